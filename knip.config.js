@@ -4,7 +4,7 @@ export default {
   entry: [
     ...entryPoints.map(({ source }) => source),
     "src/**/*.test-d.ts",
-    "assembly/*.ts",
+    "src/http1/parse/scanner/assembly/*.ts",
     "bench/{contenders,suites/*}.mjs",
     "examples/*.ts",
     "test/fixtures/*.mjs",

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import asc from "assemblyscript/asc";
 
-const TARGET = "src/http1/scanner/simd-binary.ts";
+const TARGET = "src/http1/parse/scanner/simd-binary.ts";
 const FLAGS = [
   "-O3",
   "--enable",
@@ -17,11 +17,14 @@ const FLAGS = [
 ];
 
 let binary;
-const { error, stderr } = await asc.main(["assembly/simd-scanner.ts", "--outFile", "scanner.wasm", ...FLAGS], {
-  writeFile(_name, contents) {
-    binary = contents;
+const { error, stderr } = await asc.main(
+  ["src/http1/parse/scanner/assembly/simd-scanner.ts", "--outFile", "scanner.wasm", ...FLAGS],
+  {
+    writeFile(_name, contents) {
+      binary = contents;
+    },
   },
-});
+);
 if (error) throw new Error(stderr.toString(), { cause: error });
 
 const source = `/** assembly/simd-scanner.ts, compiled and in base64. Do not edit: \`npm run build:scanner\` writes this file. */

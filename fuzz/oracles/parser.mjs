@@ -1,8 +1,8 @@
 // What must hold for both parsers. An input is three bytes of settings (leniency, limits, split), then the stream.
 import { parseConnectionHeader, stripHopByHopHeaders } from "hopwire";
-import { rulesFrom } from "../../src/http1/rules.js";
-import { createHeadScanner, scanHead } from "../../src/http1/scanner/head-scanner.js";
-import { createWordScanner } from "../../src/http1/scanner/word-scanner.js";
+import { rulesFrom } from "../../src/http1/parse/rules.js";
+import { createHeadScanner, scanHead } from "../../src/http1/parse/scanner/head-scanner.js";
+import { createWordScanner } from "../../src/http1/parse/scanner/word-scanner.js";
 import { bytes, check, checkSame, latin1, pieces, refusal } from "./basics.mjs";
 
 const LENIENCIES = [

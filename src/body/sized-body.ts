@@ -1,7 +1,7 @@
 /** Holds a body to its `Content-Length`, for carriers that do their own framing and check nothing. */
 
 import type { HeaderMap } from "../header/header-map.js";
-import { storedFraming } from "../http1/head-encoder.js";
+import { storedFraming } from "../http1/encode/head-encoder.js";
 import { Version } from "../version/version.js";
 import { Body, type BodySource } from "./body.js";
 import type { ChunkSource } from "./chunk-source.js";

@@ -4,12 +4,12 @@
  * @packageDocumentation
  */
 
-export { ClientConnection } from "./client-connection.js";
-export type { Connection, SendHeadOptions } from "./connection.js";
-export { type EncodeResponseOptions, encodeRequest, encodeResponse, type WholeBody } from "./encoder.js";
+export { ClientConnection } from "./connection/client-connection.js";
+export type { Connection, SendHeadOptions } from "./connection/connection.js";
+export { ServerConnection } from "./connection/server-connection.js";
+export type { ConnectionState } from "./connection/turns.js";
+export { type EncodeResponseOptions, encodeRequest, encodeResponse, type WholeBody } from "./encode/encoder.js";
 export type { DataEvent, EndEvent, Framing, HeadEvent, ParserEvent } from "./events.js";
-export { type Parser, RequestParser, ResponseParser } from "./parsers.js";
-export type { Leniency, ParserOptions } from "./rules.js";
-export { ServerConnection } from "./server-connection.js";
-export type { ConnectionState } from "./turns.js";
-export { type ParseOptions, type ParseResponseOptions, parseRequest, parseResponse } from "./whole-message.js";
+export { type Parser, RequestParser, ResponseParser } from "./parse/parsers.js";
+export type { Leniency, ParserOptions } from "./parse/rules.js";
+export { type ParseOptions, type ParseResponseOptions, parseRequest, parseResponse } from "./parse/whole-message.js";

@@ -3,7 +3,7 @@ import { invalidArgument, wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
 import type { HeaderMap } from "../header/header-map.js";
 import { HeaderName } from "../header/header-name.js";
-import { offersUpgrade } from "../http1/connection.js";
+import { offersUpgrade } from "../http1/connection/connection.js";
 import { Request } from "../message/request.js";
 import { Method } from "../method/method.js";
 import { pathAndQueryBytes, type RequestTarget, targetFromBytes } from "../uri/request-target.js";

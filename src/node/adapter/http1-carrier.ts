@@ -7,7 +7,7 @@ import { declaredLength, withoutChunking } from "../../body/sized-body.js";
 import { HttpError } from "../../error/http-error.js";
 import { HeaderMap } from "../../header/header-map.js";
 import { HeaderName } from "../../header/header-name.js";
-import { encodeResponse } from "../../http1/encoder.js";
+import { encodeResponse } from "../../http1/encode/encoder.js";
 import { classifyCodings } from "../../http1/framing-fields.js";
 import { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";

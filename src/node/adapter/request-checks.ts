@@ -3,8 +3,8 @@ import { fromByteString } from "../../bytes/byte-string.js";
 import type { HttpErrorCode } from "../../error/codes.js";
 import { HttpError } from "../../error/http-error.js";
 import type { HeaderMap } from "../../header/header-map.js";
-import { findHostFlaw } from "../../http1/control-fields.js";
 import { formMismatch } from "../../http1/framing-fields.js";
+import { findHostFlaw } from "../../http1/parse/control-fields.js";
 import type { Method } from "../../method/method.js";
 import { RequestTarget } from "../../uri/request-target.js";
 

@@ -1,7 +1,7 @@
 import { connect, isIP, type Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { connect as connectSecurely } from "node:tls";
-import { ClientConnection } from "../../http1/client-connection.js";
+import { ClientConnection } from "../../http1/connection/client-connection.js";
 import type { Response } from "../../message/response.js";
 import { Deadline } from "../deadline.js";
 import { Link, type LinkOwner } from "../link.js";

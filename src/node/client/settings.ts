@@ -1,6 +1,6 @@
 import type { ConnectionOptions } from "node:tls";
 import { readLimit } from "../../error/arguments.js";
-import { type ParserOptions, parserOptionsIn } from "../../http1/rules.js";
+import { type ParserOptions, parserOptionsIn } from "../../http1/parse/rules.js";
 import { readTimeout } from "../deadline.js";
 import type { LinkSettings } from "../link.js";
 

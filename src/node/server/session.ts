@@ -3,7 +3,7 @@ import type { Duplex } from "node:stream";
 import { plainResponse } from "../../body/failure.js";
 import { PEER } from "../../body/handler.js";
 import { HttpError } from "../../error/http-error.js";
-import { ServerConnection } from "../../http1/server-connection.js";
+import { ServerConnection } from "../../http1/connection/server-connection.js";
 import { Extensions } from "../../message/extensions.js";
 import type { Request } from "../../message/request.js";
 import { StatusCode } from "../../status/status-code.js";

@@ -3,7 +3,7 @@ import type { TlsOptions } from "node:tls";
 import type { ErrorListener } from "../../body/failure.js";
 import type { Handler } from "../../body/handler.js";
 import { readLimit, wrongType } from "../../error/arguments.js";
-import { type ParserOptions, parserOptionsIn } from "../../http1/rules.js";
+import { type ParserOptions, parserOptionsIn } from "../../http1/parse/rules.js";
 import { readTimeout } from "../deadline.js";
 import type { LinkSettings } from "../link.js";
 

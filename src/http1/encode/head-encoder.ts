@@ -1,17 +1,17 @@
 /** Writes heads as byte strings, and chooses a framing that agrees with both the fields and the content. */
-import type { HttpErrorCode } from "../error/codes.js";
-import { HttpError } from "../error/http-error.js";
-import { type HeaderMap, serializeFields } from "../header/header-map.js";
-import { HeaderName } from "../header/header-name.js";
-import type { Request } from "../message/request.js";
-import type { Response } from "../message/response.js";
-import { Method } from "../method/method.js";
-import { type RequestTarget, targetBytes } from "../uri/request-target.js";
-import { layoutOf } from "../uri/uri.js";
-import { Version } from "../version/version.js";
-import { findHostFlaw } from "./control-fields.js";
-import { CHUNKED, type Framing, NO_BODY, UNTIL_CLOSE } from "./events.js";
-import { classifyCodings, endsWithHead, forbidsFraming, formMismatch, parseContentLength } from "./framing-fields.js";
+import type { HttpErrorCode } from "../../error/codes.js";
+import { HttpError } from "../../error/http-error.js";
+import { type HeaderMap, serializeFields } from "../../header/header-map.js";
+import { HeaderName } from "../../header/header-name.js";
+import type { Request } from "../../message/request.js";
+import type { Response } from "../../message/response.js";
+import { Method } from "../../method/method.js";
+import { type RequestTarget, targetBytes } from "../../uri/request-target.js";
+import { layoutOf } from "../../uri/uri.js";
+import { Version } from "../../version/version.js";
+import { CHUNKED, type Framing, NO_BODY, UNTIL_CLOSE } from "../events.js";
+import { classifyCodings, endsWithHead, forbidsFraming, formMismatch, parseContentLength } from "../framing-fields.js";
+import { findHostFlaw } from "../parse/control-fields.js";
 
 /** What is known of a body when its head is written. */
 export interface Content {

@@ -2,10 +2,10 @@
  * The fast path: one pass over a head that is whole, well-formed, written the usual way and within every limit. It
  * gives up on anything else and never reports an error; `HeadReader` then reads the same bytes one at a time.
  */
-import { byteSet, DIGITS, LETTERS } from "../../bytes/ascii.js";
-import { byteStringReader } from "../../bytes/byte-string.js";
-import { FieldSection, NAMES_BY_ID } from "../../header/field-section.js";
-import { HeaderName } from "../../header/header-name.js";
+import { byteSet, DIGITS, LETTERS } from "../../../bytes/ascii.js";
+import { byteStringReader } from "../../../bytes/byte-string.js";
+import { FieldSection, NAMES_BY_ID } from "../../../header/field-section.js";
+import { HeaderName } from "../../../header/header-name.js";
 import { type Head, USUAL_CONNECTION, USUAL_FRAMING, USUAL_HOST, USUAL_METHOD, USUAL_TARGET } from "../head.js";
 import type { Rules } from "../rules.js";
 import { INPUT, type LineScanner, MARKS, MAX_SCANNED_BYTES, MAX_SCANNED_FIELDS, TOKENS } from "./memory.js";

@@ -1,12 +1,12 @@
-import { ZERO } from "../bytes/ascii.js";
-import { parsedHeaders } from "../header/header-map.js";
-import { Response } from "../message/response.js";
-import type { Method } from "../method/method.js";
-import { StatusCode } from "../status/status-code.js";
-import { Version } from "../version/version.js";
+import { ZERO } from "../../bytes/ascii.js";
+import { parsedHeaders } from "../../header/header-map.js";
+import { Response } from "../../message/response.js";
+import type { Method } from "../../method/method.js";
+import { StatusCode } from "../../status/status-code.js";
+import { Version } from "../../version/version.js";
+import { type HeadEvent, NO_BODY, UNTIL_CLOSE } from "../events.js";
+import { endsWithHead, opensTunnel, switchesProtocol } from "../framing-fields.js";
 import { allowsAnother, declaredFraming } from "./control-fields.js";
-import { type HeadEvent, NO_BODY, UNTIL_CLOSE } from "./events.js";
-import { endsWithHead, opensTunnel, switchesProtocol } from "./framing-fields.js";
 import type { Head } from "./head.js";
 import type { Rules } from "./rules.js";
 

@@ -1,6 +1,6 @@
 /**
- * The line scanner in AssemblyScript. It does what src/http1/scanner/word-scanner.ts does, sixteen bytes at a time,
- * on the memory that src/http1/scanner/memory.ts lays out. `npm run build:scanner` compiles it.
+ * The line scanner in AssemblyScript. It does what src/http1/parse/scanner/word-scanner.ts does, sixteen bytes at a time,
+ * on the memory that src/http1/parse/scanner/memory.ts lays out. `npm run build:scanner` compiles it.
  */
 const TOKENS: i32 = 0;
 const NAME_SLOTS: i32 = 256;

@@ -1,4 +1,4 @@
-import { fromByteString } from "../../bytes/byte-string.js";
+import { fromByteString } from "../../../bytes/byte-string.js";
 import { type LineScanner, writeTables } from "./memory.js";
 import { SIMD_BINARY } from "./simd-binary.js";
 

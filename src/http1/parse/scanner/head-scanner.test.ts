@@ -1,8 +1,8 @@
 // Both scanners against a plain one, written here with regular expressions.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { bytes } from "../../../test/support/bytes.js";
-import { HeaderName } from "../../header/index.js";
+import { bytes } from "../../../../test/support/bytes.js";
+import { HeaderName } from "../../../header/index.js";
 import { USUAL_FRAMING } from "../head.js";
 import { rulesFrom } from "../rules.js";
 import { createHeadScanner } from "./head-scanner.js";

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { bytes, latin1, lines, thrown } from "../../test/support/bytes.js";
-import { Request, Response } from "../index.js";
-import { ClientConnection, ServerConnection } from "./index.js";
+import { bytes, latin1, lines, thrown } from "../../../test/support/bytes.js";
+import { Request, Response } from "../../index.js";
+import { ClientConnection, ServerConnection } from "../index.js";
 
 const GET = "GET / HTTP/1.1\r\nHost: a\r\n\r\n";
 const EXPECTING = "PUT / HTTP/1.1\r\nHost: a\r\nExpect: 100-Continue\r\nContent-Length: 1\r\n\r\n";

@@ -1,8 +1,8 @@
-import { DEL, HASH, isDigit, SP, ZERO } from "../bytes/ascii.js";
-import { describeByte } from "../bytes/display.js";
-import { isFieldByte, TOKEN_BYTES } from "../bytes/grammar.js";
-import type { HttpErrorCode } from "../error/codes.js";
-import type { HttpError } from "../error/http-error.js";
+import { DEL, HASH, isDigit, SP, ZERO } from "../../bytes/ascii.js";
+import { describeByte } from "../../bytes/display.js";
+import { isFieldByte, TOKEN_BYTES } from "../../bytes/grammar.js";
+import type { HttpErrorCode } from "../../error/codes.js";
+import type { HttpError } from "../../error/http-error.js";
 import { refusal } from "./refusal.js";
 import type { Rules } from "./rules.js";
 

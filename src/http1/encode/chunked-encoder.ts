@@ -1,5 +1,5 @@
-import { HttpError } from "../error/http-error.js";
-import { type HeaderMap, serializeFields } from "../header/header-map.js";
+import { HttpError } from "../../error/http-error.js";
+import { type HeaderMap, serializeFields } from "../../header/header-map.js";
 
 /** What goes before the data of a chunk that is not empty (RFC 9112 7.1). CRLF goes after it. */
 export function chunkStart(length: number): string {

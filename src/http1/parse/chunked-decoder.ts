@@ -1,7 +1,7 @@
-import { CR, hexValue, isBlank, LF, SEMICOLON } from "../bytes/ascii.js";
-import { describeByte } from "../bytes/display.js";
-import { isFieldByte, skipBlanks, skipQuotedString, skipToken } from "../bytes/grammar.js";
-import type { HttpError } from "../error/http-error.js";
+import { CR, hexValue, isBlank, LF, SEMICOLON } from "../../bytes/ascii.js";
+import { describeByte } from "../../bytes/display.js";
+import { isFieldByte, skipBlanks, skipQuotedString, skipToken } from "../../bytes/grammar.js";
+import type { HttpError } from "../../error/http-error.js";
 import type { InputQueue } from "./input-queue.js";
 import { allowWith, refusal } from "./refusal.js";
 import type { Rules } from "./rules.js";

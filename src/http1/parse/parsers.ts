@@ -1,8 +1,8 @@
-import type { Message } from "../message/message.js";
-import type { Request } from "../message/request.js";
-import type { Response } from "../message/response.js";
-import { Method, type MethodInput } from "../method/method.js";
-import type { ParserEvent } from "./events.js";
+import type { Message } from "../../message/message.js";
+import type { Request } from "../../message/request.js";
+import type { Response } from "../../message/response.js";
+import { Method, type MethodInput } from "../../method/method.js";
+import type { ParserEvent } from "../events.js";
 import { MessageParser } from "./message-parser.js";
 import { interpretRequestHead } from "./request-head.js";
 import { interpretResponseHead } from "./response-head.js";

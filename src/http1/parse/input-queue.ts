@@ -1,4 +1,4 @@
-import { concatBytes, NO_BYTES } from "../bytes/byte-buffer.js";
+import { concatBytes, NO_BYTES } from "../../bytes/byte-buffer.js";
 
 /** The bytes that were fed and not yet read. They stay in the caller's arrays until `own` is called. */
 export class InputQueue {

@@ -1,5 +1,5 @@
-import type { HttpErrorCode } from "../error/codes.js";
-import { HttpError } from "../error/http-error.js";
+import type { HttpErrorCode } from "../../error/codes.js";
+import { HttpError } from "../../error/http-error.js";
 import type { Leniency, Rules } from "./rules.js";
 
 /** A refused request is answered with 400, but for these. */

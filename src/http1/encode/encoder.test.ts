@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { bytes, latin1, lines, thrown } from "../../test/support/bytes.js";
-import { HttpError, Request, Response } from "../index.js";
-import { encodeRequest, encodeResponse, parseRequest, parseResponse } from "./index.js";
+import { bytes, latin1, lines, thrown } from "../../../test/support/bytes.js";
+import { HttpError, Request, Response } from "../../index.js";
+import { encodeRequest, encodeResponse, parseRequest, parseResponse } from "../index.js";
 
 const request = (parts) =>
   latin1(encodeRequest(new Request({ target: "/", ...parts, headers: { Host: "a", ...parts.headers } })));

@@ -1,10 +1,10 @@
 /** The fields that the parser itself obeys: `Host`, `Connection` and the two that frame a body. */
-import { connectionFlagsOf, persists } from "../connection/connection-header.js";
-import type { HeaderMap } from "../header/header-map.js";
-import { scanHostAndPort } from "../uri/host-syntax.js";
-import { Version } from "../version/version.js";
-import { CHUNKED, type Framing } from "./events.js";
-import { classifyCodings, parseContentLength } from "./framing-fields.js";
+import { connectionFlagsOf, persists } from "../../connection/connection-header.js";
+import type { HeaderMap } from "../../header/header-map.js";
+import { scanHostAndPort } from "../../uri/host-syntax.js";
+import { Version } from "../../version/version.js";
+import { CHUNKED, type Framing } from "../events.js";
+import { classifyCodings, parseContentLength } from "../framing-fields.js";
 import { type Head, placeOf, USUAL_CONNECTION, USUAL_FRAMING, USUAL_HOST } from "./head.js";
 import { allowWith, refusal } from "./refusal.js";
 import type { Rules } from "./rules.js";

@@ -1,17 +1,17 @@
-import { concatBytes } from "../bytes/byte-buffer.js";
-import { isBytes } from "../bytes/byte-string.js";
-import { connectionFlagsOf, UPGRADE } from "../connection/connection-header.js";
-import { invalidArgument, invalidState, wrongType } from "../error/arguments.js";
-import { HttpError } from "../error/http-error.js";
-import type { HeaderMapInput } from "../header/header-input.js";
-import { HeaderMap } from "../header/header-map.js";
-import type { Message } from "../message/message.js";
-import { Version } from "../version/version.js";
-import { chunkedEnd, chunkStart } from "./chunked-encoder.js";
-import { type WholeBody, wholeBodyBytes } from "./encoder.js";
-import { type Framing, NO_BODY, type ParserEvent } from "./events.js";
-import { checkTrailersFit } from "./head-encoder.js";
-import type { MessageParser } from "./message-parser.js";
+import { concatBytes } from "../../bytes/byte-buffer.js";
+import { isBytes } from "../../bytes/byte-string.js";
+import { connectionFlagsOf, UPGRADE } from "../../connection/connection-header.js";
+import { invalidArgument, invalidState, wrongType } from "../../error/arguments.js";
+import { HttpError } from "../../error/http-error.js";
+import type { HeaderMapInput } from "../../header/header-input.js";
+import { HeaderMap } from "../../header/header-map.js";
+import type { Message } from "../../message/message.js";
+import { Version } from "../../version/version.js";
+import { chunkedEnd, chunkStart } from "../encode/chunked-encoder.js";
+import { type WholeBody, wholeBodyBytes } from "../encode/encoder.js";
+import { checkTrailersFit } from "../encode/head-encoder.js";
+import { type Framing, NO_BODY, type ParserEvent } from "../events.js";
+import type { MessageParser } from "../parse/message-parser.js";
 import { type ConnectionState, type Move, type Party, Turns } from "./turns.js";
 
 /** Options for sending a head whose body follows in pieces. */

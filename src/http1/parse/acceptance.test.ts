@@ -1,7 +1,7 @@
 // What is accepted and refused, row by row. Each input is fed whole and byte by byte.
 import { describe, expect, test } from "vitest";
-import { drive } from "../../test/support/parsing.js";
-import { RequestParser, ResponseParser } from "./index.js";
+import { drive } from "../../../test/support/parsing.js";
+import { RequestParser, ResponseParser } from "../index.js";
 
 const request = (fields = "", body = "", line = "POST / HTTP/1.1") => `${line}\r\nHost: a\r\n${fields}\r\n${body}`;
 const aimed = (line) => request("", "", line);

@@ -1,18 +1,18 @@
-import { connectionFlagsOf, persists } from "../connection/connection-header.js";
-import { wrongType } from "../error/arguments.js";
-import { HttpError } from "../error/http-error.js";
-import { Request } from "../message/request.js";
-import type { Response } from "../message/response.js";
-import { Method } from "../method/method.js";
-import { Version } from "../version/version.js";
+import { connectionFlagsOf, persists } from "../../connection/connection-header.js";
+import { wrongType } from "../../error/arguments.js";
+import { HttpError } from "../../error/http-error.js";
+import { Request } from "../../message/request.js";
+import type { Response } from "../../message/response.js";
+import { Method } from "../../method/method.js";
+import { Version } from "../../version/version.js";
+import type { WholeBody } from "../encode/encoder.js";
+import { encodeRequestHead } from "../encode/head-encoder.js";
+import type { HeadEvent, ParserEvent } from "../events.js";
+import { switchesProtocol } from "../framing-fields.js";
+import { MessageParser } from "../parse/message-parser.js";
+import { interpretResponseHead } from "../parse/response-head.js";
+import { type ParserOptions, rulesFrom } from "../parse/rules.js";
 import { Connection, expectsContinue, offersUpgrade } from "./connection.js";
-import type { WholeBody } from "./encoder.js";
-import type { HeadEvent, ParserEvent } from "./events.js";
-import { switchesProtocol } from "./framing-fields.js";
-import { encodeRequestHead } from "./head-encoder.js";
-import { MessageParser } from "./message-parser.js";
-import { interpretResponseHead } from "./response-head.js";
-import { type ParserOptions, rulesFrom } from "./rules.js";
 
 /**
  * The client's end of a connection. It sends one request at a time, as HTTP/1.1 unless the request says HTTP/1.0.

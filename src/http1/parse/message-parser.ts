@@ -1,11 +1,11 @@
-import { NO_BYTES } from "../bytes/byte-buffer.js";
-import { isBytes } from "../bytes/byte-string.js";
-import { invalidState, wrongType } from "../error/arguments.js";
-import type { HttpError } from "../error/http-error.js";
-import { HeaderMap } from "../header/header-map.js";
-import type { Message } from "../message/message.js";
+import { NO_BYTES } from "../../bytes/byte-buffer.js";
+import { isBytes } from "../../bytes/byte-string.js";
+import { invalidState, wrongType } from "../../error/arguments.js";
+import type { HttpError } from "../../error/http-error.js";
+import { HeaderMap } from "../../header/header-map.js";
+import type { Message } from "../../message/message.js";
+import type { HeadEvent, ParserEvent } from "../events.js";
 import { ChunkedDecoder } from "./chunked-decoder.js";
-import type { HeadEvent, ParserEvent } from "./events.js";
 import type { Head } from "./head.js";
 import { HeadReader } from "./head-reader.js";
 import { InputQueue } from "./input-queue.js";

@@ -1,12 +1,12 @@
-import { concatBytes, NO_BYTES } from "../bytes/byte-buffer.js";
-import { isBytes } from "../bytes/byte-string.js";
-import { checkKeys, toUtf8Bytes, wrongType } from "../error/arguments.js";
-import { HttpError } from "../error/http-error.js";
-import type { Message } from "../message/message.js";
-import { Request } from "../message/request.js";
-import { Response } from "../message/response.js";
-import { Method, type MethodInput } from "../method/method.js";
-import { Version } from "../version/version.js";
+import { concatBytes, NO_BYTES } from "../../bytes/byte-buffer.js";
+import { isBytes } from "../../bytes/byte-string.js";
+import { checkKeys, toUtf8Bytes, wrongType } from "../../error/arguments.js";
+import { HttpError } from "../../error/http-error.js";
+import type { Message } from "../../message/message.js";
+import { Request } from "../../message/request.js";
+import { Response } from "../../message/response.js";
+import { Method, type MethodInput } from "../../method/method.js";
+import { Version } from "../../version/version.js";
 import { chunkedEnd, chunkStart } from "./chunked-encoder.js";
 import { type Content, type EncodedHead, encodeRequestHead, encodeResponseHead } from "./head-encoder.js";
 

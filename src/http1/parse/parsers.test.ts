@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { bytes, latin1, lines, thrown } from "../../test/support/bytes.js";
-import { drive } from "../../test/support/parsing.js";
-import { encodeRequest, parseRequest, parseResponse, RequestParser, ResponseParser } from "./index.js";
+import { bytes, latin1, lines, thrown } from "../../../test/support/bytes.js";
+import { drive } from "../../../test/support/parsing.js";
+import { encodeRequest, parseRequest, parseResponse, RequestParser, ResponseParser } from "../index.js";
 
 const captures = readdirSync("test/fixtures/clients").map((name) => [
   name,

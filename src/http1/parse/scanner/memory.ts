@@ -1,7 +1,7 @@
 /** The 64 KiB that a line scanner works in. assembly/simd-scanner.ts has the same addresses. */
-import { writeByteString } from "../../bytes/byte-string.js";
-import { TOKEN_BYTES } from "../../bytes/grammar.js";
-import { NAMES_BY_ID } from "../../header/field-section.js";
+import { writeByteString } from "../../../bytes/byte-string.js";
+import { TOKEN_BYTES } from "../../../bytes/grammar.js";
+import { NAMES_BY_ID } from "../../../header/field-section.js";
 
 /** 256 bytes: 1 for each byte of a token. */
 export const TOKENS = 0;

@@ -1,5 +1,5 @@
-import type { FieldList } from "../header/field-list.js";
-import type { FieldSection } from "../header/field-section.js";
+import type { FieldList } from "../../header/field-list.js";
+import type { FieldSection } from "../../header/field-section.js";
 
 /** Where a field line and its value start in the stream. */
 export interface Place {
