@@ -1,4 +1,4 @@
-// Compiles assembly/simd-scanner.ts into a module that holds the binary. With --check, it only compares the two.
+// Compiles assembly/simd-kernel.ts into a module that holds the binary. With --check, it only compares the two.
 import { readFileSync, writeFileSync } from "node:fs";
 import asc from "assemblyscript/asc";
 
@@ -18,7 +18,7 @@ const FLAGS = [
 
 let binary;
 const { error, stderr } = await asc.main(
-  ["src/http1/parse/scanner/assembly/simd-scanner.ts", "--outFile", "scanner.wasm", ...FLAGS],
+  ["src/http1/parse/scanner/assembly/simd-kernel.ts", "--outFile", "scanner.wasm", ...FLAGS],
   {
     writeFile(_name, contents) {
       binary = contents;
@@ -27,7 +27,7 @@ const { error, stderr } = await asc.main(
 );
 if (error) throw new Error(stderr.toString(), { cause: error });
 
-const source = `/** assembly/simd-scanner.ts, compiled and in base64. Do not edit: \`npm run build:scanner\` writes this file. */
+const source = `/** assembly/simd-kernel.ts, compiled and in base64. Do not edit: \`npm run build:scanner\` writes this file. */
 export const SIMD_BINARY: string =
   "${Buffer.from(binary).toString("base64")}";
 `;

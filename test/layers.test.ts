@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 
 // A folder imports from its own row and those above it.
 const ROWS = [
-  ["index.ts", "bytes", "error", "method", "status", "version", "uri", "header", "message", "connection"],
+  ["index.ts", "internal", "bytes", "error", "method", "status", "version", "uri", "header", "message", "connection"],
   ["http1"],
   ["typed-header"],
   ["body", "codec"],

@@ -1,8 +1,10 @@
 // What must hold for both parsers. An input is three bytes of settings (leniency, limits, split), then the stream.
 import { parseConnectionHeader, stripHopByHopHeaders } from "hopwire";
+import { HeadReader } from "../../src/http1/parse/head-reader.js";
+import { InputQueue } from "../../src/http1/parse/input-queue.js";
 import { rulesFrom } from "../../src/http1/parse/rules.js";
 import { createHeadScanner, scanHead } from "../../src/http1/parse/scanner/head-scanner.js";
-import { createWordScanner } from "../../src/http1/parse/scanner/word-scanner.js";
+import { createWordKernel } from "../../src/http1/parse/scanner/word-kernel.js";
 import { bytes, check, checkSame, latin1, pieces, refusal } from "./basics.mjs";
 
 const LENIENCIES = [
@@ -30,6 +32,8 @@ export const WORDS = [
 export function settingsOf(data) {
   const [leniency = 0, limits = 0, split = 0] = data;
   const lenient = Object.fromEntries(LENIENCIES.map((name, bit) => [name, (leniency & (1 << bit)) !== 0]));
+  // The split's lowest bit serves twice, since the first byte has none to spare.
+  lenient.invalidLines = (split & 1) !== 0;
   const tight = Object.fromEntries(Object.entries(TIGHT_LIMITS).filter((_, bit) => limits & (1 << bit)));
   return {
     options: leniency & 0x80 ? { ...tight, lenient } : tight,
@@ -92,19 +96,31 @@ function checkFields({ headers }, seen) {
   check(!parseConnectionHeader(headers).hopByHop.some((name) => stripped.has(name)), "named fields are stripped");
 }
 
-const scanInJavaScript = createHeadScanner(createWordScanner());
+const scanInJavaScript = createHeadScanner(createWordKernel());
 
+function queueOf(stream) {
+  const input = new InputQueue();
+  input.push(stream);
+  return input;
+}
+
+const fieldsIn = ({ fields }) => fields.lines().map(({ spelling, value }) => `${spelling}:${value}`);
+
+/** Both kernels find the same, and the byte-wise reader accepts whatever they do, with the same fields. */
 function checkScannersAgree(stream, rules) {
-  const show = (head) =>
-    head && [head.bytes, head.lineEnd, head.isRoutine, head.fields.lines().map((line) => `${line.name}:${line.value}`)];
-  checkSame(show(scanHead(stream, 0, 0, rules)), show(scanInJavaScript(stream, 0, 0, rules)), "both scanners agree");
+  const [head, inJavaScript] = [scanHead, scanInJavaScript].map((scan) =>
+    scan({ partial: undefined, windowStart: 0, windowEnd: 0 }, queueOf(stream), rules, "head"),
+  );
+  checkSame(JSON.stringify(head), JSON.stringify(inJavaScript), "both kernels agree");
+  if (head === "declined") return;
+  const read = new HeadReader(rules, 0, "head", "").read(queueOf(stream));
+  checkSame(read && fieldsIn(read), head && fieldsIn(head), "the reader agrees with the scanner");
 }
 
 /** Checks all but the round trip, and gives each whole message with its body, without trailers that may not be sent. */
 export function checkStream({ stream, sizes, options }, { isRequest, open, statuses }) {
   checkScannersAgree(stream, rulesFrom(options, isRequest));
   const { messages, outcome } = observe(open(), stream, [stream.length], statuses);
-  // Byte by byte, no head takes the fast path, so this also sets the two head readers against each other.
   for (const split of [[1], sizes])
     checkSame(observe(open(), stream, split, statuses).outcome, outcome, `pieces of ${split} bytes change nothing`);
   if (outcome.error) check(outcome.error.offset <= stream.length, "an error points into the input");

@@ -68,11 +68,12 @@ export const words = [
 async function plain(value, leaf = (same) => same) {
   if (typeof value !== "object" || value === null) return Object.is(value, -0) ? 0 : leaf(value);
   if (value instanceof Uint8Array) return latin1(value);
+  if (value instanceof Secret) return String(value);
   if (value instanceof File) return [value.name, latin1(new Uint8Array(await value.arrayBuffer()))];
   const members = [];
   if (Array.isArray(value)) for (const item of value) members.push(await plain(item, leaf));
   else {
-    check(value instanceof Secret || Object.getPrototypeOf(value) === Object.prototype, "no key sets a prototype");
+    check(Object.getPrototypeOf(value) === Object.prototype, "no key sets a prototype");
     for (const [key, member] of Object.entries(value)) members.push([key, await plain(member, leaf)]);
   }
   return Array.isArray(value) ? members : new Map(members);

@@ -6,11 +6,11 @@ WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
   construct(Instance, parameters) {
     const instance = new Instance(...parameters);
     const { exports } = instance;
-    if (exports.scanLines === undefined) return instance;
-    const scanLines = (...given) => {
+    if (exports.run === undefined) return instance;
+    const run = (...given) => {
       simd.calls++;
-      return exports.scanLines(...given);
+      return exports.run(...given);
     };
-    return { exports: { ...exports, scanLines } };
+    return { exports: { ...exports, run } };
   },
 });

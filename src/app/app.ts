@@ -10,7 +10,7 @@ import { Lifecycle, type LifespanContext } from "./lifecycle.js";
 import { type DocsOptions, docsRoutes } from "./openapi/docs-page.js";
 import { describeApi, type OpenApiDocument } from "./openapi/document.js";
 import { MOUNT_PATH, mountHandler } from "./routing/mount.js";
-import { APPS, Router, tableOf } from "./routing/router.js";
+import { APPS, Router, TABLE } from "./routing/router.js";
 
 /** Wraps a handler. In an app, `next` never fails: an error has become a response by the time that it returns. */
 export type Middleware = (next: Handler) => Handler;
@@ -53,7 +53,7 @@ export class App<State extends object = object> extends Router<State> {
     const lifecycle = new Lifecycle((error) => errors.report(error, undefined));
     this.#runtime = { errors, lifecycle, overrides: new Map() };
     this.#info = { title, version, ...(description !== undefined && { description }) };
-    const table = tableOf(this);
+    const table = this[TABLE];
     this.#chain = Exchange.supervise(this.#runtime, (exchange) => table.dispatch(exchange));
     APPS.add(this);
     if (openapi !== false) this.#serveDocument(openapi);
@@ -86,7 +86,7 @@ export class App<State extends object = object> extends Router<State> {
    * middleware, state, error handlers and OpenAPI, and starts and stops with this one.
    */
   mount<Other extends object>(prefix: string, target: App<Other> | Handler): this {
-    const table = tableOf(this);
+    const table = this[TABLE];
     if (target instanceof App)
       this.#runtime.lifecycle.adopt(target.#runtime.lifecycle, () => mountHandler(table, prefix, target.handle));
     else mountHandler(table, prefix, checkFunction("What is mounted, unless it is an App,", target));
@@ -147,11 +147,11 @@ export class App<State extends object = object> extends Router<State> {
 
   /** The OpenAPI 3.1 document of the routes so far, as a new object. */
   openapi(): OpenApiDocument {
-    return describeApi(this.#info, tableOf(this).routes);
+    return describeApi(this.#info, this[TABLE].routes);
   }
 
   #serveDocument(path: string): void {
-    const { routes } = tableOf(this);
+    const { routes } = this[TABLE];
     let cached: { readonly count: number; readonly document: OpenApiDocument } | undefined;
     this.get(path, { hidden: true }, ({ request }) => {
       if (cached?.count !== routes.length) cached = { count: routes.length, document: this.openapi() };

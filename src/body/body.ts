@@ -1,9 +1,11 @@
 import { ByteBuffer, NO_BYTES } from "../bytes/byte-buffer.js";
-import { decodeUtf8, encodeUtf8, isAscii, isBytes } from "../bytes/byte-string.js";
+import { decodeUtf8, encodeUtf8, isAscii, isBytes, textOf } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
 import { checkWellFormed, invalidArgument, readMaxBytes, wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
 import { checkValidated, VALIDATED } from "../error/sealed.js";
+import { Contents, setTypeName } from "../internal/comparable.js";
+import { INTERNAL } from "../internal/private-access.js";
 import { BodyReader } from "./body-reader.js";
 import { type ChunkSource, iterableSource, streamSource } from "./chunk-source.js";
 
@@ -26,12 +28,6 @@ export interface CollectOptions {
 /** A body that is all there. A string is ASCII, so it is its own bytes and a socket can take it as it is. */
 export type WholeContent = Uint8Array | string;
 
-/** Makes a body from a source of this package's own. */
-export let bodyFromSource: (source: ChunkSource, length: number | undefined) => Body;
-
-/** Uses a body up: gives its content where that is all there, and else its reader. Throws `body-used`. */
-export let takeContent: (body: Body) => WholeContent | ChunkSource;
-
 export function isWhole(content: WholeContent | ChunkSource): content is WholeContent {
   return typeof content === "string" || isBytes(content);
 }
@@ -46,6 +42,9 @@ export function sourceOf(content: WholeContent | ChunkSource): ChunkSource {
   const chunks = content.length === 0 ? [] : [bytesOf(content)];
   return { read: async () => chunks.pop(), cancel: () => void chunks.pop() };
 }
+
+/** Numbers the streamed bodies. Their content cannot be looked at without using it up, so each equals only itself. */
+let streamCount = 0;
 
 function tooLarge(maxBytes: number): HttpError {
   return new HttpError(`The body is longer than ${maxBytes} bytes. Send less, or raise maxBytes.`, {
@@ -64,17 +63,24 @@ export class Body implements AsyncIterable<Uint8Array> {
   readonly #content: WholeContent | BodyReader;
   readonly #length: number | undefined;
   #isUsed = false;
+  /** @internal */
+  declare readonly comparable: object;
 
   private constructor(proof: typeof VALIDATED, content: WholeContent | BodyReader, length: number | undefined) {
     checkValidated(proof, "Body");
     this.#content = content;
     this.#length = length;
+    this.comparable = content instanceof BodyReader ? { stream: ++streamCount } : new Contents(content, textOf);
   }
 
-  static {
-    bodyFromSource = (source, length) => new Body(VALIDATED, new BodyReader(source, length), length);
-    takeContent = (body) => body.#take();
-  }
+  /** @internal */
+  static readonly [INTERNAL] = {
+    /** Makes a body from a source of this package's own. */
+    bodyFromSource: (source: ChunkSource, length: number | undefined): Body =>
+      new Body(VALIDATED, new BodyReader(source, length), length),
+    /** Uses a body up: gives its content where that is all there, and else its reader. Throws `body-used`. */
+    takeContent: (body: Body): WholeContent | ChunkSource => body.#take(),
+  };
 
   /** Wraps a source, without reading or copying it. A `Body` is given back as it is, unless it gains a length. */
   static from(source?: BodySource, options?: BodyOptions): Body {
@@ -213,3 +219,7 @@ export class Body implements AsyncIterable<Uint8Array> {
     return sourceOf(this.#take());
   }
 }
+
+setTypeName(Body, "Body");
+
+export const { bodyFromSource, takeContent } = Body[INTERNAL];

@@ -14,6 +14,8 @@ export const SEMICOLON = 0x3b;
 export const OPEN_BRACKET = 0x5b;
 export const BACKSLASH = 0x5c;
 export const DEL = 0x7f;
+/** CR and LF, read together as a little-endian number. */
+export const CRLF_PAIR = 0x0a0d;
 const CASE_BIT = 0x20;
 
 export const DIGITS = "0123456789";
@@ -63,7 +65,7 @@ export function matchesIgnoringCase(word: string, text: string, start: number, e
 }
 
 export function equalsIgnoringCase(word: string, text: string): boolean {
-  return matchesIgnoringCase(word, text, 0, text.length);
+  return word === text || matchesIgnoringCase(word, text, 0, text.length);
 }
 
 /** A slice without its outer SP and HTAB. `String.trim` would also eat the byte A0. */

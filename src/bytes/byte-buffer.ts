@@ -2,6 +2,13 @@ import { toByteString, writeByteString } from "./byte-string.js";
 
 export const NO_BYTES: Uint8Array<ArrayBuffer> = /* @__PURE__ */ new Uint8Array(0);
 
+const NEVER_SHARED = /* @__PURE__ */ new Uint8Array(0);
+
+/** In V8, a copy of an empty array takes a tenth of the time that `new Uint8Array(0)` does. */
+export function newEmptyBytes(): Uint8Array<ArrayBuffer> {
+  return new Uint8Array(NEVER_SHARED);
+}
+
 /** Collects copies of bytes. It doubles as it grows, so many tiny pieces cost no more than a few large ones. */
 export class ByteBuffer {
   #bytes = NO_BYTES;
@@ -32,7 +39,7 @@ export class ByteBuffer {
     const bytes = this.#length === this.#bytes.length ? this.#bytes : this.#bytes.slice(0, this.#length);
     this.#bytes = NO_BYTES;
     this.#length = 0;
-    return bytes === NO_BYTES ? new Uint8Array(0) : bytes;
+    return bytes === NO_BYTES ? newEmptyBytes() : bytes;
   }
 
   #reserve(extra: number): void {

@@ -3,9 +3,10 @@
  * at one byte a character, nothing can change them, and a slice costs a tenth of what a typed array does.
  */
 
-/** What `Buffer.toString("latin1")` calls, after checks that cost a third as much again. */
+/** What `Buffer` calls to read and write Latin-1, after checks that cost as much as the work. */
 interface Latin1Methods {
   latin1Slice(this: Uint8Array, start: number, end: number): string;
+  latin1Write(this: Uint8Array, text: string, offset: number, length: number): number;
 }
 
 const NativeBuffer = typeof Buffer === "function" ? Buffer : undefined;
@@ -43,15 +44,19 @@ export function toByteStringPortably(bytes: Uint8Array, start: number, end: numb
 }
 
 function hasLatin1Methods(buffer: object): buffer is Uint8Array & Latin1Methods {
-  return "latin1Slice" in buffer && typeof buffer.latin1Slice === "function";
+  return "latin1Slice" in buffer && "latin1Write" in buffer;
 }
+
+const bufferMethods: object = NativeBuffer?.prototype ?? {};
+const latin1Write = hasLatin1Methods(bufferMethods) ? bufferMethods.latin1Write : undefined;
 
 /** The quickest way that this runtime has to take byte strings from one array again and again. */
 export function byteStringReader(bytes: Uint8Array): (start: number, end: number) => string {
   const buffer = NativeBuffer?.from(bytes.buffer, bytes.byteOffset, bytes.length);
   if (buffer === undefined) return (start, end) => toByteStringPortably(bytes, start, end);
-  if (hasLatin1Methods(buffer)) return (start, end) => buffer.latin1Slice(start, end);
-  return (start, end) => buffer.toString("latin1", start, end);
+  if (!hasLatin1Methods(buffer)) return (start, end) => buffer.toString("latin1", start, end);
+  const { latin1Slice } = buffer;
+  return (start, end) => latin1Slice.call(buffer, start, end);
 }
 
 export function toByteString(bytes: Uint8Array, start = 0, end = bytes.length): string {
@@ -60,8 +65,9 @@ export function toByteString(bytes: Uint8Array, start = 0, end = bytes.length): 
 
 /** Writes a byte string into an array that has room for it. */
 export function writeByteString(text: string, target: Uint8Array, offset: number): void {
-  if (NativeBuffer !== undefined && text.length > 256) {
-    NativeBuffer.from(target.buffer, target.byteOffset, target.length).write(text, offset, "latin1");
+  // V8 keeps an array of up to 64 bytes on its heap, and native code would have to move it first.
+  if (latin1Write !== undefined && target.length > 64 && text.length > 16) {
+    latin1Write.call(target, text, offset, text.length);
   } else {
     for (let at = 0; at < text.length; at++) target[offset + at] = text.charCodeAt(at);
   }

@@ -1,7 +1,8 @@
 /** ArkType's own ways back from an output. */
-import { invalidOutput } from "./body-errors.js";
+import { invalidOutput } from "../error/arguments.js";
+import { hasMembers } from "../internal/plain-object.js";
 import { publishedSchema } from "./published-schema.js";
-import { hasMembers, isSchema, type StandardSchema } from "./standard-schema.js";
+import { isSchema, type StandardSchema } from "./standard-schema.js";
 
 /** A type has an inverse where `arktype/codecs` is loaded and each of its morphs goes both ways. */
 export function arkInverse(schema: StandardSchema): StandardSchema | undefined {

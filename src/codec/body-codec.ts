@@ -1,8 +1,9 @@
 import type { Body } from "../body/body.js";
 import { invalidArgument, wrongType } from "../error/arguments.js";
+import { hasMembers } from "../internal/plain-object.js";
 import { MediaType } from "../typed-header/media-type.js";
 import type { SchemaSide } from "./schema-encoding.js";
-import { hasMembers, type JsonSchema } from "./standard-schema.js";
+import type { JsonSchema } from "./standard-schema.js";
 import type { ValidateOptions } from "./validation.js";
 
 /** What a codec is told about the body that it decodes. */

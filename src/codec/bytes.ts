@@ -1,11 +1,12 @@
 import { Body, type BodySource } from "../body/body.js";
 import { isBytes } from "../bytes/byte-string.js";
 import { describeType } from "../bytes/display.js";
+import { invalidOutput } from "../error/arguments.js";
+import { hasMembers } from "../internal/plain-object.js";
 import { type BodyCodec, type DecodeContext, type Encoded, type MediaTypeOptions, mediaTypesOf } from "./body-codec.js";
-import { invalidOutput } from "./body-errors.js";
 import { andThen, type Eventual } from "./eventual.js";
 import { jsonSchemaOf, wireValue } from "./schema-encoding.js";
-import { checkSchema, hasMembers, type StandardSchema } from "./standard-schema.js";
+import { checkSchema, type StandardSchema } from "./standard-schema.js";
 import { runSchema } from "./validation.js";
 
 function isBodySource(value: unknown): value is BodySource {

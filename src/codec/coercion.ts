@@ -1,7 +1,8 @@
 /** Turns text into what a schema asks for. What cannot be turned is left as it is, for the schema to refuse. */
+
+import { readNumber } from "../internal/number-text.js";
+import { isPlainObject, type PlainObject, setMember } from "../internal/plain-object.js";
 import { readBoolean } from "./boolean-text.js";
-import { readNumber } from "./number-text.js";
-import { isPlainObject, type PlainObject, setMember } from "./plain-object.js";
 import type { Shape } from "./shape.js";
 
 /** Gives a number as a bigint, or a bigint as a number, where the schema takes only that and the value is the same. */

@@ -1,13 +1,12 @@
 /** Named text values, as in a query, a form, cookies or path parameters. */
-import { wrongType } from "../error/arguments.js";
-import { invalidOutput } from "./body-errors.js";
+import { invalidOutput, wrongType } from "../error/arguments.js";
+import { writeNumber } from "../internal/number-text.js";
+import { type PlainObject, setMember } from "../internal/plain-object.js";
+import { formatPath } from "../internal/value-path.js";
 import { coerce } from "./coercion.js";
-import { writeNumber } from "./number-text.js";
-import { type PlainObject, setMember } from "./plain-object.js";
 import { inputShape, type Shape } from "./shape.js";
 import { checkSchema, type StandardSchema } from "./standard-schema.js";
 import { runSchema, type ValidateOptions } from "./validation.js";
-import { formatPath } from "./validation-error.js";
 
 /** Options for reading named values. */
 export interface FieldOptions {

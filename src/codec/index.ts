@@ -1,3 +1,4 @@
+export type { PathStep } from "../internal/value-path.js";
 export type { AnyCodec, BodyCodec, DecodeContext, Encoded, EncodedContent, MediaTypeOptions } from "./body-codec.js";
 export { bytes } from "./bytes.js";
 export { type Decoded, type DecodeOptions, decodeBody, RAW_BODY } from "./decode-body.js";
@@ -10,7 +11,7 @@ export { type NdjsonOptions, ndjson } from "./ndjson.js";
 export { problem } from "./problem.js";
 export { decodeQuery } from "./query.js";
 export { jsonSchemaOf, type SchemaSide } from "./schema-encoding.js";
-export type { JsonSchema, PathStep, StandardIssue, StandardSchema } from "./standard-schema.js";
+export type { JsonSchema, StandardIssue, StandardSchema } from "./standard-schema.js";
 export { text } from "./text.js";
 export { type ValidateOptions, validate } from "./validation.js";
 export { ValidationError, type ValidationIssue, type ValidationIssueInput } from "./validation-error.js";

@@ -1,8 +1,9 @@
 /** Takes input values out of the messages of schema libraries, so that an issue is safe to log and to send. */
 import { REDACTED } from "../bytes/display.js";
-import { isPlainObject } from "./plain-object.js";
-import { hasMembers, type StandardIssue } from "./standard-schema.js";
-import { keyOf, type ValidationIssueInput } from "./validation-error.js";
+import { hasMembers, isPlainObject } from "../internal/plain-object.js";
+import { keyOf } from "../internal/value-path.js";
+import type { StandardIssue } from "./standard-schema.js";
+import type { ValidationIssueInput } from "./validation-error.js";
 
 /** A shorter value, without quotes around it, cannot be told from the message's own words. */
 const SHORTEST_BARE_VALUE = 4;

@@ -1,9 +1,9 @@
 /** `JSON.parse`, with limits on arrays and objects, and with no integer changed. */
 import { BACKSLASH, COMMA, DQUOTE, OPEN_BRACKET, SP } from "../bytes/ascii.js";
 import { HttpError } from "../error/http-error.js";
+import { MAX_INTEGER_DIGITS, readNumber } from "../internal/number-text.js";
+import { type PlainObject, setMember } from "../internal/plain-object.js";
 import { bodyTooLarge, malformedBody } from "./body-errors.js";
-import { MAX_INTEGER_DIGITS, readNumber } from "./number-text.js";
-import { type PlainObject, setMember } from "./plain-object.js";
 
 const CLOSE_BRACKET = 0x5d;
 const OPEN_BRACE = 0x7b;

@@ -1,11 +1,11 @@
 import { readLimit } from "../error/arguments.js";
+import { writeJson } from "../internal/json-writer.js";
 import type { MediaType } from "../typed-header/media-type.js";
 import { type BodyCodec, type DecodeContext, type Encoded, type MediaTypeOptions, mediaTypesOf } from "./body-codec.js";
 import { decodeText, encodingOf } from "./charset.js";
 import { coerce, fitIntegers } from "./coercion.js";
 import { andThen, type Eventual } from "./eventual.js";
 import { readJson } from "./json-reader.js";
-import { writeJson } from "./json-writer.js";
 import { jsonSchemaOf, wireValue } from "./schema-encoding.js";
 import { inputShape } from "./shape.js";
 import { checkSchema, type StandardSchema } from "./standard-schema.js";

@@ -1,14 +1,14 @@
 import { Body } from "../body/body.js";
 import { encodeUtf8 } from "../bytes/byte-string.js";
 import { describeType } from "../bytes/display.js";
-import { readLimit } from "../error/arguments.js";
+import { invalidOutput, readLimit } from "../error/arguments.js";
+import { writeJson } from "../internal/json-writer.js";
+import { hasMembers } from "../internal/plain-object.js";
 import { type BodyCodec, type DecodeContext, type Encoded, mediaTypesOf } from "./body-codec.js";
-import { invalidOutput } from "./body-errors.js";
 import { type JsonOptions, jsonTextReader } from "./json.js";
-import { writeJson } from "./json-writer.js";
 import { readLines } from "./line-reader.js";
 import { jsonSchemaOf, wireValue } from "./schema-encoding.js";
-import { hasMembers, type StandardSchema } from "./standard-schema.js";
+import type { StandardSchema } from "./standard-schema.js";
 import { runSchema } from "./validation.js";
 import { ValidationError } from "./validation-error.js";
 

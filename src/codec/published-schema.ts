@@ -1,4 +1,5 @@
-import { hasMembers, type JsonSchema, type LibraryOptions, type StandardSchema } from "./standard-schema.js";
+import { hasMembers } from "../internal/plain-object.js";
+import type { JsonSchema, LibraryOptions, StandardSchema } from "./standard-schema.js";
 import { zodMetadata } from "./zod-schema.js";
 
 /** JSON Schema has one integer type. This format marks the places where a schema takes a bigint and no number. */

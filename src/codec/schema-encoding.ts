@@ -1,6 +1,7 @@
 /** The way from a schema's output back to the wire. Standard Schema has none, so each library's own is used. */
+
+import { invalidOutput } from "../error/arguments.js";
 import { arkEncoder, arkInverse } from "./arktype-schema.js";
-import { invalidOutput } from "./body-errors.js";
 import { andThen, type Eventual } from "./eventual.js";
 import { redactIssues } from "./issue-redaction.js";
 import { publishedSchema } from "./published-schema.js";

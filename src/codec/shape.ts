@@ -1,6 +1,6 @@
+import { readNumber } from "../internal/number-text.js";
+import { isPlainObject, type PlainObject } from "../internal/plain-object.js";
 import { readBoolean } from "./boolean-text.js";
-import { readNumber } from "./number-text.js";
-import { isPlainObject, type PlainObject } from "./plain-object.js";
 import { BIGINT_FORMAT, publishedSchema } from "./published-schema.js";
 import type { JsonSchema, StandardSchema } from "./standard-schema.js";
 

@@ -1,11 +1,11 @@
 /** The parts of Standard Schema and Standard JSON Schema (standardschema.dev, version 1) that the codecs rely on. */
+
 import { wrongType } from "../error/arguments.js";
+import { hasMembers } from "../internal/plain-object.js";
+import type { PathStep } from "../internal/value-path.js";
 
 /** A JSON Schema of draft 2020-12. */
 export type JsonSchema = Record<string, unknown>;
-
-/** One step into a value. Some libraries wrap the key in an object. */
-export type PathStep = PropertyKey | { readonly key: PropertyKey };
 
 /** A fault as a schema library reports it. */
 export interface StandardIssue {
@@ -45,11 +45,6 @@ export interface StandardSchema<T = unknown> {
     /** Present where the library also implements Standard JSON Schema. */
     readonly jsonSchema?: Readonly<Record<"input" | "output", JsonSchemaWriter>> | undefined;
   };
-}
-
-/** Whether members can be read from a value. The schemas of some libraries are functions. */
-export function hasMembers(value: unknown): value is Record<PropertyKey, unknown> {
-  return (typeof value === "object" && value !== null) || typeof value === "function";
 }
 
 export function isSchema(value: unknown): value is StandardSchema {

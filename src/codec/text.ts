@@ -1,7 +1,6 @@
 import { describeType } from "../bytes/display.js";
-import { checkWellFormed } from "../error/arguments.js";
+import { checkWellFormed, invalidOutput } from "../error/arguments.js";
 import { type BodyCodec, type DecodeContext, type Encoded, type MediaTypeOptions, mediaTypesOf } from "./body-codec.js";
-import { invalidOutput } from "./body-errors.js";
 import { decodeText, encodingOf } from "./charset.js";
 import { andThen, type Eventual } from "./eventual.js";
 import { jsonSchemaOf, wireValue } from "./schema-encoding.js";

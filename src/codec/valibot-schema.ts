@@ -1,8 +1,9 @@
 /** Checks a value that a Valibot schema gave. Valibot has no way back, so this finds where it transforms. */
+
+import { hasMembers, isPlainObject, type PlainObject, setMember } from "../internal/plain-object.js";
+import { keyOf } from "../internal/value-path.js";
 import { andThen, type Eventual } from "./eventual.js";
-import { isPlainObject, type PlainObject, setMember } from "./plain-object.js";
-import { hasMembers, type StandardIssue, type StandardResult, type StandardSchema } from "./standard-schema.js";
-import { keyOf } from "./validation-error.js";
+import type { StandardIssue, StandardResult, StandardSchema } from "./standard-schema.js";
 
 /** Transformations after which a value still passes the schema that gave it, and is its own result. */
 const HARMLESS = /^(?:brand|flavor|readonly|guard|normalize|trim|to_lower_case|to_upper_case|to_m.._value)/;

@@ -1,6 +1,6 @@
 import { wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
-import type { PathStep } from "./standard-schema.js";
+import { formatPath, type PathStep } from "../internal/value-path.js";
 
 /** One way in which a value fails its schema. */
 export interface ValidationIssue {
@@ -19,27 +19,7 @@ export interface ValidationIssueInput {
   readonly location?: string | undefined;
 }
 
-const PLAIN_KEY = /^[\p{L}_$][\p{L}\p{M}\p{N}_$-]*$/u;
-/** A peer chooses the keys of a record, and a long one would be repeated in each issue below it. */
-const LONGEST_KEY = 128;
 const ISSUES_IN_MESSAGE = 10;
-
-export function keyOf(step: PathStep): PropertyKey {
-  return typeof step === "object" ? step.key : step;
-}
-
-export function formatPath(steps: readonly PathStep[]): string {
-  let path = "";
-  for (const step of steps) {
-    const key = keyOf(step);
-    const whole = String(key);
-    const name = whole.length > LONGEST_KEY ? `${whole.slice(0, LONGEST_KEY)}…` : whole;
-    if (typeof key === "number") path += `[${key}]`;
-    else if (PLAIN_KEY.test(name)) path += path === "" ? name : `.${name}`;
-    else path += `[${JSON.stringify(name)}]`;
-  }
-  return path;
-}
 
 function issueFrom({ path = "", message, location }: ValidationIssueInput): ValidationIssue {
   const printed = typeof path === "string" ? path : formatPath(path);

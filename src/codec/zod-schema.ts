@@ -1,13 +1,8 @@
 /** What Standard Schema lacks and Zod 4 has: options for one call, and a way back from a value to its wire form. */
+
+import { hasMembers, isPlainObject, type PlainObject } from "../internal/plain-object.js";
 import type { Eventual } from "./eventual.js";
-import { isPlainObject, type PlainObject } from "./plain-object.js";
-import {
-  hasMembers,
-  type LibraryOptions,
-  type StandardIssue,
-  type StandardResult,
-  type StandardSchema,
-} from "./standard-schema.js";
+import type { LibraryOptions, StandardIssue, StandardResult, StandardSchema } from "./standard-schema.js";
 
 type ZodResult<T> = { success: true; data: T } | { success: false; error: { issues: readonly StandardIssue[] } };
 

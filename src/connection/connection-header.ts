@@ -27,21 +27,27 @@ export const CLOSE = 1;
 export const KEEP_ALIVE = 2;
 export const UPGRADE = 4;
 
+/** The options that have a meaning of their own, with the most common first. */
+export const CONNECTION_OPTIONS: readonly (readonly [option: string, flag: number])[] = [
+  ["keep-alive", KEEP_ALIVE],
+  ["close", CLOSE],
+  ["upgrade", UPGRADE],
+];
+
 function flagOf(member: string): number {
-  if (equalsIgnoringCase("keep-alive", member)) return KEEP_ALIVE;
-  if (equalsIgnoringCase("close", member)) return CLOSE;
-  return equalsIgnoringCase("upgrade", member) ? UPGRADE : 0;
+  for (const option of CONNECTION_OPTIONS) if (equalsIgnoringCase(option[0], member)) return option[1];
+  return 0;
 }
 
 /** The flags that one `Connection` value sets. Nearly every value is one of them alone, and is not split. */
-function connectionFlags(value: string): number {
+export function connectionFlagsIn(value: string): number {
   return flagOf(value) || splitAtCommas(value).reduce((flags, member) => flags | flagOf(member), 0);
 }
 
 /** The flags that all the `Connection` lines of a map set. */
 export function connectionFlagsOf(headers: HeaderMap): number {
   let flags = 0;
-  for (const value of headers.getAll("connection")) flags |= connectionFlags(value.toString());
+  for (const value of headers.getAll("connection")) flags |= connectionFlagsIn(value.toString());
   return flags;
 }
 

@@ -1,6 +1,7 @@
+import { equalsIgnoringCase } from "../bytes/ascii.js";
 import { splitAtCommas } from "../bytes/grammar.js";
 import { wrongType } from "../error/arguments.js";
-import { HeaderMap } from "../header/header-map.js";
+import { deleteFields, HeaderMap } from "../header/header-map.js";
 import { HeaderName, type HeaderNameInput } from "../header/header-name.js";
 
 /** The fields that a proxy never forwards, whether or not `Connection` names them. */
@@ -16,11 +17,12 @@ export const STANDARD_HOP_BY_HOP_HEADERS: readonly HeaderName[] = Object.freeze(
   HeaderName.UPGRADE,
 ]);
 
-const standard: ReadonlySet<HeaderName | undefined> = new Set(STANDARD_HOP_BY_HOP_HEADERS);
+const STANDARD_KEYS: ReadonlySet<string | undefined> = new Set(STANDARD_HOP_BY_HOP_HEADERS.map(String));
+const isStandardKey = (key: string | undefined): boolean => STANDARD_KEYS.has(key);
 
 /** Whether a name, in any case, is one of {@link STANDARD_HOP_BY_HOP_HEADERS}. */
 export function isStandardHopByHopHeader(name: HeaderNameInput): boolean {
-  return standard.has(HeaderName.tryFrom(name));
+  return isStandardKey(HeaderName.tryFrom(name)?.toString());
 }
 
 /**
@@ -29,11 +31,11 @@ export function isStandardHopByHopHeader(name: HeaderNameInput): boolean {
  */
 export function stripHopByHopHeaders(headers: HeaderMap): void {
   if (!(headers instanceof HeaderMap)) throw wrongType("The headers", "a HeaderMap", headers);
-  const values = headers.getAll(HeaderName.CONNECTION);
-  headers.retain((name) => !standard.has(name));
+  const values = headers.getAll("connection");
+  deleteFields(headers, isStandardKey);
   for (const value of values) {
     // The usual value names a field that is already gone.
-    if (value.equals("keep-alive")) continue;
+    if (equalsIgnoringCase("keep-alive", value.toString())) continue;
     for (const member of splitAtCommas(value.toString())) headers.delete(member);
   }
 }

@@ -1,7 +1,10 @@
 /** Errors for a caller's own mistakes. None of them has a status. */
+
 import { encodeUtf8, findLoneSurrogate } from "../bytes/byte-string.js";
 import { describeByte, describeType, escapeBytes } from "../bytes/display.js";
 import { skipToken } from "../bytes/grammar.js";
+import { COMPARABLE } from "../internal/comparable.js";
+import { isPlainObject } from "../internal/plain-object.js";
 import type { HttpErrorCode } from "./codes.js";
 import { HttpError } from "./http-error.js";
 
@@ -59,13 +62,25 @@ export function readMaxBytes(given: number | undefined): number {
 export function checkKeys(subject: string, given: object, known: readonly string[]): void {
   if (typeof given !== "object" || given === null) throw wrongType(subject, "an object", given);
   for (const key in given) {
-    if (!known.includes(key))
+    if (known.includes(key)) continue;
+    if (key !== COMPARABLE) {
+      const shown = escapeBytes(key.slice(0, 40));
+      throw invalidArgument(`${subject} cannot have "${shown}". Choose from ${known.join(", ")}.`);
+    }
+    // One of our objects can stand for its own parts, which are getters. A spread of it has lost them.
+    if (isPlainObject(given)) {
       throw invalidArgument(
-        `${subject} cannot have "${escapeBytes(key.slice(0, 40))}". Choose from ${known.join(", ")}.`,
+        `${subject} came from a spread of a hopwire object, which copies none of its parts. Call with(), or spread a message's toParts().`,
       );
+    }
   }
 }
 
 export function checkFunction(subject: string, given: unknown): void {
   if (typeof given !== "function") throw wrongType(subject, "a function", given);
+}
+
+/** A value that cannot be sent is the caller's own mistake, so this has no status. */
+export function invalidOutput(message: string, cause?: unknown): HttpError {
+  return new HttpError(message, { code: "invalid-output", cause });
 }

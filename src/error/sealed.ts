@@ -1,4 +1,5 @@
 /** Keeps values valid and unchanged at run time, where `private` and `readonly` mean nothing. */
+import { setTypeName } from "../internal/comparable.js";
 import { invalidArgument } from "./arguments.js";
 
 /** The proof, which only this package holds, that a constructor's arguments were validated. */
@@ -13,10 +14,11 @@ function notPublic(type: string): Error {
 }
 
 /**
- * Freezes a class, its prototype and its constants. An assignment to an instance then finds a read-only member and
+ * Names a class, and freezes it, its prototype and its constants. An assignment to an instance then finds a read-only member and
  * fails, so instances need no freezing of their own, which would cost more than making them.
  */
-export function seal(type: { prototype: object }): void {
+export function seal(type: { prototype: object }, name: string): void {
+  setTypeName(type, name);
   for (const constant of Object.values(type)) Object.freeze(constant);
   Object.freeze(type.prototype);
   Object.freeze(type);

@@ -33,9 +33,15 @@ export function fieldLine(nameInput: HeaderNameInput, valueInput: HeaderValueInp
   return { key, name, spelling: textOf(nameInput) ?? key, value: storedValue(valueInput, holdsSecrets(key)) };
 }
 
-function storedValue(input: HeaderValueInput, isSecret: boolean): HeaderValue {
-  if (typeof input !== "string" && input instanceof HeaderValue) return isSecret ? input.withSensitive() : input;
+/** Validates a value, and marks it sensitive where it is a secret. */
+export function storedValue(input: HeaderValueInput, isSecret: boolean): HeaderValue {
+  if (typeof input !== "string") return isSecret ? HeaderValue.from(input).withSensitive() : HeaderValue.from(input);
   const bytes = valueBytesOf(input);
   if (bytes === undefined) throw invalidValue(input);
   return checkedValue(bytes, isSecret);
+}
+
+/** A line as it is sent. */
+export function writeLine(spelling: string, value: string): string {
+  return `${spelling}: ${value}\r\n`;
 }

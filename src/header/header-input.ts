@@ -1,4 +1,5 @@
 import { invalidArgument, wrongType } from "../error/arguments.js";
+import { Contents } from "../internal/comparable.js";
 import { type FieldLine, fieldLine } from "./field-line.js";
 import type { HeaderNameInput } from "./header-name.js";
 import { HeaderValue, type HeaderValueInput } from "./header-value.js";
@@ -35,8 +36,16 @@ export function linesOf(init: HeaderMapInput): FieldLine[] {
   for (const name of Object.keys(init)) {
     const given = init[name];
     if (given === undefined) continue;
+    if (typeof given === "object" && given instanceof Contents)
+      throw invalidArgument("A spread of a HeaderMap copies none of its lines. Call headers.clone().extend({ ... }).");
     if (isList(given)) for (const value of given) lines.push(fieldLine(name, value));
     else lines.push(fieldLine(name, given));
   }
   return lines;
+}
+
+/** The names that a record gives with an empty array. */
+export function emptiedNames(init: HeaderMapInput): string[] {
+  if (Symbol.iterator in init) return [];
+  return Object.entries(init).flatMap(([name, given]) => (Array.isArray(given) && given.length === 0 ? [name] : []));
 }

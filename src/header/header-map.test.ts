@@ -1,9 +1,12 @@
 import { inspect } from "node:util";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { lines, thrown } from "../../test/support/bytes.js";
+import { stripHopByHopHeaders } from "../connection/index.js";
 import { parseResponse } from "../http1/index.js";
-import { HeaderMap, HeaderName } from "./index.js";
+import { FieldSection } from "./field-section.js";
+import { serializeFields } from "./header-map.js";
+import { HeaderMap, HeaderName, HeaderValue } from "./index.js";
 
 const parsed = (pairs) =>
   parseResponse(`HTTP/1.1 204 OK\r\n${pairs.map(([name, value]) => `${name}: ${value}\r\n`).join("")}\r\n`).headers;
@@ -161,4 +164,85 @@ test("equals minds order within a name, and not across names", () => {
   const map = new HeaderMap({ a: ["1", "2"], b: "3" });
   const others = [{ B: "3", A: ["1", "2"] }, { a: ["2", "1"], b: "3" }, { a: "1", b: ["2", "3"] }, { a: ["1", "2"] }];
   expect(others.map((other) => map.equals(other))).toEqual([true, false, false, false]);
+});
+
+describe.each([
+  ["built", (pairs) => new HeaderMap(pairs)],
+  ["parsed", parsed],
+])("changing a %s map as a whole", (_, make) => {
+  const sample = () =>
+    make([
+      ["A", "1"],
+      ["Cookie", "c"],
+      ["a", "2"],
+      ["B", "3"],
+    ]);
+
+  test("extend replaces each name given with all its new values", () => {
+    const map = sample();
+    expect(map.extend({ a: ["x", "y"], C: "z", Cookie: undefined })).toBe(map);
+    expect(lines(map)).toEqual(["a: x", "Cookie: c", "B: 3", "a: y", "C: z"]);
+    expect(lines(sample().extend({ b: [] }))).toEqual(["A: 1", "Cookie: c", "a: 2"]);
+    expect(lines(sample().extend(sample()))).toEqual(["A: 1", "Cookie: c", "B: 3", "a: 2"]);
+    expect(map.extend(map).getAll("a").map(String)).toEqual(["x", "y"]);
+    const pairs = new Map([["B", "4"]]).entries();
+    expect(sample().extend(pairs).getAll("b").map(String)).toEqual(["4"]);
+  });
+
+  test("mapValues changes each line where it stands, and a secret stays one", () => {
+    const map = sample().append("Key", HeaderValue.from("k").withSensitive());
+    const copy = map.clone();
+    expect(map.mapValues((value, name) => (name.equals("b") ? value : `${value}!`))).toBe(map);
+    expect(lines(map)).toEqual(["A: 1!", "Cookie: c!", "a: 2!", "B: 3", "Key: k!"]);
+    expect([...map.values()].map((value) => value.isSensitive)).toEqual([false, true, false, false, true]);
+    expect(lines(copy)).toEqual([...lines(sample()), "Key: k"]);
+  });
+
+  test("a refusal part of the way through changes nothing", () => {
+    const map = sample();
+    const calls = [
+      () => map.extend({ A: [], B: "4", C: "\n" }),
+      () => map.extend({ B: "4", "a b": [] }),
+      () => map.extend(),
+      () => map.mapValues((_, name) => (name.equals("b") ? undefined : "x")),
+      () => map.mapValues(),
+    ];
+    for (const call of calls) expect(thrown(call).name).toBe("HttpError");
+    expect(lines(map)).toEqual(lines(sample()));
+  });
+});
+
+test("a parsed map is written with one space after each colon, however it was padded and changed", () => {
+  const name = fc.constantFrom("A", "b", "Connection", "Cookie", "n".repeat(127), "n".repeat(128));
+  const blanks = fc.constantFrom(" ", " ", " ", "", "\t", "  ");
+  const line = fc.tuple(name, blanks, fc.constantFrom("", "1", "a b"), fc.constantFrom("", "", " "));
+  const edit = fc.tuple(fc.constantFrom("delete", "set", "append"), name);
+  fc.assert(
+    fc.property(fc.array(line, { maxLength: 40, size: "max" }), fc.array(edit), (given, edits) => {
+      const text = given.map(([key, ...rest]) => `${key}:${rest.join("")}\r\n`).join("");
+      const { headers } = parseResponse(`HTTP/1.1 204 OK\r\n${text}\r\n`);
+      const built = new HeaderMap(given.map(([key, , value]) => [key, value]));
+      for (const [kind, key] of edits) for (const map of [headers, built]) map[kind](key, "new");
+      expect(serializeFields(headers)).toBe(lines(built).reduce((all, each) => `${all}${each}\r\n`, ""));
+    }),
+  );
+});
+
+test("stripping and adding to a parsed map makes no object for the lines that stay", () => {
+  const map = parsed([["Connection", "close"], ...Array.from({ length: 60 }, (_, at) => [`X-${at}`, "1"])]);
+  const made = ["name", "value", "line"].map((method) => vi.spyOn(FieldSection.prototype, method));
+  const slices = vi.spyOn(FieldSection.prototype, "serialize");
+  onTestFinished(() => vi.restoreAllMocks());
+  stripHopByHopHeaders(map);
+  map.append("Via", "1.1 a").delete("x-30");
+  expect(serializeFields(map)).toMatch(/^X-0: 1\r\n.*X-29: 1\r\nX-31: .*Via: 1.1 a\r\n$/s);
+  expect([...made, slices].map((spy) => spy.mock.calls.length)).toEqual([0, 1, 0, 2]);
+});
+
+test("the entries of a parsed map are an iterator like the runtime's own", () => {
+  const entries = parsed([["A", "1"]]).entries();
+  expect(Object.prototype.isPrototypeOf.call(Object.getPrototypeOf(Object.getPrototypeOf([].values())), entries)).toBe(
+    true,
+  );
+  expect([[...entries].join(), entries.next()]).toEqual(["a,1", { done: true, value: undefined }]);
 });

@@ -3,26 +3,30 @@ import { textOf } from "../bytes/byte-string.js";
 import { escapeBytes, INSPECT, type InspectArguments, inspectAs, verbatim } from "../bytes/display.js";
 import { splitList } from "../bytes/grammar.js";
 import { checkFunction, invalidArgument } from "../error/arguments.js";
-import { type FieldLine, fieldLine } from "./field-line.js";
-import { FieldList } from "./field-list.js";
-import { FieldSection } from "./field-section.js";
-import { type HeaderMapInput, linesOf } from "./header-input.js";
+import { Contents, disguised, setTypeName } from "../internal/comparable.js";
+import { INTERNAL } from "../internal/private-access.js";
+import { fieldLine, storedValue } from "./field-line.js";
+import { FieldList, SCAN_LIMIT } from "./field-list.js";
+import { FieldSection, NO_FIELDS } from "./field-section.js";
+import { emptiedNames, type HeaderMapInput, linesOf } from "./header-input.js";
 import { HeaderName, type HeaderNameInput } from "./header-name.js";
 import { checkedValue, type HeaderValue, type HeaderValueInput } from "./header-value.js";
-
-const NO_FIELDS = /* @__PURE__ */ new FieldSection("", [0]);
-
-/** A map of the lines that a parser found. */
-export let parsedHeaders: (fields: FieldSection | FieldList) => HeaderMap;
-
-/** The lines as a byte string, each with its CRLF. Those of a parsed map that nobody changed are copied as they came. */
-export let serializeFields: (map: HeaderMap) => string;
 
 /** A name as text to look for. An invalid one matches no line. */
 function searchText(name: HeaderNameInput): string {
   if (typeof name === "string") return name;
   return name instanceof HeaderName ? name.toString() : (textOf(name) ?? "");
 }
+
+/** What a test runner compares: each line as it would be sent, whether the map was parsed, built or changed. */
+function comparedLines(map: HeaderMap): string[] {
+  const textOfValue = (value: HeaderValue): string =>
+    value.isSensitive ? disguised(value.toJSON(), value.toString()) : value.toString();
+  return Array.from(map.rawEntries(), ([spelling, value]) => `${spelling}: ${textOfValue(value)}`);
+}
+
+/** Most trailers stay empty, so maps that start empty share this until they change. */
+const NO_LINES = /* @__PURE__ */ new Contents(undefined, () => []);
 
 /**
  * Fields as a multimap that keeps order across names, duplicates, and each line's spelling. Names match in any case.
@@ -34,24 +38,39 @@ function searchText(name: HeaderNameInput): string {
  */
 export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
   #fields: FieldSection | FieldList;
+  /** @internal */
+  declare comparable: object;
 
   /** Throws `invalid-header-name` or `invalid-header-value`. Copying another map costs nothing until one changes. */
-  constructor(init?: HeaderMapInput) {
+  constructor(init?: HeaderMapInput);
+  /** @internal */
+  constructor(init: FieldSection);
+  constructor(init?: HeaderMapInput | FieldSection) {
     this.#fields = init === undefined ? NO_FIELDS : HeaderMap.#fieldsOf(init);
+    this.comparable = init === undefined ? NO_LINES : new Contents(this, comparedLines);
   }
 
-  static #fieldsOf(init: HeaderMapInput): FieldSection | FieldList {
+  static #fieldsOf(init: HeaderMapInput | FieldSection): FieldSection | FieldList {
+    // A parsed section is searched line by line, so a long one goes in a list, which can gain an index.
+    if (init instanceof FieldSection) return init.size > SCAN_LIMIT ? FieldList.copyOf(init) : init;
     return init instanceof HeaderMap ? init.#share() : new FieldList(linesOf(init));
   }
 
-  static {
-    parsedHeaders = (fields) => {
-      const map = new HeaderMap();
-      map.#fields = fields;
-      return map;
-    };
-    serializeFields = (map) => map.#fields.serialize();
-  }
+  /** @internal */
+  static readonly [INTERNAL] = {
+    /** Adds the lines that a parser found. */
+    addParsedFields(map: HeaderMap, section: FieldSection): void {
+      const list = map.#own();
+      if (list.size === 0) map.#fields = HeaderMap.#fieldsOf(section);
+      else for (const line of section.lines()) list.append(line);
+    },
+    /** Removes the lines whose lower-case name passes a test. Unlike `retain`, it makes no object for a line. */
+    deleteFields(map: HeaderMap, isUnwanted: (key: string) => boolean): void {
+      if (map.size > 0) map.#fields = FieldList.without(map.#fields, isUnwanted);
+    },
+    /** The lines as a byte string, each as `Name: value` and CRLF. */
+    serializeFields: (map: HeaderMap): string => map.#fields.serialize(),
+  };
 
   /** The number of lines. */
   get size(): number {
@@ -114,6 +133,24 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
     return this;
   }
 
+  /**
+   * Replaces the lines of each name in `init` with all its new ones. The first takes the place of the first old line,
+   * and the others go last. In a record, an empty array removes a name and `undefined` leaves it alone.
+   */
+  extend(init: HeaderMapInput): this {
+    const lines = init instanceof HeaderMap ? init.#fields.lines() : linesOf(init);
+    const emptied = emptiedNames(init).map((name) => HeaderName.from(name));
+    for (const name of emptied) this.delete(name);
+    const list = this.#own();
+    const replaced = new Set<string>();
+    for (const line of lines) {
+      if (replaced.has(line.key)) list.append(line);
+      else list.replace(line.key, line);
+      replaced.add(line.key);
+    }
+    return this;
+  }
+
   /** The first value under a name. Where there is none, it adds this one, or the one that a function gives. */
   getOrInsert(name: HeaderNameInput, value: HeaderValueInput | (() => HeaderValueInput)): HeaderValue {
     const found = this.get(name);
@@ -133,9 +170,20 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
   /** Keeps only the lines that `keep` approves. */
   retain(keep: (name: HeaderName, value: HeaderValue) => boolean): this {
     checkFunction("What retain() takes", keep);
-    const kept: FieldLine[] = [];
-    for (const line of this.#fields.lines()) if (keep(line.name, line.value)) kept.push(line);
-    this.#fields = new FieldList(kept);
+    this.#fields = this.#own().rewritten((line) => (keep(line.name, line.value) ? line : undefined));
+    return this;
+  }
+
+  /**
+   * Replaces each line's value with what `change` gives for it. Order and spelling stay, and a sensitive value stays
+   * sensitive. Where `change` throws or gives an invalid value, the map is left as it was.
+   */
+  mapValues(change: (value: HeaderValue, name: HeaderName) => HeaderValueInput): this {
+    checkFunction("What mapValues() takes", change);
+    this.#fields = this.#own().rewritten((line) => {
+      const given = change(line.value, line.name);
+      return given === line.value ? line : { ...line, value: storedValue(given, line.value.isSensitive) };
+    });
     return this;
   }
 
@@ -167,18 +215,12 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
 
   /** The value of each line. */
   values(): IterableIterator<HeaderValue> {
-    return this.#fields
-      .lines()
-      .map(({ value }) => value)
-      .values();
+    return Array.from(this.#fields.entries(), ([, value]) => value).values();
   }
 
   /** The name and value of each line. */
   entries(): IterableIterator<[HeaderName, HeaderValue]> {
-    return this.#fields
-      .lines()
-      .map(({ name, value }): [HeaderName, HeaderValue] => [name, value])
-      .values();
+    return this.#fields.entries();
   }
 
   /** The name, as it was spelled, and the value of each line. */
@@ -212,8 +254,13 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
 
   #own(): FieldList {
     if (this.#fields instanceof FieldList && !this.#fields.isShared) return this.#fields;
-    const list = new FieldList(this.#fields.lines());
+    if (this.comparable === NO_LINES) this.comparable = new Contents(this, comparedLines);
+    const list = FieldList.copyOf(this.#fields);
     this.#fields = list;
     return list;
   }
 }
+
+setTypeName(HeaderMap, "HeaderMap");
+
+export const { addParsedFields, deleteFields, serializeFields } = HeaderMap[INTERNAL];

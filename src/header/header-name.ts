@@ -129,10 +129,13 @@ export class HeaderName {
   static readonly X_XSS_PROTECTION: HeaderName = HeaderName.#standard("X-XSS-Protection");
 
   readonly #bytes: string;
+  /** @internal */
+  declare readonly comparable: string;
 
   private constructor(proof: typeof VALIDATED, lowerCase: string) {
     checkValidated(proof, "HeaderName");
     this.#bytes = lowerCase;
+    this.comparable = lowerCase;
   }
 
   static #standard(spelling: string): HeaderName {
@@ -190,4 +193,4 @@ export class HeaderName {
   }
 }
 
-seal(HeaderName);
+seal(HeaderName, "HeaderName");

@@ -1,7 +1,8 @@
 import { inspect } from "node:util";
 import { expect, test } from "vitest";
 import { bytes, thrown } from "../../test/support/bytes.js";
-import { HeaderName, HeaderValue } from "./index.js";
+import { Uri } from "../uri/index.js";
+import { HeaderMap, HeaderName, HeaderValue } from "./index.js";
 
 test("a value takes exactly the bytes 09, 20-7E and 80-FF", () => {
   for (let byte = 0; byte < 256; byte++) {
@@ -68,4 +69,16 @@ test("each constant is named after its field", () => {
   for (const [constant, name] of Object.entries(HeaderName)) {
     expect(HeaderName.from(constant.replaceAll("_", "-"))).toBe(name);
   }
+});
+
+test.each([
+  [Uri.from(bytes("/caf\xe9?a#b")), "/caf%E9?a#b", false],
+  [new URL("https://bücher.example/a b"), "https://xn--bcher-kva.example/a%20b", false],
+  [Uri.from("http://ann@a/"), "http://ann@a/", false],
+  [Uri.from("http://ann:pw@a/"), "http://ann:pw@a/", true],
+  [new URL("http://ann:pw@a/"), "http://ann:pw@a/", true],
+])("a URI is a value, and a sensitive one where it has a password: %#", (uri, text, isSensitive) => {
+  const map = new HeaderMap({ Location: uri }).append("Link", uri).extend({ Referer: [uri] });
+  for (const value of [HeaderValue.from(uri), ...map.values()])
+    expect([String(value), value.isSensitive, value.equals(uri)]).toEqual([text, isSensitive, true]);
 });

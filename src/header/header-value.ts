@@ -5,24 +5,30 @@ import { findNonFieldByte } from "../bytes/grammar.js";
 import { toUtf8Bytes, wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
 import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
+import { secretContents } from "../internal/comparable.js";
+import { INTERNAL } from "../internal/private-access.js";
+import { Uri } from "../uri/uri.js";
 import { HeaderName } from "./header-name.js";
 
-/** Anything that stands for a {@link HeaderValue}. A string must be ASCII. */
-export type HeaderValueInput = HeaderValue | HeaderName | string | number | bigint | Uint8Array;
+/** Anything that stands for a {@link HeaderValue}. A string must be ASCII. A URI with a password is sensitive. */
+export type HeaderValueInput = HeaderValue | HeaderName | Uri | URL | string | number | bigint | Uint8Array;
 
 const ASCII_VALUE = /^[\t\x20-\x7e]*$/;
-
-/** Wraps a byte string that is known to be valid and trimmed. */
-export let checkedValue: (bytes: string, isSensitive: boolean) => HeaderValue;
 
 /** The trimmed bytes that an input stands for, or `undefined` where it is no valid value. */
 export function valueBytesOf(input: HeaderValueInput): string | undefined {
   if (typeof input === "string") return ASCII_VALUE.test(input) ? trimBlanks(input) : undefined;
   if (typeof input === "number") return isPlainNumber(input) ? String(input) : undefined;
   if (typeof input === "bigint" || input instanceof HeaderName || input instanceof HeaderValue) return input.toString();
+  if (input instanceof Uri || input instanceof URL) return valueBytesOf(input.toString());
   if (!isBytes(input)) return undefined;
   const bytes = toByteString(input);
   return findNonFieldByte(bytes) < 0 ? trimBlanks(bytes) : undefined;
+}
+
+function holdsPassword(input: HeaderValueInput): boolean {
+  if (typeof input !== "object") return false;
+  return input instanceof Uri ? input.toJSON() !== input.toString() : input instanceof URL && input.password !== "";
 }
 
 /** Whether a number prints as exact decimal digits, without an exponent. */
@@ -45,7 +51,7 @@ export function invalidValue(input: unknown): HttpError {
   if (text !== undefined)
     return refusal(text, typeof input === "string" ? text.search(/[^\t\x20-\x7e]/) : findNonFieldByte(text));
   if (typeof input !== "number")
-    return wrongType("A field value", "a string, a number or bytes", input, "invalid-header-value");
+    return wrongType("A field value", "a string, a number, bytes or a URI", input, "invalid-header-value");
   return new HttpError("A number in a field value must have exact decimal digits. Pass a bigint or a string.", {
     code: "invalid-header-value",
   });
@@ -60,16 +66,21 @@ export function invalidValue(input: unknown): HttpError {
 export class HeaderValue {
   readonly #bytes: string;
   readonly #isSensitive: boolean;
+  /** @internal */
+  declare readonly comparable: string | object;
 
   private constructor(proof: typeof VALIDATED, bytes: string, isSensitive: boolean) {
     checkValidated(proof, "HeaderValue");
     this.#bytes = bytes;
     this.#isSensitive = isSensitive;
+    this.comparable = isSensitive ? secretContents(REDACTED, bytes) : bytes;
   }
 
-  static {
-    checkedValue = (bytes, isSensitive) => new HeaderValue(VALIDATED, bytes, isSensitive);
-  }
+  /** @internal */
+  static readonly [INTERNAL] = {
+    /** Wraps a byte string that is known to be valid and trimmed. */
+    checkedValue: (bytes: string, isSensitive: boolean): HeaderValue => new HeaderValue(VALIDATED, bytes, isSensitive),
+  };
 
   /** Validates and trims a value. Throws `invalid-header-value` for a control byte, or a string that is not ASCII. */
   static from(input: HeaderValueInput): HeaderValue {
@@ -82,7 +93,7 @@ export class HeaderValue {
   static tryFrom(input: HeaderValueInput): HeaderValue | undefined {
     if (input instanceof HeaderValue) return input;
     const bytes = valueBytesOf(input);
-    return bytes === undefined ? undefined : new HeaderValue(VALIDATED, bytes, false);
+    return bytes === undefined ? undefined : new HeaderValue(VALIDATED, bytes, holdsPassword(input));
   }
 
   /** A value that holds text as UTF-8. */
@@ -161,4 +172,6 @@ export class HeaderValue {
   }
 }
 
-seal(HeaderValue);
+seal(HeaderValue, "HeaderValue");
+
+export const { checkedValue } = HeaderValue[INTERNAL];

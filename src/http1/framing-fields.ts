@@ -28,6 +28,7 @@ export function parseContentLength(value: string): number | undefined {
  * readers differ on whether "chunked," is chunked.
  */
 export function classifyCodings(values: readonly string[]): "chunked" | "unsupported" | "invalid" {
+  if (values.length === 1 && values[0] === "chunked") return "chunked";
   const others = values.flatMap(splitAtCommas);
   if (!equalsIgnoringCase("chunked", others.pop() ?? "")) return "invalid";
   if (others.length === 0) return "chunked";

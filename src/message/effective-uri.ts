@@ -37,8 +37,5 @@ export function effectiveUri(target: RequestTarget, headers: HeaderMap, options:
   const scheme = options.scheme ?? "http";
   const authority = target.form === "authority" ? target.authority : hostAuthority(headers, options.defaultAuthority);
   if (target.form !== "origin") return Uri.fromParts({ scheme, authority });
-  const bytes = target.toBytes();
-  const mark = bytes.indexOf("?".charCodeAt(0));
-  if (mark < 0) return Uri.fromParts({ scheme, authority, path: bytes });
-  return Uri.fromParts({ scheme, authority, path: bytes.subarray(0, mark), query: bytes.subarray(mark + 1) });
+  return Uri.fromParts({ scheme, authority, pathAndQuery: target.toBytes() });
 }

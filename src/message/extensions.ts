@@ -1,5 +1,7 @@
 import { escapeBytes, INSPECT, type InspectArguments, inspectAs, verbatim } from "../bytes/display.js";
-import { wrongType } from "../error/arguments.js";
+import { checkFunction, wrongType } from "../error/arguments.js";
+import { Contents, setTypeName } from "../internal/comparable.js";
+import { INTERNAL } from "../internal/private-access.js";
 
 declare const valueType: unique symbol;
 
@@ -18,9 +20,6 @@ interface Entry {
   readonly next: Entry | undefined;
 }
 
-/** The function behind a lazy value that nobody has read yet. */
-export let pendingCreator: <T>(extensions: Extensions, key: ExtensionKey<T>) => unknown;
-
 /**
  * Typed data that travels with a message and is never sent. Logs show its keys alone.
  *
@@ -30,16 +29,28 @@ export let pendingCreator: <T>(extensions: Extensions, key: ExtensionKey<T>) => 
  */
 export class Extensions {
   #newest: Entry | undefined;
+  /** @internal */
+  declare readonly comparable: object;
 
   /** An empty map, or a copy of another. */
   constructor(init?: Extensions) {
-    if (init === undefined) return;
+    this.comparable = new Contents(this, Extensions.#comparedEntries);
+    if (init !== undefined) this.#copy(init);
+  }
+
+  #copy(init: Extensions): void {
     if (!(init instanceof Extensions)) throw wrongType("Extensions", "an Extensions object", init);
     this.#newest = init.#newest;
   }
 
-  static {
-    pendingCreator = (extensions, key) => extensions.#find(key)?.slot.create;
+  /** @internal */
+  static readonly [INTERNAL] = {
+    /** The function behind a lazy value that nobody has read yet. */
+    pendingCreator: <T>(extensions: Extensions, key: ExtensionKey<T>): unknown => extensions.#find(key)?.slot.create,
+  };
+
+  static #comparedEntries(extensions: Extensions): Map<object, unknown> {
+    return new Map(extensions.#entries().map(({ key }) => [key, extensions.get(key)]));
   }
 
   /** Makes a key for values of type `T`. */
@@ -71,6 +82,14 @@ export class Extensions {
   /** Stores a value, in place of any older one. */
   set<T>(key: ExtensionKey<T>, value: NoInfer<T>): this {
     return this.#store(key, { value, create: undefined });
+  }
+
+  /** The value under a key. Where there is none, it stores what `make` gives, and gives that. */
+  getOrInsert<T>(key: ExtensionKey<T>, make: () => NoInfer<T>): T {
+    checkFunction("What getOrInsert() takes", make);
+    if (!this.has(key)) this.set(key, make());
+    // There is an entry now, so the result is undefined only where T allows that.
+    return this.get(key) as T;
   }
 
   /** Stores a value that is made when it is first read, once for this map and all its copies. */
@@ -139,3 +158,7 @@ export class Extensions {
     return true;
   }
 }
+
+setTypeName(Extensions, "Extensions");
+
+export const { pendingCreator } = Extensions[INTERNAL];

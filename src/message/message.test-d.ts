@@ -37,3 +37,10 @@ const COUNT = Extensions.key<number>("count");
 expectTypeOf(request.extensions.get(COUNT)).toEqualTypeOf<number | undefined>();
 // @ts-expect-error The key fixes the type of the value.
 request.extensions.set(COUNT, "one");
+
+const { body, ...rest } = request.toParts();
+expectTypeOf(new Request({ ...rest, body: body.length })).toEqualTypeOf<Request<number>>();
+expectTypeOf(new Response(response.toParts()).body).toEqualTypeOf<{ id: number }>();
+expectTypeOf(Response.json({ id: 1 }).body).toEqualTypeOf<string>();
+expectTypeOf(Response.redirect("/").body).toEqualTypeOf<undefined>();
+expectTypeOf(new Extensions().getOrInsert(Extensions.key<number[]>("a"), () => [])).toEqualTypeOf<number[]>();

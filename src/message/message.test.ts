@@ -96,3 +96,96 @@ describe("Extensions", () => {
     expect([made, copy.get(USER), map.get(USER), made]).toEqual([0, 1, 1, 1]);
   });
 });
+
+describe("toParts", () => {
+  const KEY = Extensions.key("a");
+  const shared = () => ({
+    version: "HTTP/1.0",
+    headers: { A: "1" },
+    body: "x",
+    trailers: { B: "2" },
+    extensions: new Extensions().set(KEY, 1),
+  });
+
+  test.each([
+    [Request, { method: "PUT", target: "/a" }],
+    [Response, { status: 404 }],
+    [Response, { status: 404, reason: "" }],
+    [Response, { status: 299, reason: "Odd" }],
+  ])("loses nothing: %#", (Type, own) => {
+    const message = new Type({ ...own, ...shared() });
+    const { body, ...rest } = message.toParts();
+    expect(new Type({ ...rest, body })).toEqual(message);
+  });
+
+  test("gives headers and extensions of its own, and the same trailers", () => {
+    const response = new Response(shared());
+    const { headers, extensions, trailers } = response.toParts();
+    headers.clear();
+    extensions.clear();
+    expect([response.headers.size, response.extensions.size, trailers === response.trailers]).toEqual([1, 1, true]);
+  });
+
+  test("lets a new status bring its own reason", () => {
+    expect(new Response({ ...new Response({ status: 404 }).toParts(), status: 200 }).reason).toBe("OK");
+  });
+});
+
+describe("Response.json", () => {
+  test("writes the value, and names its type unless that is given", () => {
+    const response = Response.json(
+      { id: 2n ** 60n, name: "é\ud800", none: undefined },
+      { status: 201, headers: { A: "1" } },
+    );
+    expect([response.status.code, response.body]).toEqual([201, '{"id":1152921504606846976,"name":"é\\ud800"}']);
+    expect(lines(response.headers)).toEqual(["A: 1", "Content-Type: application/json"]);
+    expect(lines(Response.json(null, { headers: { "content-type": "a/b+json" } }).headers)).toEqual([
+      "content-type: a/b+json",
+    ]);
+  });
+
+  test.each([[undefined], [Number.NaN], [{ a: new Map() }], [[() => 1]]])(
+    "refuses what JSON would lose: %o",
+    (value) => {
+      expect(thrown(() => Response.json(value)).code).toBe("invalid-output");
+    },
+  );
+
+  test.each([[{ body: "x" }], [{ statusText: "x" }], [404]])("refuses the parts %j", (init) => {
+    expect(thrown(() => Response.json(1, init)).code).toBe("invalid-argument");
+  });
+});
+
+describe("Response.redirect", () => {
+  test.each([
+    ["/a?b#c", undefined, 302, "/a?b#c"],
+    ["../café", 303, 303, "../caf%C3%A9"],
+    [new URL("https://a.example"), "308", 308, "https://a.example/"],
+  ])("to %s", (location, status, code, written) => {
+    const response = Response.redirect(location, status);
+    expect([response.status.code, lines(response.headers), response.body]).toEqual([
+      code,
+      [`Location: ${written}`],
+      undefined,
+    ]);
+  });
+
+  test("refuses a location that is no URI, and a status that is no redirect", () => {
+    for (const location of ["/a\r\nB: 1", "/a b", undefined])
+      expect(thrown(() => Response.redirect(location)).code).toBe("invalid-uri");
+    for (const status of [200, 304, 99])
+      expect(thrown(() => Response.redirect("/", status)).code).toBe("invalid-status");
+  });
+});
+
+test("getOrInsert makes a value only where there is no entry", () => {
+  const [list, nothing, lazy] = ["list", "nothing", "lazy"].map((name) => Extensions.key(name));
+  const extensions = new Extensions().set(nothing, undefined).setLazy(lazy, () => 1);
+  extensions.getOrInsert(list, () => []).push(1);
+  expect([list, nothing, lazy].map((key) => extensions.getOrInsert(key, expect.unreachable))).toEqual([
+    [1],
+    undefined,
+    1,
+  ]);
+  expect(thrown(() => extensions.getOrInsert(list, [])).code).toBe("invalid-argument");
+});

@@ -2,6 +2,7 @@
  * What requests and responses share. It is an interface and some functions, not a base class, because a call to
  * `super()` would add a tenth to the cost of parsing a request.
  */
+import { VALIDATED } from "../error/sealed.js";
 import type { HeaderMapInput } from "../header/header-input.js";
 import { HeaderMap } from "../header/header-map.js";
 import { Version, type VersionInput } from "../version/version.js";
@@ -37,13 +38,14 @@ export type BodyPart<T> = { body: T } | (undefined extends T ? { body?: undefine
 
 export const SHARED_PARTS = ["version", "headers", "body", "trailers", "extensions"];
 
-/** The shared parts, validated, and owned by the message that is made of them. */
-export interface CheckedParts<T> {
-  readonly version: Version | undefined;
-  readonly headers: HeaderMap;
-  readonly body: T;
-  readonly trailers: HeaderMap;
-  readonly extensions: Extensions | undefined;
+/** The shared parts, validated, and owned by the message that is made of them. Extensions are made at first use. */
+export interface CheckedParts<T> extends Omit<Message<T>, "extensions"> {
+  extensions: Extensions | undefined;
+}
+
+/** Whether a constructor's parts come from a parser, which has validated them and says so with its proof. */
+export function isChecked<Parts>(_parts: unknown, proof: unknown): _parts is Parts {
+  return proof === VALIDATED;
 }
 
 export function checkSharedParts<T>({
@@ -75,6 +77,11 @@ export function changedParts(
     trailers: "trailers" in changes ? changes.trailers : message.trailers,
     extensions: "extensions" in changes ? changes.extensions : message.extensions,
   };
+}
+
+/** The shared parts as a new message takes them: headers and extensions of its own, and the same trailers. */
+export function copiedParts<T>({ version, headers, body, trailers, extensions }: Message<T>): Message<T> {
+  return { version, headers: headers.clone(), body, trailers, extensions: extensions.clone() };
 }
 
 /** The shared parts that are worth showing in a log. */

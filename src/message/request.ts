@@ -1,7 +1,9 @@
 import { INSPECT, type InspectArguments, inspectAs } from "../bytes/display.js";
 import { checkFunction, checkKeys } from "../error/arguments.js";
 import { VALIDATED } from "../error/sealed.js";
+import type { FieldSection } from "../header/field-section.js";
 import { HeaderMap } from "../header/header-map.js";
+import { Contents, setTypeName } from "../internal/comparable.js";
 import { Method, type MethodInput } from "../method/method.js";
 import { RequestTarget, type RequestTargetInput } from "../uri/request-target.js";
 import type { Uri } from "../uri/uri.js";
@@ -13,6 +15,8 @@ import {
   type CheckedParts,
   changedParts,
   checkSharedParts,
+  copiedParts,
+  isChecked,
   type Message,
   type MessageParts,
   SHARED_PARTS,
@@ -29,13 +33,8 @@ export interface RequestParts extends MessageParts {
 }
 
 interface CheckedRequest<T> extends CheckedParts<T> {
-  readonly proof: typeof VALIDATED;
   readonly method: Method;
   readonly target: RequestTarget;
-}
-
-function isChecked<T>(init: (RequestParts & { proof?: unknown }) | CheckedRequest<T>): init is CheckedRequest<T> {
-  return init?.proof === VALIDATED;
 }
 
 function checkParts<T>(init: RequestParts & { body?: T | undefined }): CheckedRequest<T> {
@@ -43,7 +42,6 @@ function checkParts<T>(init: RequestParts & { body?: T | undefined }): CheckedRe
   const method = init.method === undefined ? Method.GET : Method.from(init.method);
   const { version, headers, body, trailers, extensions } = checkSharedParts<T>(init);
   return {
-    proof: VALIDATED,
     method,
     target: RequestTarget.from(init.target),
     version,
@@ -55,17 +53,29 @@ function checkParts<T>(init: RequestParts & { body?: T | undefined }): CheckedRe
 }
 
 /** The head of a request, from parts that a parser has validated. */
-export function checkedRequest(method: Method, target: RequestTarget, version: Version, headers: HeaderMap): Request {
-  return new Request({
-    proof: VALIDATED,
-    method,
-    target,
-    version,
-    headers,
-    body: undefined,
-    trailers: new HeaderMap(),
-    extensions: undefined,
-  });
+export function checkedRequest(method: Method, target: RequestTarget, version: Version, fields: FieldSection): Request {
+  const headers = new HeaderMap(fields);
+  return new Request(
+    {
+      method,
+      target,
+      version,
+      headers,
+      body: undefined,
+      trailers: new HeaderMap(),
+      extensions: undefined,
+    },
+    VALIDATED,
+  );
+}
+
+/** As `with({ body })`, for a parsed head that nobody else holds, so its parts need be neither checked nor copied. */
+export function requestWithBody<T>({ method, target, version, headers, trailers }: Request, body: T): Request<T> {
+  return new Request({ method, target, version, headers, body, trailers, extensions: undefined }, VALIDATED);
+}
+
+function comparedParts(request: Request<unknown>): object {
+  return request.toParts();
 }
 
 /**
@@ -76,58 +86,48 @@ export function checkedRequest(method: Method, target: RequestTarget, version: V
  * request.map((text) => text.length); // Request<number>
  */
 export class Request<T = undefined> implements Message<T> {
-  readonly #method: Method;
-  readonly #target: RequestTarget;
-  readonly #version: Version | undefined;
-  readonly #headers: HeaderMap;
-  readonly #body: T;
-  readonly #trailers: HeaderMap;
-  #extensions: Extensions | undefined;
+  readonly #parts: CheckedRequest<T>;
+  /** @internal */
+  declare readonly comparable: object;
 
   /** Validates each part, and throws that part's error. */
   constructor(init: RequestParts & BodyPart<T>);
   /** @internal */
-  constructor(init: CheckedRequest<T>);
-  constructor(init: (RequestParts & { body?: T | undefined }) | CheckedRequest<T>) {
-    const parts = isChecked(init) ? init : checkParts(init);
-    this.#method = parts.method;
-    this.#target = parts.target;
-    this.#version = parts.version;
-    this.#headers = parts.headers;
-    this.#body = parts.body;
-    this.#trailers = parts.trailers;
-    this.#extensions = parts.extensions;
+  constructor(init: CheckedRequest<T>, proof: typeof VALIDATED);
+  constructor(init: (RequestParts & { body?: T | undefined }) | CheckedRequest<T>, proof?: unknown) {
+    this.#parts = isChecked<CheckedRequest<T>>(init, proof) ? init : checkParts(init);
+    this.comparable = new Contents(this, comparedParts);
   }
 
   /** The method. */
   get method(): Method {
-    return this.#method;
+    return this.#parts.method;
   }
 
   /** The target, exactly as it was received or given. */
   get target(): RequestTarget {
-    return this.#target;
+    return this.#parts.target;
   }
 
   get version(): Version | undefined {
-    return this.#version;
+    return this.#parts.version;
   }
 
   get headers(): HeaderMap {
-    return this.#headers;
+    return this.#parts.headers;
   }
 
   get body(): T {
-    return this.#body;
+    return this.#parts.body;
   }
 
   get trailers(): HeaderMap {
-    return this.#trailers;
+    return this.#parts.trailers;
   }
 
   get extensions(): Extensions {
-    this.#extensions ??= new Extensions();
-    return this.#extensions;
+    this.#parts.extensions ??= new Extensions();
+    return this.#parts.extensions;
   }
 
   /**
@@ -135,7 +135,7 @@ export class Request<T = undefined> implements Message<T> {
    * host before you put it in a link. Throws `missing-host`, `duplicate-host` or `invalid-host`, with status 400.
    */
   uri(options: EffectiveUriOptions = {}): Uri {
-    return effectiveUri(this.#target, this.headers, options);
+    return effectiveUri(this.#parts.target, this.headers, options);
   }
 
   /** A new request with some parts replaced. */
@@ -145,10 +145,10 @@ export class Request<T = undefined> implements Message<T> {
   with(changes: Partial<RequestParts> & { body?: unknown }): Request<unknown> {
     checkKeys("The changes to a request", changes, PARTS);
     const { version, headers, body, trailers, extensions } = changedParts(this, changes);
-    const method = "method" in changes ? changes.method : this.#method;
+    const method = "method" in changes ? changes.method : this.#parts.method;
     return new Request({
       method,
-      target: changes.target ?? this.#target,
+      target: changes.target ?? this.#parts.target,
       version,
       headers,
       body,
@@ -163,9 +163,20 @@ export class Request<T = undefined> implements Message<T> {
     return this.with({ body: change(this.body) });
   }
 
+  /**
+   * Every part in a plain object, which can be spread or destructured as the request itself cannot. The headers and
+   * extensions are copies, as in `with`.
+   *
+   * @example
+   * const { body, ...rest } = request.toParts();
+   */
+  toParts(): Message<T> & { readonly method: Method; readonly target: RequestTarget } {
+    return { method: this.#parts.method, target: this.#parts.target, ...copiedParts(this) };
+  }
+
   /** The parts, for a log. Sensitive values come out redacted. */
   toJSON(): Record<string, unknown> {
-    return { method: this.#method, target: this.#target, ...shownParts(this) };
+    return { method: this.#parts.method, target: this.#parts.target, ...shownParts(this) };
   }
 
   /** @internal */
@@ -173,3 +184,5 @@ export class Request<T = undefined> implements Message<T> {
     return inspectAs("Request", this.toJSON(), context);
   }
 }
+
+setTypeName(Request, "Request");

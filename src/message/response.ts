@@ -3,14 +3,22 @@ import { describeByte, INSPECT, type InspectArguments, inspectAs } from "../byte
 import { findNonFieldByte } from "../bytes/grammar.js";
 import { checkFunction, checkKeys, invalidArgument, wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
-import type { HeaderMap } from "../header/header-map.js";
+import { VALIDATED } from "../error/sealed.js";
+import type { FieldSection } from "../header/field-section.js";
+import { HeaderMap } from "../header/header-map.js";
+import { Contents, setTypeName } from "../internal/comparable.js";
+import { writeJson } from "../internal/json-writer.js";
 import { StatusCode, type StatusCodeInput } from "../status/status-code.js";
+import { Uri, type UriInput } from "../uri/uri.js";
 import type { Version } from "../version/version.js";
 import { Extensions } from "./extensions.js";
 import {
   type BodyPart,
+  type CheckedParts,
   changedParts,
   checkSharedParts,
+  copiedParts,
+  isChecked,
   type Message,
   type MessageParts,
   SHARED_PARTS,
@@ -18,6 +26,9 @@ import {
 } from "./message.js";
 
 const PARTS = ["status", "reason", ...SHARED_PARTS];
+const PARTS_BESIDE_BODY = /* @__PURE__ */ PARTS.filter((part) => part !== "body");
+/** The statuses that send a client to `Location` (RFC 9110 15.4). */
+const REDIRECTS = [301, 302, 303, 307, 308];
 
 /** What a {@link Response} is made from, the body aside. */
 export interface ResponseParts extends MessageParts {
@@ -38,6 +49,47 @@ function checkReason(input: string | Uint8Array): string {
   );
 }
 
+interface CheckedResponse<T> extends CheckedParts<T> {
+  readonly status: StatusCode;
+  readonly reason: string;
+}
+
+function checkParts<T>(init: ResponseParts & { body?: T | undefined }): CheckedResponse<T> {
+  checkKeys("The parts of a response", init, PARTS);
+  const status = init.status === undefined ? StatusCode.OK : StatusCode.from(init.status);
+  const canonical = status.reason ?? "";
+  const { version, headers, body, trailers, extensions } = checkSharedParts<T>(init);
+  const reason = init.reason === undefined || init.reason === canonical ? canonical : checkReason(init.reason);
+  return { status, reason, version, headers, body, trailers, extensions };
+}
+
+/** The head of a response, from parts that a parser has validated. */
+export function checkedResponse(status: StatusCode, reason: string, version: Version, fields: FieldSection): Response {
+  const headers = new HeaderMap(fields);
+  const trailers = new HeaderMap();
+  return new Response(
+    {
+      status,
+      reason,
+      version,
+      headers,
+      body: undefined,
+      trailers,
+      extensions: undefined,
+    },
+    VALIDATED,
+  );
+}
+
+/** As `with({ body })`, for a parsed head that nobody else holds, so its parts need be neither checked nor copied. */
+export function responseWithBody<T>({ status, reason, version, headers, trailers }: Response, body: T): Response<T> {
+  return new Response({ status, reason, version, headers, body, trailers, extensions: undefined }, VALIDATED);
+}
+
+function comparedParts(response: Response<unknown>): object {
+  return { ...response.toParts(), reason: response.reason };
+}
+
 /**
  * A response with a body of any type.
  *
@@ -45,63 +97,79 @@ function checkReason(input: string | Uint8Array): string {
  * new Response({ status: 404, body: "No such item." }).reason; // "Not Found"
  */
 export class Response<T = undefined> implements Message<T> {
-  readonly #status: StatusCode;
-  readonly #reason: string;
-  readonly #version: Version | undefined;
-  readonly #headers: HeaderMap;
-  readonly #body: T;
-  readonly #trailers: HeaderMap;
-  #extensions: Extensions | undefined;
+  readonly #parts: CheckedResponse<T>;
+  /** @internal */
+  declare readonly comparable: object;
 
   /** Validates each part, and throws that part's error. */
   constructor(init: ResponseParts & BodyPart<T>);
   /** An empty 200. */
   constructor(...none: undefined extends T ? [] : [never]);
-  constructor(init: ResponseParts & { body?: T | undefined } = {}, fetchStyle?: never) {
-    if (fetchStyle !== undefined)
+  /** @internal */
+  constructor(init: CheckedResponse<T>, proof: typeof VALIDATED);
+  constructor(init: (ResponseParts & { body?: T | undefined }) | CheckedResponse<T> = {}, proof?: unknown) {
+    if (proof !== undefined && proof !== VALIDATED)
       throw invalidArgument("A Response takes one object: new Response({ status, headers, body }).");
-    checkKeys("The parts of a response", init, PARTS);
-    const status = init.status === undefined ? StatusCode.OK : StatusCode.from(init.status);
-    const canonical = status.reason ?? "";
-    const parts = checkSharedParts<T>(init);
-    this.#status = status;
-    this.#reason = init.reason === undefined || init.reason === canonical ? canonical : checkReason(init.reason);
-    this.#version = parts.version;
-    this.#headers = parts.headers;
-    this.#body = parts.body;
-    this.#trailers = parts.trailers;
-    this.#extensions = parts.extensions;
+    this.#parts = isChecked<CheckedResponse<T>>(init, proof) ? init : checkParts(init);
+    this.comparable = new Contents(this, comparedParts);
+  }
+
+  /**
+   * A response whose body is a value as JSON text, with `Content-Type: application/json` unless `init` names a type. A
+   * bigint is written as digits. What JSON would lose, such as `NaN` or a `Map`, throws `invalid-output`.
+   *
+   * @example
+   * Response.json({ id: 7 }, { status: 201 }).body; // '{"id":7}'
+   */
+  static json(value: unknown, init: ResponseParts = {}): Response<string> {
+    checkKeys("The parts of a JSON response", init, PARTS_BESIDE_BODY);
+    const response = new Response<undefined>(init).with({ body: writeJson(value) });
+    response.headers.getOrInsert("Content-Type", "application/json");
+    return response;
+  }
+
+  /**
+   * An empty response that sends the client to a URI, which may be relative. Characters beyond ASCII are
+   * percent-encoded. Throws `invalid-uri`, or `invalid-status` for any status but 301, 302, 303, 307 and 308.
+   *
+   * @example
+   * Response.redirect("/login", 303).headers.get("location"); // HeaderValue(/login)
+   */
+  static redirect(location: UriInput, status: StatusCodeInput = 302): Response {
+    const { code } = StatusCode.from(status);
+    if (REDIRECTS.includes(code)) return new Response({ status, headers: { Location: Uri.from(location) } });
+    throw new HttpError(`${code} is no redirect. Choose from ${REDIRECTS.join(", ")}.`, { code: "invalid-status" });
   }
 
   /** The status code. */
   get status(): StatusCode {
-    return this.#status;
+    return this.#parts.status;
   }
 
   /** The reason phrase that was received or given, as Latin-1; else the canonical one; else empty. */
   get reason(): string {
-    return this.#reason;
+    return this.#parts.reason;
   }
 
   get version(): Version | undefined {
-    return this.#version;
+    return this.#parts.version;
   }
 
   get headers(): HeaderMap {
-    return this.#headers;
+    return this.#parts.headers;
   }
 
   get body(): T {
-    return this.#body;
+    return this.#parts.body;
   }
 
   get trailers(): HeaderMap {
-    return this.#trailers;
+    return this.#parts.trailers;
   }
 
   get extensions(): Extensions {
-    this.#extensions ??= new Extensions();
-    return this.#extensions;
+    this.#parts.extensions ??= new Extensions();
+    return this.#parts.extensions;
   }
 
   /** A new response with some parts replaced. A new status brings its own reason, unless one is given. */
@@ -111,8 +179,8 @@ export class Response<T = undefined> implements Message<T> {
   with(changes: ResponseParts & { body?: unknown }): Response<unknown> {
     checkKeys("The changes to a response", changes, PARTS);
     const { version, headers, body, trailers, extensions } = changedParts(this, changes);
-    const status = "status" in changes ? StatusCode.from(changes.status ?? StatusCode.OK) : this.#status;
-    const reason = "reason" in changes || status !== this.#status ? changes.reason : this.#reason;
+    const status = "status" in changes ? StatusCode.from(changes.status ?? StatusCode.OK) : this.#parts.status;
+    const reason = "reason" in changes || status !== this.#parts.status ? changes.reason : this.#parts.reason;
     return new Response({ status, reason, version, headers, body, trailers, extensions });
   }
 
@@ -122,9 +190,21 @@ export class Response<T = undefined> implements Message<T> {
     return this.with({ body: change(this.body) });
   }
 
+  /**
+   * Every part in a plain object, which can be spread or destructured as the response itself cannot. The headers and
+   * extensions are copies, as in `with`. A canonical `reason` is left `undefined`, so that a new status brings its own.
+   *
+   * @example
+   * const { body, ...rest } = response.toParts();
+   */
+  toParts(): Message<T> & { readonly status: StatusCode; readonly reason: string | undefined } {
+    const reason = this.#parts.reason === (this.#parts.status.reason ?? "") ? undefined : this.#parts.reason;
+    return { status: this.#parts.status, reason, ...copiedParts(this) };
+  }
+
   /** The parts, for a log. Sensitive values come out redacted. */
   toJSON(): Record<string, unknown> {
-    return { status: this.#status, reason: this.#reason, ...shownParts(this) };
+    return { status: this.#parts.status, reason: this.#parts.reason, ...shownParts(this) };
   }
 
   /** @internal */
@@ -132,3 +212,5 @@ export class Response<T = undefined> implements Message<T> {
     return inspectAs("Response", this.toJSON(), context);
   }
 }
+
+setTypeName(Response, "Response");

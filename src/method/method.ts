@@ -31,11 +31,14 @@ export class Method {
 
   readonly #bytes: string;
   readonly #property: Property;
+  /** @internal */
+  declare readonly comparable: string;
 
   private constructor(proof: typeof VALIDATED, bytes: string, property: Property) {
     checkValidated(proof, "Method");
     this.#bytes = bytes;
     this.#property = property;
+    this.comparable = bytes;
     Object.freeze(this);
   }
 
@@ -98,7 +101,7 @@ export class Method {
   }
 }
 
-seal(Method);
+seal(Method, "Method");
 
 /** Whether the method is none of those with a constant. */
 export function isExtensionMethod(method: Method): boolean {

@@ -1,7 +1,7 @@
 import { SEND_INTERIM } from "../body/handler.js";
 import { invalidArgument, wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
-import type { HeaderMap } from "../header/header-map.js";
+import { deleteFields, type HeaderMap } from "../header/header-map.js";
 import { HeaderName } from "../header/header-name.js";
 import { offersUpgrade } from "../http1/connection/connection.js";
 import { Request } from "../message/request.js";
@@ -69,7 +69,7 @@ export function forwardRequestBy(request: Request<unknown>, rules: ForwardingRul
 
   // Stripping comes first, so that a client cannot name in Connection what is set below.
   const headers = endToEndHeaders(request);
-  if (!rules.isTrusted(request)) headers.retain((name) => !isForwardingField(name));
+  if (!rules.isTrusted(request)) deleteFields(headers, isForwardingField);
   const host = requestedHost(request);
   headers.set(headers.has("host") ? HeaderName.HOST : "Host", (rules.preserveHost && host) || rules.host);
   if (hops !== undefined) headers.set(HeaderName.MAX_FORWARDS, hops - 1);

@@ -2,7 +2,6 @@
 import { PEER } from "../body/handler.js";
 import { isToken } from "../bytes/grammar.js";
 import type { HeaderMap } from "../header/header-map.js";
-import type { HeaderName } from "../header/header-name.js";
 import { HeaderValue } from "../header/header-value.js";
 import type { Request } from "../message/request.js";
 import { quoteString } from "../typed-header/index.js";
@@ -10,9 +9,9 @@ import { quoteString } from "../typed-header/index.js";
 // CGI and its heirs read "_" in a name as "-".
 const FORWARDING_FIELD = /^(?:forwarded$|x[-_]forwarded(?:[-_]|$)|x[-_]real[-_]ip$)/;
 
-export function isForwardingField(name: HeaderName): boolean {
-  const text = name.toString();
-  return (text[0] === "x" || text[0] === "f") && FORWARDING_FIELD.test(text);
+/** Takes a name in lower case. */
+export function isForwardingField(key: string): boolean {
+  return (key[0] === "x" || key[0] === "f") && FORWARDING_FIELD.test(key);
 }
 
 function parameterValue(text: string): string {

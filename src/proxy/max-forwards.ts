@@ -20,7 +20,9 @@ export function hopsLeft({ method, headers }: Request<unknown>): number | undefi
 /** The proxy's own answer. TRACE is reflected without credentials, or what earlier proxies said (RFC 9110 9.3.8). */
 export function answerAsLastHop(request: Request<unknown>): Response<Uint8Array | undefined> {
   if (request.method === Method.OPTIONS) return new Response();
-  const fields = request.headers.clone().retain((name, value) => !value.isSensitive && !isForwardingField(name));
+  const fields = request.headers
+    .clone()
+    .retain((name, value) => !value.isSensitive && !isForwardingField(name.toString()));
   return new Response({
     headers: { "Content-Type": "message/http", "X-Content-Type-Options": "nosniff" },
     body: fromByteString(

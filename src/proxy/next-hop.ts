@@ -1,7 +1,7 @@
 /** What is done to a message in either direction. */
 import { Body, bodyFromSource } from "../body/body.js";
 import { stripHopByHopHeaders } from "../connection/hop-by-hop.js";
-import { HeaderMap } from "../header/header-map.js";
+import { deleteFields, HeaderMap } from "../header/header-map.js";
 import type { Message } from "../message/message.js";
 import { isForwardingField } from "./forwarding-fields.js";
 
@@ -24,7 +24,7 @@ function copyTrailers({ headers, trailers }: Message<unknown>, target: HeaderMap
   const kept = trailers.clone();
   for (const value of headers.getAll("connection")) kept.append("connection", value);
   stripHopByHopHeaders(kept);
-  kept.retain((name) => !isForwardingField(name) && !name.equals("host") && !name.equals("content-length"));
+  deleteFields(kept, (key) => isForwardingField(key) || key === "host" || key === "content-length");
   for (const [name, value] of kept.rawEntries()) target.append(name, value);
   return target;
 }

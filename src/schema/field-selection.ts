@@ -1,5 +1,5 @@
-import { isPlainObject, type PlainObject, setMember } from "../codec/plain-object.js";
 import { wrongType } from "../error/arguments.js";
+import { isPlainObject, type PlainObject, setMember } from "../internal/plain-object.js";
 
 type FieldName<T> = T extends object ? keyof T & string : never;
 type FieldType<T, Name> = T extends object ? (Name extends keyof T ? T[Name] : never) : never;

@@ -3,6 +3,7 @@ import { isBytes } from "../bytes/byte-string.js";
 import { INSPECT, REDACTED } from "../bytes/display.js";
 import { invalidArgument, toUtf8Bytes, wrongType } from "../error/arguments.js";
 import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
+import { secretContents } from "../internal/comparable.js";
 
 const MASK = "********";
 const SHOWN_BY_MASK = 4;
@@ -30,11 +31,14 @@ export function readHashKey(key: string | Uint8Array): Uint8Array<ArrayBuffer> {
 export class Secret {
   readonly #text: string;
   readonly #printed: string;
+  /** @internal */
+  declare readonly comparable: object;
 
   private constructor(proof: typeof VALIDATED, text: string, printed: string) {
     checkValidated(proof, "Secret");
     this.#text = text;
     this.#printed = printed;
+    this.comparable = secretContents(printed, text);
   }
 
   /** A secret that prints as `[REDACTED]`. */
@@ -92,4 +96,4 @@ export class Secret {
   }
 }
 
-seal(Secret);
+seal(Secret, "Secret");

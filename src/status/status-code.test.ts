@@ -27,3 +27,8 @@ test("the constants are Node's codes, with RFC 9110's phrases and without the un
 test.each([99, 1000, 200.5, Number.NaN, "099", "2e2", " 200", "200 OK", "200\n"])("%j is no status", (input) => {
   expect(StatusCode.tryFrom(input)).toBeUndefined();
 });
+
+test("the older names stand for the same objects", () => {
+  expect(StatusCode.PAYLOAD_TOO_LARGE).toBe(StatusCode.from(413));
+  expect(StatusCode.UNPROCESSABLE_ENTITY).toBe(StatusCode.from(422));
+});

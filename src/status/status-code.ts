@@ -7,7 +7,8 @@ import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
 export type StatusCodeInput = StatusCode | number | string | Uint8Array;
 
 const THREE_DIGITS = /^[1-9][0-9][0-9]$/;
-const shared = new Map<number, StatusCode>();
+/** By code. */
+const shared = new Array<StatusCode | undefined>(1000).fill(undefined);
 
 /**
  * A status code from 100 to 999 (RFC 9110 15). There is one object for each, so `===` and `switch` work.
@@ -52,6 +53,8 @@ export class StatusCode {
   static readonly LENGTH_REQUIRED: StatusCode = StatusCode.#share(411, "Length Required");
   static readonly PRECONDITION_FAILED: StatusCode = StatusCode.#share(412, "Precondition Failed");
   static readonly CONTENT_TOO_LARGE: StatusCode = StatusCode.#share(413, "Content Too Large");
+  /** The older name of {@link StatusCode.CONTENT_TOO_LARGE}, and the same object. */
+  static readonly PAYLOAD_TOO_LARGE: StatusCode = StatusCode.CONTENT_TOO_LARGE;
   static readonly URI_TOO_LONG: StatusCode = StatusCode.#share(414, "URI Too Long");
   static readonly UNSUPPORTED_MEDIA_TYPE: StatusCode = StatusCode.#share(415, "Unsupported Media Type");
   static readonly RANGE_NOT_SATISFIABLE: StatusCode = StatusCode.#share(416, "Range Not Satisfiable");
@@ -59,6 +62,8 @@ export class StatusCode {
   static readonly IM_A_TEAPOT: StatusCode = StatusCode.#share(418, "I'm a teapot");
   static readonly MISDIRECTED_REQUEST: StatusCode = StatusCode.#share(421, "Misdirected Request");
   static readonly UNPROCESSABLE_CONTENT: StatusCode = StatusCode.#share(422, "Unprocessable Content");
+  /** The older name of {@link StatusCode.UNPROCESSABLE_CONTENT}, and the same object. */
+  static readonly UNPROCESSABLE_ENTITY: StatusCode = StatusCode.UNPROCESSABLE_CONTENT;
   static readonly LOCKED: StatusCode = StatusCode.#share(423, "Locked");
   static readonly FAILED_DEPENDENCY: StatusCode = StatusCode.#share(424, "Failed Dependency");
   static readonly TOO_EARLY: StatusCode = StatusCode.#share(425, "Too Early");
@@ -87,17 +92,20 @@ export class StatusCode {
 
   readonly #code: number;
   readonly #reason: string | undefined;
+  /** @internal */
+  declare readonly comparable: number;
 
   private constructor(proof: typeof VALIDATED, code: number, reason: string | undefined) {
     checkValidated(proof, "StatusCode");
     this.#code = code;
     this.#reason = reason;
+    this.comparable = code;
     Object.freeze(this);
   }
 
   static #share(code: number, reason?: string): StatusCode {
     const status = new StatusCode(VALIDATED, code, reason);
-    shared.set(code, status);
+    shared[code] = status;
     return status;
   }
 
@@ -117,7 +125,7 @@ export class StatusCode {
       return text !== undefined && THREE_DIGITS.test(text) ? StatusCode.tryFrom(Number(text)) : undefined;
     }
     if (!Number.isInteger(input) || input < 100 || input > 999) return undefined;
-    return shared.get(input) ?? StatusCode.#share(input);
+    return shared[input] ?? StatusCode.#share(input);
   }
 
   /** The number. */
@@ -181,4 +189,9 @@ export class StatusCode {
   }
 }
 
-seal(StatusCode);
+seal(StatusCode, "StatusCode");
+
+/** As `StatusCode.from`, for a number that is known to be from 100 to 999. */
+export function checkedStatus(code: number): StatusCode {
+  return shared[code] ?? StatusCode.from(code);
+}

@@ -89,14 +89,14 @@ describe.each([
   });
 });
 
-test("without it, the runner takes any two values for equal", () => {
+test("without it, the runner also minds how a value is written", () => {
   expect.extend({
     toLookLike(actual, expected) {
       return { pass: this.equals(actual, expected, []), message: () => "They look different." };
     },
   });
-  expect(Method.GET).toLookLike(Method.POST);
-  expect(Method.GET).not.toEqual(Method.POST);
+  expect(Uri.from("http://a/")).not.toLookLike(Uri.from("HTTP://A/"));
+  expect(Uri.from("http://a/")).toEqual(Uri.from("HTTP://A/"));
 });
 
 test("values inside a body are compared too, and a stream equals only itself", () => {

@@ -24,7 +24,7 @@ function isOurs(value: unknown): boolean {
   return [...TYPES, Request, Response, Body, Extensions, Secret, Redacted].some((type) => value instanceof type);
 }
 
-/** What `toMatchObject` is given. `toEqual` finds it unequal without help, since our objects hide their parts. */
+/** What `toMatchObject` is given. `toEqual` finds it unequal without help, since it has other keys. */
 function isPattern(value: unknown): boolean {
   return typeof value === "object" && value !== null && !(Symbol.iterator in value) && Object.keys(value).length > 0;
 }
@@ -62,9 +62,10 @@ function isMessage(value: unknown): value is Request<unknown> | Response<unknown
 }
 
 /**
- * Makes `toEqual` in vitest and Jest compare hopwire's objects, whose private fields it cannot see. Values and header
- * maps compare as their `equals` does. Messages compare in every part but their extensions. Credentials, cookies and
- * secrets compare by what they hide. A `Body` or an `Extensions` map equals only itself.
+ * Makes `toEqual` in vitest and Jest compare hopwire's objects by what they mean, where it would otherwise also mind
+ * how they are written. Values and header maps compare as their `equals` does. Messages compare in every part but their
+ * extensions. Credentials, cookies and secrets compare by what they hide. A `Body` or an `Extensions` map equals only
+ * itself.
  *
  * @example
  * expect.addEqualityTesters([equalityTester]);

@@ -1,5 +1,6 @@
 import { REDACTED } from "../bytes/display.js";
 import { skipBlanks, skipToken } from "../bytes/grammar.js";
+import { secretContents } from "../internal/comparable.js";
 import { checkObject, checkString, checkToken, unwritable } from "./checks.js";
 import { singletonField } from "./field-shape.js";
 import { Redacted } from "./redacted.js";
@@ -16,11 +17,14 @@ export class BasicCredentials extends Redacted {
   readonly scheme = "basic";
   readonly #username: string;
   readonly #password: string;
+  /** @internal */
+  declare readonly comparable: object;
 
   constructor(username: string, password: string) {
     super("Credentials");
     this.#username = username;
     this.#password = password;
+    this.comparable = secretContents(REDACTED, `${username}:${password}`);
     Object.freeze(this);
   }
 
@@ -44,10 +48,13 @@ export class BasicCredentials extends Redacted {
 export class BearerCredentials extends Redacted {
   readonly scheme = "bearer";
   readonly #token: string;
+  /** @internal */
+  declare readonly comparable: object;
 
   constructor(token: string) {
     super("Credentials");
     this.#token = token;
+    this.comparable = secretContents(REDACTED, token);
     Object.freeze(this);
   }
 
@@ -67,11 +74,14 @@ export class OtherCredentials extends Redacted {
   readonly scheme = "other";
   readonly #name: string;
   readonly #data: string;
+  /** @internal */
+  declare readonly comparable: object;
 
   constructor(name: string, data: string) {
     super("Credentials");
     this.#name = name;
     this.#data = data;
+    this.comparable = secretContents(REDACTED, `${name} ${data}`);
     Object.freeze(this);
   }
 

@@ -1,9 +1,14 @@
 import { REDACTED } from "../bytes/display.js";
 import { HeaderValue } from "../header/header-value.js";
+import { Contents, disguised } from "../internal/comparable.js";
 import { entriesOf, unwritable } from "./checks.js";
 import { type CookiePair, formatCookiePair, parseCookiePair } from "./cookie-pair.js";
 import { Redacted } from "./redacted.js";
 import type { FieldLines, TypedHeader } from "./typed-header.js";
+
+function comparedPairs(pairs: readonly CookiePair[]): string[] {
+  return pairs.map(([name, value]) => `${name}=${disguised(REDACTED, value)}`);
+}
 
 /**
  * The cookies of a request, in the order sent. Names are case-sensitive and may repeat. Values are as they were sent,
@@ -12,10 +17,13 @@ import type { FieldLines, TypedHeader } from "./typed-header.js";
 export class Cookies extends Redacted implements Iterable<[name: string, value: string]> {
   readonly #pairs: readonly CookiePair[];
   readonly #valuesByName = new Map<string, string[]>();
+  /** @internal */
+  declare readonly comparable: object;
 
   constructor(pairs: readonly CookiePair[]) {
     super("Cookies");
     this.#pairs = pairs;
+    this.comparable = new Contents(pairs, comparedPairs);
     for (const [name, value] of pairs) {
       const values = this.#valuesByName.get(name);
       if (values === undefined) this.#valuesByName.set(name, [value]);

@@ -1,5 +1,6 @@
 import { trimBlanks } from "../bytes/ascii.js";
 import { REDACTED } from "../bytes/display.js";
+import { disguised } from "../internal/comparable.js";
 import { parseCookieDate } from "./cookie-date.js";
 import { type CookiePair, splitAtEquals } from "./cookie-pair.js";
 import { parseCappedDecimal } from "./decimal.js";
@@ -70,6 +71,11 @@ export class ResponseCookie extends Redacted {
   /** The value as it was sent, with any quotes and percent signs. */
   get value(): string {
     return this.#value;
+  }
+
+  /** A cookie is spread to change it, so it has no `comparable`. Test runners tell its value by this name. @internal */
+  get [Symbol.toStringTag](): string {
+    return #value in this ? disguised("hopwire.ResponseCookie", this.#value) : "hopwire.ResponseCookie";
   }
 
   /** The name and the attributes, with the value redacted. */

@@ -2,15 +2,14 @@ import { equalsIgnoringCase } from "../bytes/ascii.js";
 import { fromByteString } from "../bytes/byte-string.js";
 import { INSPECT, REDACTED } from "../bytes/display.js";
 import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
+import { secretContents } from "../internal/comparable.js";
+import { INTERNAL } from "../internal/private-access.js";
 import { Flaw } from "./flaw.js";
 import { portOf, scanHostAndPort, scanUserinfo } from "./host-syntax.js";
 import { uriBytesOf } from "./percent-encoding.js";
 
 /** Anything that stands for an {@link Authority}. */
 export type AuthorityInput = Authority | string | Uint8Array;
-
-/** Wraps text that was checked as part of something larger. */
-export let checkedAuthority: (bytes: string, hostStart: number, hostEnd: number) => Authority;
 
 export function parseAuthority(input: unknown): Authority | Flaw {
   if (input instanceof Authority) return input;
@@ -33,17 +32,23 @@ export class Authority {
   readonly #bytes: string;
   readonly #hostStart: number;
   readonly #hostEnd: number;
+  /** @internal */
+  declare readonly comparable: string | object;
 
   private constructor(proof: typeof VALIDATED, bytes: string, hostStart: number, hostEnd: number) {
     checkValidated(proof, "Authority");
     this.#bytes = bytes;
     this.#hostStart = hostStart;
     this.#hostEnd = hostEnd;
+    this.comparable = hostStart > 0 ? secretContents(this.toJSON(), bytes) : bytes;
   }
 
-  static {
-    checkedAuthority = (bytes, hostStart, hostEnd) => new Authority(VALIDATED, bytes, hostStart, hostEnd);
-  }
+  /** @internal */
+  static readonly [INTERNAL] = {
+    /** Wraps text that was checked as part of something larger. */
+    checkedAuthority: (bytes: string, hostStart: number, hostEnd: number): Authority =>
+      new Authority(VALIDATED, bytes, hostStart, hostEnd),
+  };
 
   /** Validates an authority. Throws `invalid-authority` for bad syntax, an empty host or a port above 65535. */
   static from(input: AuthorityInput): Authority {
@@ -114,4 +119,6 @@ export class Authority {
   }
 }
 
-seal(Authority);
+seal(Authority, "Authority");
+
+export const { checkedAuthority } = Authority[INTERNAL];

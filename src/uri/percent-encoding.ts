@@ -4,7 +4,7 @@ import { toUtf8Bytes, wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
 import { Flaw } from "./flaw.js";
 
-export const UNRESERVED = `${LETTERS}${DIGITS}-._~`;
+const UNRESERVED = `${LETTERS}${DIGITS}-._~`;
 
 function escapeByte(char: string): string {
   return `%${hexByte(char.charCodeAt(0))}`;

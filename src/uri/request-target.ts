@@ -1,12 +1,13 @@
 import { SLASH } from "../bytes/ascii.js";
-import { fromByteString } from "../bytes/byte-string.js";
+import { fromByteString, isAscii } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
 import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
+import { INTERNAL } from "../internal/private-access.js";
 import { type Authority, parseAuthority } from "./authority.js";
 import { Flaw } from "./flaw.js";
 import { escapeHighBytes, uriBytesOf } from "./percent-encoding.js";
 import { checkedUri, layoutOf, Uri } from "./uri.js";
-import { findSpaceOrControl, scanUriBytes } from "./uri-syntax.js";
+import { findSpaceOrControl, locateParts } from "./uri-syntax.js";
 
 /** What a request is aimed at, in one of the four forms of RFC 9112 3.2. It narrows on `form`. */
 export type RequestTarget = OriginTarget | AbsoluteTarget | AuthorityTarget | AsteriskTarget;
@@ -56,9 +57,6 @@ export interface AsteriskTarget extends TargetValue {
   readonly form: "asterisk";
 }
 
-/** A target's exact bytes, as a byte string. */
-export let targetBytes: (target: RequestTarget) => string;
-
 /** One class for all four forms, so that code which handles targets sees one shape. The interfaces hide the rest. */
 class Target<Form extends RequestTarget["form"], U extends Uri | undefined, A extends Authority | undefined> {
   readonly #form: Form;
@@ -66,6 +64,7 @@ class Target<Form extends RequestTarget["form"], U extends Uri | undefined, A ex
   readonly #text: string;
   readonly #uri: U;
   readonly #authority: A;
+  declare readonly comparable: string | object;
 
   constructor(proof: typeof VALIDATED, form: Form, bytes: string, text: string, uri: U, authority: A) {
     checkValidated(proof, "RequestTarget");
@@ -74,11 +73,15 @@ class Target<Form extends RequestTarget["form"], U extends Uri | undefined, A ex
     this.#text = text;
     this.#uri = uri;
     this.#authority = authority;
+    this.comparable = uri === undefined ? bytes : uri.comparable;
   }
 
-  static {
-    targetBytes = (target) => (#bytes in target ? target.#bytes : targetBytes(RequestTarget.from(target)));
-  }
+  /** @internal */
+  static readonly [INTERNAL] = {
+    /** A target's exact bytes, as a byte string. */
+    targetBytes: (target: RequestTarget): string =>
+      #bytes in target ? target.#bytes : targetBytes(RequestTarget.from(target)),
+  };
 
   get form(): Form {
     return this.#form;
@@ -127,7 +130,9 @@ class Target<Form extends RequestTarget["form"], U extends Uri | undefined, A ex
   }
 }
 
-seal(Target);
+seal(Target, "RequestTarget");
+
+export const { targetBytes } = Target[INTERNAL];
 
 const ASTERISK: AsteriskTarget = Object.freeze(new Target(VALIDATED, "asterisk", "*", "*", undefined, undefined));
 // "a:443" is also a URI with the scheme "a", but nobody means that.
@@ -136,20 +141,44 @@ const HOST_AND_PORT = /^(?:\[[^\]]*\]|[^:/?[]*):\d*$/;
 // So are "localhost:3000/api" and "user:password@host".
 const LACKS_SCHEME = /^[^:/?]*:(?:\d+[/?]|[^/?@]*@)/;
 
-/** Wraps a path and query in which a scanner found only visible ASCII and no `#`. */
-export function checkedOriginTarget(text: string): OriginTarget {
-  return new Target(VALIDATED, "origin", text, text, undefined, undefined);
-}
-
 /** Reads a target from its bytes, as a byte string. */
-export function parseTargetBytes(bytes: string): RequestTarget | Flaw {
+function parseTargetBytes(bytes: string): RequestTarget | Flaw {
   const flaw = findSpaceOrControl(bytes);
   if (flaw !== undefined) return flaw;
   if (bytes.includes("#")) return new Flaw("a fragment is never sent; remove it", bytes.indexOf("#"));
-  if (bytes.charCodeAt(0) === SLASH)
-    return new Target(VALIDATED, "origin", bytes, escapeHighBytes(bytes), undefined, undefined);
+  return parseTargetForm(bytes, !isAscii(bytes));
+}
+
+/**
+ * Reads a target from bytes that are known to hold no blank, control byte or `#`. With all four forms in one function
+ * it is too long for V8 to inline, which leaves the parser room to inline the constructors of a request.
+ */
+export function parseTargetForm(bytes: string, hasHighBytes: boolean): RequestTarget | Flaw {
+  const text = hasHighBytes ? escapeHighBytes(bytes) : bytes;
+  if (bytes.charCodeAt(0) === SLASH) return new Target(VALIDATED, "origin", bytes, text, undefined, undefined);
   if (bytes === "*") return ASTERISK;
-  return HOST_AND_PORT.test(bytes) ? parseAuthorityForm(bytes) : parseAbsoluteForm(bytes);
+
+  const layout = locateParts(bytes, hasHighBytes);
+  if (!(layout instanceof Flaw) && layout.schemeEnd >= 0 && layout.hostEnd > layout.hostStart)
+    return new Target(VALIDATED, "absolute", bytes, text, checkedUri(layout), undefined);
+
+  if (HOST_AND_PORT.test(bytes)) {
+    const authority = parseAuthority(fromByteString(bytes));
+    if (authority instanceof Flaw) return authority;
+    if (authority.userinfo !== undefined) return new Flaw("host:port takes no userinfo", 0);
+    if (authority.port === undefined) return new Flaw("host:port needs its port", bytes.length);
+    return new Target(VALIDATED, "authority", bytes, bytes, undefined, authority);
+  }
+
+  // What is left is at best a URI without a host, such as "urn:a".
+  if (LACKS_SCHEME.test(bytes)) return new Flaw('it seems to lack its scheme; start it with "http://"', 0);
+  if (layout instanceof Flaw) return layout;
+  const uri = checkedUri(layout);
+  const { scheme } = uri;
+  if (scheme === undefined)
+    return new Flaw('it must be a path that starts with "/", an absolute URI, host:port or "*"', 0);
+  if (scheme === "http" || scheme === "https") return new Flaw(`an ${scheme} URI needs a host`, scheme.length + 1);
+  return new Target(VALIDATED, "absolute", bytes, text, uri, undefined);
 }
 
 /** As `RequestTarget.from`, for a byte string. */
@@ -165,27 +194,6 @@ export function pathAndQueryBytes(target: OriginTarget | AbsoluteTarget): string
 function unlessFlawed(target: RequestTarget | Flaw): RequestTarget {
   if (target instanceof Flaw) throw target.toError("The request target", "invalid-target");
   return target;
-}
-
-function parseAuthorityForm(bytes: string): AuthorityTarget | Flaw {
-  const authority = parseAuthority(fromByteString(bytes));
-  if (authority instanceof Flaw) return authority;
-  if (authority.userinfo !== undefined) return new Flaw("host:port takes no userinfo", 0);
-  if (authority.port === undefined) return new Flaw("host:port needs its port", bytes.length);
-  return new Target(VALIDATED, "authority", bytes, bytes, undefined, authority);
-}
-
-function parseAbsoluteForm(bytes: string): AbsoluteTarget | Flaw {
-  if (LACKS_SCHEME.test(bytes)) return new Flaw('it seems to lack its scheme; start it with "http://"', 0);
-  const layout = scanUriBytes(bytes);
-  if (layout instanceof Flaw) return layout;
-  const uri = checkedUri(layout);
-  const { scheme } = uri;
-  if (scheme === undefined)
-    return new Flaw('it must be a path that starts with "/", an absolute URI, host:port or "*"', 0);
-  if ((scheme === "http" || scheme === "https") && !uri.host)
-    return new Flaw(`an ${scheme} URI needs a host`, scheme.length + 1);
-  return new Target(VALIDATED, "absolute", bytes, uri.toString(), uri, undefined);
 }
 
 function isTarget(input: unknown): input is RequestTarget {

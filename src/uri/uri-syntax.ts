@@ -2,7 +2,7 @@
 import { byteSet, COLON, DIGITS, isLetter, LETTERS, SLASH } from "../bytes/ascii.js";
 import { isAscii } from "../bytes/byte-string.js";
 import { Flaw } from "./flaw.js";
-import { scanHostAndPort, scanUserinfo } from "./host-syntax.js";
+import { scanHostAndPort, scanUserinfo, skipHostName } from "./host-syntax.js";
 import { uriBytesOf } from "./percent-encoding.js";
 
 /** A checked reference, and where its parts lie. */
@@ -18,6 +18,10 @@ export interface UriLayout {
   readonly pathEnd: number;
   /** Equal to `pathEnd` where there is no query, and to the length where there is no fragment. */
   readonly queryEnd: number;
+}
+
+export function hasUserinfo({ schemeEnd, hostStart }: UriLayout): boolean {
+  return hostStart > schemeEnd + "://".length;
 }
 
 const SCHEME_BYTES = /* @__PURE__ */ byteSet(`${LETTERS}${DIGITS}+-.`);
@@ -58,7 +62,8 @@ export function scanUriBytes(bytes: string): UriLayout | Flaw {
   return findSpaceOrControl(bytes) ?? locateParts(bytes, !isAscii(bytes));
 }
 
-function locateParts(bytes: string, hasHighBytes: boolean): UriLayout | Flaw {
+/** For bytes that are known to hold no blank or control byte. */
+export function locateParts(bytes: string, hasHighBytes: boolean): UriLayout | Flaw {
   const afterName = skipScheme(bytes);
   const schemeEnd = afterName > 0 && bytes.charCodeAt(afterName) === COLON ? afterName : -1;
   if (schemeEnd < 0 && startsLikeScheme(bytes)) {
@@ -73,10 +78,13 @@ function locateParts(bytes: string, hasHighBytes: boolean): UriLayout | Flaw {
   if (bytes.charCodeAt(start) !== SLASH || bytes.charCodeAt(start + 1) !== SLASH) {
     return { bytes, hasHighBytes, schemeEnd, hostStart: -1, hostEnd: -1, pathStart: start, pathEnd, queryEnd };
   }
-  const pathStart = indexOrEnd(bytes, "/", start + 2, pathEnd);
-  const hostStart = scanUserinfo(bytes, start + 2, pathStart);
+  const nameEnd = skipHostName(bytes, start + 2);
+  const isNameAlone = nameEnd === pathEnd || bytes.charCodeAt(nameEnd) === SLASH;
+  const pathStart = isNameAlone ? nameEnd : indexOrEnd(bytes, "/", nameEnd, pathEnd);
+  const hostStart = isNameAlone ? start + 2 : scanUserinfo(bytes, start + 2, pathStart);
   if (typeof hostStart !== "number") return hostStart;
-  const hostEnd = scanHostAndPort(bytes, hostStart, pathStart);
+  const known = hostStart === start + 2 ? nameEnd - hostStart : 0;
+  const hostEnd = isNameAlone ? nameEnd : scanHostAndPort(bytes, hostStart, pathStart, known);
   if (typeof hostEnd !== "number") return hostEnd;
   return { bytes, hasHighBytes, schemeEnd, hostStart, hostEnd, pathStart, pathEnd, queryEnd };
 }

@@ -241,3 +241,34 @@ describe("Authority", () => {
     );
   });
 });
+
+describe("pathAndQuery as a part", () => {
+  const uri = Uri.from("http://a/b?c#d");
+
+  test.each([
+    [{ pathAndQuery: "/x?y?z" }, "http://a/x?y?z#d"],
+    [{ pathAndQuery: "/x" }, "http://a/x#d"],
+    [{ pathAndQuery: "?" }, "http://a?#d"],
+    [{ pathAndQuery: "//x" }, "http://a//x#d"],
+    [{ pathAndQuery: bytes("/\xe9?\xe9") }, "http://a/\xe9?\xe9#d"],
+    [{ pathAndQuery: undefined }, "http://a#d"],
+    [{ pathAndQuery: undefined, path: "/x" }, "http://a/x?c#d"],
+    [{ pathAndQuery: "/x", query: undefined }, "http://a/x#d"],
+  ])("%j gives %s", (changes, text) => {
+    expect(latin1(uri.with(changes).toBytes())).toBe(text);
+  });
+
+  test.each([
+    { pathAndQuery: "x" },
+    { pathAndQuery: "/x#y" },
+    { pathAndQuery: "/x?y#z" },
+    { pathAndQuery: "/x", query: "y" },
+    { pathAndQuery: 1 },
+  ])("%j is refused", (changes) => {
+    expect(thrown(() => uri.with(changes)).code).toBe("invalid-uri");
+  });
+
+  test("cannot become an authority", () => {
+    expect(thrown(() => Uri.fromParts({ pathAndQuery: "//evil/" })).code).toBe("invalid-uri");
+  });
+});

@@ -3,12 +3,14 @@ import { INSPECT } from "../bytes/display.js";
 import { checkKeys } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
 import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
+import { secretContents } from "../internal/comparable.js";
+import { INTERNAL } from "../internal/private-access.js";
 import { Authority, type AuthorityInput, checkedAuthority } from "./authority.js";
 import { type Components, componentsOf, recompose, resolveComponents, withoutDotSegments } from "./components.js";
 import { Flaw } from "./flaw.js";
 import { portOf } from "./host-syntax.js";
 import { escapeHighBytes, normalizeEscapes, uriBytesOf } from "./percent-encoding.js";
-import { scanUri, scanUriBytes, type UriLayout } from "./uri-syntax.js";
+import { hasUserinfo, scanUri, scanUriBytes, type UriLayout } from "./uri-syntax.js";
 
 /** Anything that stands for a {@link Uri}. */
 export type UriInput = Uri | URL | string | Uint8Array;
@@ -23,6 +25,8 @@ export interface UriParts {
   port?: number | undefined;
   path?: string | Uint8Array | undefined;
   query?: string | Uint8Array | undefined;
+  /** Replaces the path and the query together, as in `/a?b`. Without a `?`, it removes the query. */
+  pathAndQuery?: string | Uint8Array | undefined;
   fragment?: string | Uint8Array | undefined;
 }
 
@@ -32,10 +36,7 @@ const DEFAULT_PORTS = /* @__PURE__ */ new Map([
   ["ws", 80],
   ["wss", 443],
 ]);
-const PART_NAMES = ["scheme", "authority", "host", "port", "path", "query", "fragment"];
-
-export let checkedUri: (layout: UriLayout) => Uri;
-export let layoutOf: (uri: Uri) => UriLayout;
+const PART_NAMES = ["scheme", "authority", "host", "port", "path", "query", "pathAndQuery", "fragment"];
 
 function invalid(problem: string): HttpError {
   return new Flaw(problem).toError("The URI", "invalid-uri");
@@ -62,16 +63,20 @@ function compose(components: Components): Uri {
  */
 export class Uri {
   readonly #layout: UriLayout;
+  /** @internal */
+  declare readonly comparable: string | object;
 
   private constructor(proof: typeof VALIDATED, layout: UriLayout) {
     checkValidated(proof, "Uri");
     this.#layout = layout;
+    this.comparable = hasUserinfo(layout) ? secretContents(this.toJSON(), layout.bytes) : layout.bytes;
   }
 
-  static {
-    checkedUri = (layout) => new Uri(VALIDATED, layout);
-    layoutOf = (uri) => uri.#layout;
-  }
+  /** @internal */
+  static readonly [INTERNAL] = {
+    checkedUri: (layout: UriLayout): Uri => new Uri(VALIDATED, layout),
+    layoutOf: (uri: Uri): UriLayout => uri.#layout,
+  };
 
   /** Validates a reference. Characters beyond ASCII in a string are percent-encoded as UTF-8. Throws `invalid-uri`. */
   static from(input: UriInput): Uri {
@@ -153,11 +158,12 @@ export class Uri {
       const given = changes[name];
       return given === undefined || given instanceof Authority ? given?.toString() : unlessFlawed(uriBytesOf(given));
     };
+    const [path, query] = givesPathAndQuery(changes) ? splitPathAndQuery(changes) : [part("path"), part("query")];
     return compose({
       scheme: part("scheme"),
       authority: withHostAndPort(part("authority"), changes),
-      path: part("path") ?? "",
-      query: part("query"),
+      path: path ?? "",
+      query,
       fragment: part("fragment"),
     });
   }
@@ -242,10 +248,26 @@ export class Uri {
   }
 }
 
-seal(Uri);
+seal(Uri, "Uri");
+
+export const { checkedUri, layoutOf } = Uri[INTERNAL];
 
 function joinAuthority(userinfo: string | undefined, host: string, port: number | undefined): string {
   return `${userinfo === undefined ? "" : `${userinfo}@`}${host}${port === undefined ? "" : `:${port}`}`;
+}
+
+/** A `Uri` that stands for its own parts has all three, and they agree. Other parts may not say one thing twice. */
+function givesPathAndQuery(changes: UriParts): boolean {
+  if (!("pathAndQuery" in changes) || changes instanceof Uri) return false;
+  if (changes.pathAndQuery === undefined) return !("path" in changes || "query" in changes);
+  if (changes.path === undefined && changes.query === undefined) return true;
+  throw invalid("pathAndQuery cannot be given beside path or query");
+}
+
+function splitPathAndQuery({ pathAndQuery = "" }: UriParts): [path: string, query: string | undefined] {
+  const bytes = unlessFlawed(uriBytesOf(pathAndQuery));
+  const mark = bytes.indexOf("?");
+  return mark < 0 ? [bytes, undefined] : [bytes.slice(0, mark), bytes.slice(mark + 1)];
 }
 
 function withHostAndPort(authority: string | undefined, changes: UriParts): string | undefined {

@@ -24,6 +24,8 @@ export class Version {
   readonly #major: number;
   readonly #minor: number;
   readonly #bytes: string;
+  /** @internal */
+  declare readonly comparable: string;
 
   private constructor(proof: typeof VALIDATED, major: number, minor: number) {
     checkValidated(proof, "Version");
@@ -31,6 +33,7 @@ export class Version {
     this.#major = major;
     this.#minor = minor;
     this.#bytes = major < 2 ? full : `HTTP/${major}`;
+    this.comparable = this.#bytes;
     bySpelling.set(full, this).set(this.#bytes, this);
   }
 
@@ -90,4 +93,4 @@ export class Version {
   }
 }
 
-seal(Version);
+seal(Version, "Version");

@@ -23,7 +23,8 @@ type Satisfied<State, Needs> = [State] extends [Needs] ? unknown : { readonly "n
 /** The routers that are apps, and so are served as they stand. */
 export const APPS: WeakSet<object> = /* @__PURE__ */ new WeakSet();
 
-export let tableOf: <State extends object>(router: Router<State>) => RouteTable;
+/** How an App reaches the routes that it has as a Router. */
+export const TABLE: unique symbol = /* @__PURE__ */ Symbol("table");
 
 /**
  * A group of routes to include in an app. `State` is the part of the app's state that they need.
@@ -36,8 +37,9 @@ export class Router<State extends object = object> {
   readonly #table = new RouteTable();
   #isIncluded = false;
 
-  static {
-    tableOf = (router) => router.#table;
+  /** @internal */
+  get [TABLE](): RouteTable {
+    return this.#table;
   }
 
   /** Adds a GET route, which answers HEAD too. */

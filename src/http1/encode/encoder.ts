@@ -1,5 +1,5 @@
 import { concatBytes, NO_BYTES } from "../../bytes/byte-buffer.js";
-import { isBytes } from "../../bytes/byte-string.js";
+import { fromByteString, isBytes } from "../../bytes/byte-string.js";
 import { checkKeys, toUtf8Bytes, wrongType } from "../../error/arguments.js";
 import { HttpError } from "../../error/http-error.js";
 import type { Message } from "../../message/message.js";
@@ -38,7 +38,8 @@ function encodeWhole(
   }
   const body = wholeBodyBytes(message.body);
   const { lines, framing } = encodeHead(version, { length: body.length, hasTrailers: trailers.size > 0 });
-  if (framing.kind !== "chunked") return concatBytes([`${lines}\r\n`, body]);
+  if (framing.kind !== "chunked")
+    return body.length === 0 ? fromByteString(`${lines}\r\n`) : concatBytes([`${lines}\r\n`, body]);
   if (body.length === 0) return concatBytes([`${lines}\r\n${chunkedEnd(trailers)}`]);
   return concatBytes([`${lines}\r\n${chunkStart(body.length)}`, body, `\r\n${chunkedEnd(trailers)}`]);
 }

@@ -6,12 +6,12 @@ import { HeaderName } from "../../header/header-name.js";
 import type { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
 import { Method } from "../../method/method.js";
+import { findHostFlaw } from "../../uri/host-syntax.js";
 import { type RequestTarget, targetBytes } from "../../uri/request-target.js";
 import { layoutOf } from "../../uri/uri.js";
 import { Version } from "../../version/version.js";
 import { CHUNKED, type Framing, NO_BODY, UNTIL_CLOSE } from "../events.js";
 import { classifyCodings, endsWithHead, forbidsFraming, formMismatch, parseContentLength } from "../framing-fields.js";
-import { findHostFlaw } from "../parse/control-fields.js";
 
 /** What is known of a body when its head is written. */
 export interface Content {
@@ -103,8 +103,9 @@ function targetOnWire(target: RequestTarget): string {
 
 /** The `Host` line to add, if any (RFC 9112 3.2). */
 function hostLine({ headers, target }: Request<unknown>, version: Version): string {
-  const [host, second] = headers.getAll("host");
-  if (second !== undefined) throw mistake("duplicate-host", "The request has more than one Host field. Keep one.");
+  const hosts = headers.getAll("host");
+  const host = hosts[0];
+  if (hosts.length > 1) throw mistake("duplicate-host", "The request has more than one Host field. Keep one.");
   if (host !== undefined) {
     const flaw = findHostFlaw(host.toString());
     if (flaw !== undefined) throw mistake("invalid-host", `The Host field is invalid: ${flaw.problem}.`);
@@ -125,7 +126,7 @@ export function encodeRequestHead(request: Request<unknown>, version: Version, c
   const { method, target, headers } = request;
   const mismatch = formMismatch(method, target);
   if (mismatch !== undefined) throw mistake("invalid-target", `${mismatch}. Change the target or the method.`);
-  const start = `${method} ${targetOnWire(target)} ${version}\r\n${hostLine(request, version)}`;
+  const start = `${method.toString()} ${targetOnWire(target)} ${version.toString()}\r\n${hostLine(request, version)}`;
   const declared = storedFraming(headers, version);
   if (method === Method.CONNECT && (content.length !== 0 || declared?.kind === "chunked")) {
     throw mistake(

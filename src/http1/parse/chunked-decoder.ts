@@ -8,6 +8,8 @@ import type { Rules } from "./rules.js";
 
 type State = "size" | "padding" | "extensions" | "size-lf" | "data" | "data-cr" | "data-lf" | "done";
 
+/** No size with this many digits is above 2^53 - 1. */
+const SAFE_DIGITS = 13;
 const SIZE_LINE = "A chunk starts with its size in hexadecimal, then CRLF.";
 
 /** Takes the chunked coding off a body, up to its trailer section (RFC 9112 7.1). Extensions are checked and ignored. */
@@ -37,10 +39,34 @@ export class ChunkedDecoder {
         if (this.#size === 0) this.#state = "data-cr";
         return bytes;
       }
+      if (this.#takeWholeLine(input)) continue;
       const { offset } = input;
       this.#state = this.#after(input.readByte(), offset);
     }
     return undefined;
+  }
+
+  /** Takes the CRLF after a chunk, or a size line of digits alone, in one step where all of it is there. */
+  #takeWholeLine(input: InputQueue): boolean {
+    const { chunk, at: start } = input;
+    const isSize = this.#state === "size" && this.#lineLength === 0;
+    if (!isSize && this.#state !== "data-cr") return false;
+    const last = Math.min(
+      chunk.length - 2,
+      start + (isSize ? Math.min(SAFE_DIGITS, this.#rules.maxChunkLineBytes) : 0),
+    );
+    let at = start;
+    let size = 0;
+    for (; at < last; at++) {
+      const digit = hexValue(chunk[at] ?? CR);
+      if (digit < 0) break;
+      size = size * 16 + digit;
+    }
+    if (at > last || chunk[at] !== CR || chunk[at + 1] !== LF || (isSize && at === start)) return false;
+    input.at = at + 2;
+    this.#size = size;
+    this.#state = !isSize ? "size" : size > 0 ? "data" : "done";
+    return true;
   }
 
   #after(byte: number, offset: number): State {

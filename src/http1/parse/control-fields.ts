@@ -1,119 +1,98 @@
 /** The fields that the parser itself obeys: `Host`, `Connection` and the two that frame a body. */
-import { connectionFlagsOf, persists } from "../../connection/connection-header.js";
-import type { HeaderMap } from "../../header/header-map.js";
-import { scanHostAndPort } from "../../uri/host-syntax.js";
+import { connectionFlagsIn } from "../../connection/connection-header.js";
+import { findHostFlaw } from "../../uri/host-syntax.js";
 import { Version } from "../../version/version.js";
 import { CHUNKED, type Framing } from "../events.js";
 import { classifyCodings, parseContentLength } from "../framing-fields.js";
-import { type Head, placeOf, USUAL_CONNECTION, USUAL_FRAMING, USUAL_HOST } from "./head.js";
+import { type Head, nextLine, placeOf, startLineStart } from "./head.js";
 import { allowWith, refusal } from "./refusal.js";
 import type { Rules } from "./rules.js";
 
-/** Why a value is no `host[:port]`, or `undefined`. An empty one is valid (RFC 9112 3.2). */
-export function findHostFlaw(value: string): { problem: string; offset?: number | undefined } | undefined {
-  const hostEnd = scanHostAndPort(value, 0, value.length);
-  if (typeof hostEnd !== "number")
-    return { problem: "it must be a name or an address, with a port up to 65535 or none", offset: hostEnd.offset };
-  return hostEnd === 0 && value !== "" ? { problem: "it has a port and no host" } : undefined;
-}
-
 /** RFC 9112 3.2. */
 export function checkHost(head: Head, version: Version, rules: Rules): void {
-  if (head.usual & USUAL_HOST) return;
-  const [host, second] = head.fields.all("host");
-  if (host === undefined) {
+  if (!head.isHostAName || head.hasRepeats) checkHostLines(head, version, rules);
+}
+
+function checkHostLines(head: Head, version: Version, rules: Rules): void {
+  const { fields, host } = head;
+  if (host === 0) {
     if (version === Version.HTTP_10 || rules.lenient.missingHost) return;
-    throw refusal(
-      rules,
-      "missing-host",
-      head.offset,
-      "An HTTP/1.1 request needs a Host field",
-      allowWith("missingHost"),
-    );
+    const problem = "An HTTP/1.1 request needs a Host field";
+    throw refusal(rules, "missing-host", head.offset + startLineStart(head), problem, allowWith("missingHost"));
   }
-  if (second !== undefined)
-    throw refusal(rules, "duplicate-host", placeOf(head, "host", 1).line, "There is a second Host field", "Send one.");
-  const flaw = findHostFlaw(host.toString());
+  const second = nextLine(head, host);
+  if (second > 0)
+    throw refusal(rules, "duplicate-host", placeOf(head, second).line, "There is a second Host field", "Send one.");
+  const flaw = findHostFlaw(fields.valueText(host), head.hostNameLength);
   if (flaw === undefined) return;
-  const offset = placeOf(head, "host").value + (flaw.offset ?? 0);
-  throw refusal(
-    rules,
-    "invalid-host",
-    offset,
-    `The Host field is invalid: ${flaw.problem}`,
-    "Send no scheme, userinfo or path in it.",
-  );
+  const offset = placeOf(head, host).value + (flaw.offset ?? 0);
+  const problem = `The Host field is invalid: ${flaw.problem}`;
+  throw refusal(rules, "invalid-host", offset, problem, "Send no scheme, userinfo or path in it.");
 }
 
-/** Whether `Connection` and the version let another message follow. */
-export function allowsAnother(head: Head, version: Version, headers: HeaderMap): boolean {
-  return (
-    (version === Version.HTTP_11 && (head.usual & USUAL_CONNECTION) !== 0) ||
-    persists(version, connectionFlagsOf(headers))
-  );
+/** The flags that all the `Connection` lines set. */
+export function connectionFlags(head: Head): number {
+  const isKnown = head.connection === 0 || (head.connectionFlag !== 0 && !head.hasRepeats);
+  return isKnown ? head.connectionFlag : flagsInText(head);
 }
 
-/** The offset of the later of the two framing fields. */
+function flagsInText(head: Head): number {
+  let flags = 0;
+  for (let line = head.connection; line > 0; line = nextLine(head, line))
+    flags |= connectionFlagsIn(head.fields.valueText(line));
+  return flags;
+}
+
+/** The offset of the later of the two framing fields, of which there is at least one. */
 export function framingFieldOffset(head: Head): number {
-  return Math.max(placeOf(head, "content-length").line, placeOf(head, "transfer-encoding").line);
+  return placeOf(head, Math.max(head.contentLength, head.transferEncoding)).line;
 }
 
 /** The framing that the fields declare, or `undefined` where there are none (RFC 9112 6.1 to 6.3). */
 export function declaredFraming(head: Head, version: Version, rules: Rules): Framing | undefined {
-  if (head.usual & USUAL_FRAMING) return head.length < 0 ? undefined : { kind: "length", length: head.length };
-  const { fields } = head;
-  if (!fields.has("transfer-encoding")) return declaredLength(head, rules);
-  if (version === Version.HTTP_10) {
-    const { line } = placeOf(head, "transfer-encoding");
-    throw refusal(
-      rules,
-      "invalid-transfer-encoding",
-      line,
-      "HTTP/1.0 has no Transfer-Encoding",
-      "Send Content-Length, or use HTTP/1.1.",
-    );
-  }
-  if (fields.has("content-length") && !rules.lenient.lengthWithChunked) {
-    const remedy = rules.isRequest ? "Send one of them." : allowWith("lengthWithChunked");
-    const problem = "Content-Length and Transfer-Encoding are both present, so the end of the body is in doubt";
-    throw refusal(rules, "length-with-chunked", framingFieldOffset(head), problem, remedy);
-  }
-  const kind = classifyCodings(fields.all("transfer-encoding").map(String));
-  if (kind === "chunked") return CHUNKED;
-  const offset = placeOf(head, "transfer-encoding").value;
-  if (kind === "unsupported") {
-    throw refusal(
-      rules,
-      "unsupported-transfer-coding",
-      offset,
-      "No transfer coding but chunked is supported",
-      "Compress with Content-Encoding instead.",
-    );
-  }
-  throw refusal(
-    rules,
-    "invalid-transfer-encoding",
-    offset,
-    "Transfer-Encoding does not end with one chunked",
-    'Send "Transfer-Encoding: chunked" alone.',
-  );
+  if (head.transferEncoding > 0) return declaredCoding(head, version, rules);
+  return head.contentLength > 0 ? declaredLength(head, rules) : undefined;
 }
 
-function declaredLength(head: Head, rules: Rules): Framing | undefined {
-  let agreed: number | undefined;
-  let nth = 0;
-  for (const value of head.fields.all("content-length")) {
-    const length = parseContentLength(value.toString());
-    if (length === undefined || length !== (agreed ?? length)) {
+function declaredCoding(head: Head, version: Version, rules: Rules): Framing {
+  const first = head.transferEncoding;
+  if (version === Version.HTTP_10) {
+    const problem = "HTTP/1.0 has no Transfer-Encoding";
+    const remedy = "Send Content-Length, or use HTTP/1.1.";
+    throw refusal(rules, "invalid-transfer-encoding", placeOf(head, first).line, problem, remedy);
+  }
+  if (head.contentLength > 0 && !rules.lenient.lengthWithChunked) {
+    const problem = "Content-Length and Transfer-Encoding are both present, so the end of the body is in doubt";
+    const remedy = rules.isRequest ? "Send one of them." : allowWith("lengthWithChunked");
+    throw refusal(rules, "length-with-chunked", framingFieldOffset(head), problem, remedy);
+  }
+  const values = [head.fields.valueText(first)];
+  for (let line = nextLine(head, first); line > 0; line = nextLine(head, line))
+    values.push(head.fields.valueText(line));
+  const kind = classifyCodings(values);
+  if (kind === "chunked") return CHUNKED;
+  const offset = placeOf(head, first).value;
+  if (kind === "unsupported") {
+    const problem = "No transfer coding but chunked is supported";
+    throw refusal(rules, "unsupported-transfer-coding", offset, problem, "Compress with Content-Encoding instead.");
+  }
+  const problem = "Transfer-Encoding does not end with one chunked";
+  throw refusal(rules, "invalid-transfer-encoding", offset, problem, 'Send "Transfer-Encoding: chunked" alone.');
+}
+
+function declaredLength(head: Head, rules: Rules): Framing {
+  let agreed = 0;
+  for (let line = head.contentLength; line > 0; line = nextLine(head, line)) {
+    const length = parseContentLength(head.fields.valueText(line));
+    if (length === undefined || (line > head.contentLength && length !== agreed)) {
       const problem =
         length === undefined
           ? "Content-Length is not one decimal number below 2^53"
           : "The Content-Length fields differ";
-      const offset = placeOf(head, "content-length", nth).value;
-      throw refusal(rules, "invalid-content-length", offset, problem, "Send the number of bytes in the body, once.");
+      const remedy = "Send the number of bytes in the body, once.";
+      throw refusal(rules, "invalid-content-length", placeOf(head, line).value, problem, remedy);
     }
     agreed = length;
-    nth++;
   }
-  return agreed === undefined ? undefined : { kind: "length", length: agreed };
+  return { kind: "length", length: agreed };
 }

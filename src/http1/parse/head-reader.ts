@@ -1,19 +1,20 @@
-import { COLON, CR, isBlank, LF, NUL, trimBlanks } from "../../bytes/ascii.js";
+import { COLON, CR, isBlank, LF, NUL } from "../../bytes/ascii.js";
 import { ByteBuffer } from "../../bytes/byte-buffer.js";
+import { isAscii } from "../../bytes/byte-string.js";
 import { describeByte } from "../../bytes/display.js";
-import { findNonFieldByte, isFieldByte, skipBlanks, TOKEN_BYTES } from "../../bytes/grammar.js";
+import { isFieldByte, skipBlanks, TOKEN_BYTES } from "../../bytes/grammar.js";
 import type { HttpErrorCode } from "../../error/codes.js";
 import type { HttpError } from "../../error/http-error.js";
-import { fieldLine } from "../../header/field-line.js";
-import { FieldList } from "../../header/field-list.js";
-import { checkedValue } from "../../header/header-value.js";
-import type { Head } from "./head.js";
+import { writeLine } from "../../header/field-line.js";
+import { FieldSection } from "../../header/field-section.js";
+import { type Head, headOf, type Section } from "./head.js";
 import type { InputQueue } from "./input-queue.js";
+import { mayBeFramingField, mendValue } from "./lenient-lines.js";
 import { allowWith, refusal } from "./refusal.js";
 import type { Rules } from "./rules.js";
 import { StartLineReader } from "./start-line-reader.js";
 
-type State = "before-start" | "start-line" | "line-start" | "name" | "before-colon" | "value";
+type State = "before-start" | "start-line" | "line-start" | "name" | "before-colon" | "value" | "invalid-line";
 
 /** Where a field lies in the bytes that were read. A folded one spans lines. */
 interface Span {
@@ -26,8 +27,8 @@ interface Span {
 const FIELD_LINE = 'A field line is "Name: value", and an empty line ends the fields.';
 
 /**
- * The plain path: reads a head or a trailer section a byte at a time (RFC 9112 2.2 and 5). It refuses at the first byte
- * that cannot be right, so the outcome is the same however the input was split.
+ * Reads a head or a trailer section that the scanner declined, a byte at a time (RFC 9112 2.2 and 5). It applies the
+ * leniencies, and refuses at the first byte that cannot be right, so the outcome is the same for any split.
  */
 export class HeadReader {
   readonly #rules: Rules;
@@ -37,17 +38,22 @@ export class HeadReader {
   readonly #raw = new ByteBuffer();
   readonly #spans: Span[] = [];
   #span: Span | undefined;
+  /** The line that is being skipped, until a line that does not fold it begins. */
+  #skipped: { readonly start: number; readonly name: string } | undefined;
+  #fieldCount = 0;
   #state: State;
   #isAfterCr = false;
   #lineNumber = 1;
   #startLineStart = 0;
   #startLineEnd = 0;
 
-  constructor(rules: Rules, offset: number, section: "head" | "trailers") {
+  /** `begun` is the start of the section, in which the scanner found no fault. */
+  constructor(rules: Rules, offset: number, section: Section, begun: string) {
     this.#rules = rules;
     this.#offset = offset;
     this.#startLine = section === "head" ? new StartLineReader(rules) : undefined;
     this.#state = section === "head" ? "before-start" : "line-start";
+    for (let at = 0; at < begun.length; at++) this.#readByte(begun.charCodeAt(at));
   }
 
   /** Whether anything but whole empty lines was read. */
@@ -61,9 +67,9 @@ export class HeadReader {
     return undefined;
   }
 
-  /** Gives up, and hands back every byte that was read. */
-  takeBytes(): Uint8Array {
-    return this.#raw.take();
+  /** Every byte that was read, as a byte string. */
+  get text(): string {
+    return this.#raw.text();
   }
 
   #readByte(byte: number): boolean {
@@ -94,6 +100,8 @@ export class HeadReader {
   #readContent(byte: number, at: number): void {
     if (this.#state === "value") {
       this.#readValue(byte, at);
+    } else if (this.#state === "invalid-line") {
+      if (byte === NUL) this.#readValue(byte, at);
     } else if (this.#state === "before-start" || this.#state === "start-line") {
       if (this.#state === "before-start") this.#startLineStart = at;
       this.#state = "start-line";
@@ -106,6 +114,11 @@ export class HeadReader {
   }
 
   #readFold(at: number): void {
+    if (this.#span === undefined && this.#skipsInvalidLines) {
+      this.#skipped ??= { start: at, name: this.#line };
+      this.#state = "invalid-line";
+      return;
+    }
     if (this.#span === undefined) {
       throw this.#refuse(
         "obs-fold",
@@ -126,7 +139,8 @@ export class HeadReader {
   }
 
   #beginField(at: number): Span {
-    if (this.#spans.length >= this.#rules.maxFields) {
+    this.#endSkipped(at);
+    if (this.#fieldCount++ >= this.#rules.maxFields) {
       throw this.#refuse(
         "too-many-fields",
         at,
@@ -148,9 +162,9 @@ export class HeadReader {
     } else if (byte !== COLON) {
       const isGap = this.#state === "before-colon";
       const problem = `${this.#line} has ${isGap ? "a blank" : describeByte(byte)} in its field name`;
-      throw this.#refuse("invalid-header-name", isGap ? span.nameEnd : at, problem, FIELD_LINE);
+      this.#skipOrRefuse(span, isGap ? span.nameEnd : at, problem, byte);
     } else if (span.nameEnd === span.start) {
-      throw this.#refuse("invalid-header-name", at, `${this.#line} has no field name before its colon`, FIELD_LINE);
+      this.#skipOrRefuse(span, at, `${this.#line} has no field name before its colon`, byte);
     } else if (this.#state === "before-colon" && !this.#rules.lenient.spaceBeforeColon) {
       throw this.#refuse(
         "space-before-colon",
@@ -162,6 +176,33 @@ export class HeadReader {
       span.colon = at;
       this.#state = "value";
     }
+  }
+
+  get #skipsInvalidLines(): boolean {
+    return this.#startLine !== undefined && this.#rules.lenient.invalidLines;
+  }
+
+  /** For a line that `byte` has shown to be no field. */
+  #skipOrRefuse(span: Span, at: number, problem: string, byte: number): void {
+    if (byte === NUL || !this.#skipsInvalidLines) {
+      const hasRemedy = byte !== NUL && this.#startLine !== undefined && !this.#rules.isRequest;
+      const remedy = hasRemedy
+        ? `${FIELD_LINE} To skip such a line, pass { lenient: { invalidLines: true } }.`
+        : FIELD_LINE;
+      throw this.#refuse("invalid-header-name", at, problem, remedy);
+    }
+    this.#spans.pop();
+    this.#span = undefined;
+    this.#skipped = { start: span.start, name: this.#line };
+    this.#state = "invalid-line";
+  }
+
+  #endSkipped(end: number): void {
+    const skipped = this.#skipped;
+    this.#skipped = undefined;
+    if (skipped === undefined || !mayBeFramingField(this.#raw.text(skipped.start, end))) return;
+    const problem = `${skipped.name} is no field, but could be read as one that says where the body ends`;
+    throw this.#refuse("invalid-header-name", skipped.start, problem, FIELD_LINE);
   }
 
   #readValue(byte: number, at: number): void {
@@ -177,10 +218,12 @@ export class HeadReader {
 
   /** Whether that was the section's last line. */
   #endLine(at: number): boolean {
-    if (this.#state === "line-start") return true;
-    if (this.#state === "name" || this.#state === "before-colon") {
-      throw this.#refuse("invalid-header-name", at, `${this.#line} has no colon`, FIELD_LINE);
+    if (this.#state === "line-start") {
+      this.#endSkipped(at);
+      return true;
     }
+    if (this.#span !== undefined && (this.#state === "name" || this.#state === "before-colon"))
+      this.#skipOrRefuse(this.#span, at, `${this.#line} has no colon`, CR);
     if (this.#state === "start-line") {
       this.#startLine?.end(this.#offset + at);
       this.#startLineEnd = at;
@@ -192,22 +235,24 @@ export class HeadReader {
   }
 
   #finish(): Head {
-    const raw = this.#startLine || this.#span ? this.#raw.text() : "";
+    const raw = this.#raw.text();
+    const startLine = raw.slice(this.#startLineStart, this.#startLineEnd);
     const lines = this.#spans.map(({ start, nameEnd, colon, end }) =>
-      fieldLine(raw.slice(start, nameEnd), checkedValue(mendValue(raw.slice(colon + 1, end)), false)),
+      writeLine(raw.slice(start, nameEnd), mendValue(raw.slice(colon + 1, end))),
     );
-    return {
-      bytes: raw.slice(this.#startLineStart, this.#startLineEnd),
-      lineEnd: this.#startLineEnd - this.#startLineStart,
-      fields: new FieldList(lines),
-      offset: this.#offset + this.#startLineStart,
-      places: this.#spans.map(({ start, colon }) => ({
-        line: this.#offset + start,
-        value: this.#offset + skipBlanks(raw, colon + 1),
-      })),
-      usual: 0,
-      length: -1,
+    const places = this.#spans.map(({ start, colon }) => ({
+      line: this.#offset + start,
+      value: this.#offset + skipBlanks(raw, colon + 1),
+    }));
+    const fields = FieldSection.of(lines, `${startLine}\r\n`);
+    const known = {
+      hasHighBytes: !isAscii(startLine),
+      method: undefined,
+      connectionFlag: 0,
+      hostNameLength: 0,
+      isHostAName: false,
     };
+    return headOf(fields, this.#offset + this.#startLineStart, known, { received: raw, places });
   }
 
   get #line(): string {
@@ -217,11 +262,4 @@ export class HeadReader {
   #refuse(code: HttpErrorCode, at: number, problem: string, remedy: string): HttpError {
     return refusal(this.#rules, code, this.#offset + at, problem, remedy);
   }
-}
-
-/** Trims, turns control bytes into SP, and each fold, with the blanks around it, into one SP (RFC 9112 5.2). */
-function mendValue(value: string): string {
-  if (findNonFieldByte(value) < 0) return trimBlanks(value);
-  const lines = value.split("\n").map((line) => trimBlanks(line.replace(/[^\t\x20-\x7e\x80-\xff]/g, " ")));
-  return lines.filter((line) => line !== "").join(" ");
 }

@@ -56,9 +56,9 @@ export class InputQueue {
     this.#firstBorrowed = waiting.length;
   }
 
-  /** Reads all that is left, and gives it after `before` in a new array. */
-  takeAll(before: Uint8Array): Uint8Array<ArrayBuffer> {
-    const pieces = [before];
+  /** Reads all that is left, and gives it after the byte string `before` in a new array. */
+  takeAll(before: string): Uint8Array<ArrayBuffer> {
+    const pieces: (Uint8Array | string)[] = [before];
     while (this.hasByte()) pieces.push(this.readView(Number.POSITIVE_INFINITY));
     return concatBytes(pieces);
   }

@@ -1,17 +1,15 @@
-import { NO_BYTES } from "../../bytes/byte-buffer.js";
 import { isBytes } from "../../bytes/byte-string.js";
 import { invalidState, wrongType } from "../../error/arguments.js";
 import type { HttpError } from "../../error/http-error.js";
-import { HeaderMap } from "../../header/header-map.js";
+import { addParsedFields, HeaderMap } from "../../header/header-map.js";
 import type { Message } from "../../message/message.js";
 import type { HeadEvent, ParserEvent } from "../events.js";
 import { ChunkedDecoder } from "./chunked-decoder.js";
 import type { Head } from "./head.js";
-import { HeadReader } from "./head-reader.js";
 import { InputQueue } from "./input-queue.js";
 import { refusal } from "./refusal.js";
 import type { Rules } from "./rules.js";
-import { scanHead } from "./scanner/head-scanner.js";
+import { SectionParser } from "./section-parser.js";
 
 type State = "head" | "length" | "chunked" | "trailers" | "close" | "end" | "stopped";
 
@@ -22,10 +20,12 @@ export class MessageParser<M extends Message<undefined>> {
   readonly input = new InputQueue();
   readonly #rules: Rules;
   readonly #interpret: (head: Head, rules: Rules) => HeadEvent<M>;
+  readonly #sections = new SectionParser();
   #state: State = "head";
   #isEnded = false;
   #failure: unknown;
-  #reader: HeadReader | undefined;
+  /** A head that was read and then refused still belongs to no message, so `takeRemaining` gives it. */
+  #refusedHead = "";
   #decoder: ChunkedDecoder | undefined;
   #trailers = NO_TRAILERS;
   #keepAlive = true;
@@ -47,7 +47,7 @@ export class MessageParser<M extends Message<undefined>> {
 
   /** Whether part of a head was read, empty lines aside. */
   get isInHead(): boolean {
-    return this.#state === "head" && this.#reader?.hasBegun === true;
+    return this.#state === "head" && this.#sections.hasBegun;
   }
 
   feed(bytes: Uint8Array): void {
@@ -65,7 +65,7 @@ export class MessageParser<M extends Message<undefined>> {
   next(): ParserEvent<M> | undefined {
     if (this.#failure !== undefined) throw this.#failure;
     if (this.#state === "end") return this.#endMessage();
-    if (this.#state === "head" && this.#reader === undefined && !this.input.hasByte()) return undefined;
+    if (this.#state === "head" && !this.#isEnded && !this.input.hasByte()) return undefined;
     return this.#read();
   }
 
@@ -84,36 +84,27 @@ export class MessageParser<M extends Message<undefined>> {
     if (!isBetweenMessages && this.#failure === undefined) {
       throw invalidState("takeRemaining() was called inside a body. Read up to its end event first.");
     }
-    const begun = this.#reader?.takeBytes() ?? NO_BYTES;
-    this.#reader = undefined;
+    const begun = this.#refusedHead + this.#sections.takeBegun();
+    this.#refusedHead = "";
     return this.input.takeAll(begun);
   }
 
   #readHead(): HeadEvent<M> | undefined {
-    const { input } = this;
-    if (this.#reader === undefined) {
-      const { offset } = input;
-      const scanned = scanHead(input.chunk, input.at, offset, this.#rules);
-      if (scanned !== undefined) {
-        const event = this.#beginMessage(scanned);
-        input.at += scanned.bytes.length;
-        return event;
-      }
-      this.#reader = new HeadReader(this.#rules, offset, "head");
-    }
-    const head = this.#reader.read(input);
-    if (head === undefined) {
-      if (this.#isEnded && this.#reader.hasBegun)
-        throw this.#cutShort("inside the head", "An empty line must end the head.");
-      return undefined;
-    }
-    const event = this.#beginMessage(head);
-    this.#reader = undefined;
-    return event;
+    const head = this.#sections.read(this.input, this.#rules, "head");
+    if (head !== undefined) return this.#beginMessage(head);
+    if (this.#isEnded && this.#sections.hasBegun)
+      throw this.#cutShort("inside the head", "An empty line must end the head.");
+    return undefined;
   }
 
   #beginMessage(head: Head): HeadEvent<M> {
-    const event = this.#interpret(head, this.#rules);
+    let event: HeadEvent<M>;
+    try {
+      event = this.#interpret(head, this.#rules);
+    } catch (error) {
+      this.#refusedHead = head.mended?.received ?? head.fields.text;
+      throw error;
+    }
     const { framing } = event;
     this.#trailers = event.message.trailers;
     this.#keepAlive = event.keepAlive;
@@ -150,11 +141,9 @@ export class MessageParser<M extends Message<undefined>> {
         return this.#readBody();
       }
       case "trailers": {
-        this.#reader ??= new HeadReader(this.#rules, input.offset, "trailers");
-        const section = this.#reader.read(input);
+        const section = this.#sections.read(input, this.#rules, "trailers");
         if (section === undefined) break;
-        this.#reader = undefined;
-        for (const { spelling, value } of section.fields.lines()) this.#trailers.append(spelling, value);
+        if (section.fields.size > 0) addParsedFields(this.#trailers, section.fields);
         return this.#endMessage();
       }
       default:

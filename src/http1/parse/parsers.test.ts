@@ -1,9 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { bytes, latin1, lines, thrown } from "../../../test/support/bytes.js";
 import { drive } from "../../../test/support/parsing.js";
 import { encodeRequest, parseRequest, parseResponse, RequestParser, ResponseParser } from "../index.js";
+import { HeadReader } from "./head-reader.js";
 
 const captures = readdirSync("test/fixtures/clients").map((name) => [
   name,
@@ -43,7 +44,10 @@ describe.each([
     );
   const input = fc.oneof({ weight: 5, arbitrary: damaged }, fc.uint8Array({ minLength: 1 }).map(latin1));
   const flags = Object.fromEntries(
-    ["bareLf", "obsFold", "spaceBeforeColon", "controlBytes", "missingHost"].map((name) => [name, fc.boolean()]),
+    ["bareLf", "obsFold", "spaceBeforeColon", "controlBytes", "missingHost", "invalidLines"].map((name) => [
+      name,
+      fc.boolean(),
+    ]),
   );
   const options = fc.record(
     { lenient: fc.record(flags), maxHeadBytes: fc.nat(900), maxFields: fc.nat(20), maxTargetBytes: fc.nat(60) },
@@ -125,12 +129,53 @@ describe("a parser", () => {
     expect(thrown(() => parser.next()).status).toBe(414);
   });
 
-  test("reads heads that are too large or too many for the fast path", () => {
+  test("hands back a head that it refused, however it came", () => {
+    for (const text of [
+      "\r\nGET / HTTP/1.1\r\nA:1\r\n\r\nrest",
+      "GET / HTTP/1.1\nA: 1\n\nrest",
+      "GET / HTTP/1.1\r\nA\0rest",
+    ]) {
+      for (let cut = 0; cut < 15; cut++) {
+        const parser = new RequestParser({ lenient: { bareLf: true } });
+        parser.feed(bytes(text.slice(0, cut)));
+        parser.next();
+        parser.feed(bytes(text.slice(cut)));
+        thrown(() => parser.next());
+        expect(latin1(parser.takeRemaining())).toBe(text);
+      }
+    }
+  });
+
+  test("is not disturbed by another that reads in between", () => {
+    const parsers = ["a", "b"].map((host) => {
+      const parser = new RequestParser();
+      parser.feed(bytes(GET.replace("a\r", `${host}\r`).repeat(400)));
+      return parser;
+    });
+    const hostOf = (parser) => [String(parser.next().message.headers.get("host")), parser.next()][0];
+    const hosts = Array.from({ length: 200 }, () => [0, 0, 1, 1].map((at) => hostOf(parsers[at])).join(""));
+    expect(new Set(hosts)).toEqual(new Set(["aabb"]));
+  });
+
+  test("leaves no valid message to the byte-wise reader, in any split", () => {
+    const slowReads = vi.spyOn(HeadReader.prototype, "read");
+    onTestFinished(() => slowReads.mockRestore());
+    const padded =
+      "\r\nPUT /\xe9 HTTP/1.1\r\nHost:a\r\nTransfer-Encoding:\tchunked \r\n\r\n1\r\nx\r\n0\r\nSum:1\r\n\r\n";
+    for (const text of [padded, ...captures.map(([, wire]) => wire)])
+      for (const size of [1, 2, 50, 5000]) expect(drive(new RequestParser(), text, [size]).error).toBeUndefined();
+    expect(slowReads).not.toHaveBeenCalled();
+  });
+
+  test("reads a head that is far beyond the default limits", () => {
     const fields = Array.from({ length: 5000 }, (_, at) => `X-${at}: ${at}\r\n`).join("");
     const { headers } = parseRequest(`GET / HTTP/1.1\r\nHost: a\r\n${fields}\r\n`, {
       maxFields: Infinity,
       maxHeadBytes: Infinity,
     });
+    const name = "n".repeat(200_000);
+    const long = parseRequest(`GET / HTTP/1.1\r\n${name}: 1\r\nHost: a\r\n\r\n`, { maxHeadBytes: Infinity }).headers;
+    expect([name, `${name}n`, "host"].map((each) => long.get(each)?.toString())).toEqual(["1", undefined, "a"]);
     expect([headers.size, String(headers.get("x-4999"))]).toEqual([5001, "4999"]);
   });
 

@@ -62,7 +62,8 @@ export class ResponseParser extends Parser<Response> {
       new MessageParser(rulesFrom(options, false), (head, rules) => {
         const event = interpretResponseHead(head, rules, expected[answered] ?? Method.GET);
         if (!event.message.status.isInformational && ++answered * 2 >= expected.length) {
-          expected.splice(0, answered);
+          if (answered === 1) expected.shift();
+          else expected.splice(0, answered);
           answered = 0;
         }
         return event;

@@ -16,6 +16,11 @@ export interface Leniency {
   lengthWithChunked?: boolean | undefined;
   /** An HTTP/1.1 request may lack `Host`. */
   missingHost?: boolean | undefined;
+  /**
+   * A line of a response's head that is no field, for want of a colon or of a valid name, is skipped along with any
+   * lines that fold it. One that could be read as `Content-Length` or `Transfer-Encoding` is still refused.
+   */
+  invalidLines?: boolean | undefined;
 }
 
 /** What a parser accepts. `Infinity` lifts a limit. */
@@ -55,6 +60,7 @@ export function rulesFrom(options: ParserOptions, isRequest: boolean, others: re
     controlBytes: given.controlBytes ?? false,
     lengthWithChunked: (given.lengthWithChunked ?? false) && !isRequest,
     missingHost: given.missingHost ?? false,
+    invalidLines: (given.invalidLines ?? false) && !isRequest,
   };
   checkKeys("lenient", given, Object.keys(lenient));
   for (const [name, flag] of Object.entries(given)) {

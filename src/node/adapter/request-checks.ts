@@ -4,8 +4,8 @@ import type { HttpErrorCode } from "../../error/codes.js";
 import { HttpError } from "../../error/http-error.js";
 import type { HeaderMap } from "../../header/header-map.js";
 import { formMismatch } from "../../http1/framing-fields.js";
-import { findHostFlaw } from "../../http1/parse/control-fields.js";
 import type { Method } from "../../method/method.js";
+import { findHostFlaw } from "../../uri/host-syntax.js";
 import { RequestTarget } from "../../uri/request-target.js";
 
 export function badRequest(code: HttpErrorCode, message: string): HttpError {

@@ -1,9 +1,8 @@
 /** `JSON.stringify`, with bigints as digits, and with a refusal wherever that function would lose data in silence. */
-import { invalidOutput } from "./body-errors.js";
+import { invalidOutput } from "../error/arguments.js";
 import { writeNumber } from "./number-text.js";
-import { isPlainObject } from "./plain-object.js";
-import { hasMembers } from "./standard-schema.js";
-import { formatPath } from "./validation-error.js";
+import { hasMembers, isPlainObject } from "./plain-object.js";
+import { formatPath } from "./value-path.js";
 
 const QUICK_DEPTH = 64;
 

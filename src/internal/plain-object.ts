@@ -13,3 +13,8 @@ export function setMember(object: PlainObject, key: string, value: unknown): voi
     Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
   else object[key] = value;
 }
+
+/** Whether members can be read from a value. The schemas of some libraries are functions. */
+export function hasMembers(value: unknown): value is Record<PropertyKey, unknown> {
+  return (typeof value === "object" && value !== null) || typeof value === "function";
+}

@@ -1,0 +1,79 @@
+/**
+ * Lets node:assert, Jest and vitest tell our objects apart. They compare own, enumerable properties and cannot see
+ * private fields, so each class also has one own property, `comparable`, that stands for what it holds. Its key is a
+ * string, because `assert.deepEqual` and vitest's `toMatchObject` skip symbols. No method reads it, so an assignment
+ * to it changes no value.
+ */
+import { fingerprint } from "./fingerprint.js";
+
+export const COMPARABLE = "comparable";
+
+/**
+ * A `comparable` for what can change, or costs something to work out. `console.log` does not call its getter,
+ * and JSON leaves it out.
+ *
+ * A test runner sees `value` only as an own property. Defining one would add a quarter to the cost of parsing a
+ * request, so that waits until the runner asks for the type's name, the iterator or the constructor. Each runner asks
+ * for one of them before it lists an object's keys.
+ */
+export class Contents<Source> {
+  readonly #source: Source;
+  readonly #read: (source: Source) => unknown;
+
+  constructor(source: Source, read: (source: Source) => unknown) {
+    this.#source = source;
+    this.#read = read;
+  }
+
+  get value(): unknown {
+    return this.#read(this.#source);
+  }
+
+  get [Symbol.toStringTag](): string {
+    // A frozen object cannot gain the property, so its name has to tell it from others.
+    return Contents.#showValue(this) ? "Contents" : `Contents ${this.value}`;
+  }
+
+  *[Symbol.iterator](): Iterator<unknown> {
+    Contents.#showValue(this);
+    yield this.value;
+  }
+
+  static {
+    Object.defineProperty(Contents.prototype, "constructor", {
+      get(this: object): unknown {
+        Contents.#showValue(this);
+        return Contents;
+      },
+    });
+  }
+
+  /** Makes `value` an own property, and tells whether that could be done. */
+  static #showValue(contents: object): boolean {
+    // A copy that a test runner made has the value already, and no private fields.
+    if (!(#read in contents) || Object.hasOwn(contents, "value")) return true;
+    return Reflect.defineProperty(contents, "value", { enumerable: true, get: () => contents.#read(contents.#source) });
+  }
+
+  toJSON(): undefined {
+    return undefined;
+  }
+}
+
+/** Text that differs wherever the secret does, and shows only what a log would. */
+export function disguised(shown: string, secret: string): string {
+  return `${shown} #${fingerprint(secret)}`;
+}
+
+/** A `comparable` for text that must not appear anywhere, even in the output of a failed test. */
+export function secretContents(shown: string, secret: string): object {
+  return { secret: new Contents(secret, (text) => disguised(shown, text)) };
+}
+
+/**
+ * Names a class's instances for `Object.prototype.toString`. `toEqual` then tells a name from a value with the same
+ * text, and vitest prints the object itself in a diff, not a copy that has lost its private fields.
+ */
+export function setTypeName(type: { prototype: object }, name: string): void {
+  Object.defineProperty(type.prototype, Symbol.toStringTag, { value: `hopwire.${name}`, configurable: true });
+}
