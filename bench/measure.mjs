@@ -19,6 +19,11 @@ async function timeRound(work, inputs, isAsync) {
   return { checksum, ns: ((performance.now() - start) * 1e6) / calls };
 }
 
+/** Runs each function for one round, without a report. */
+export async function warmUp(inputs, contenders) {
+  for (const work of Object.values(contenders)) await timeRound(work, inputs, false);
+}
+
 /**
  * Times functions in interleaved rounds and prints the medians. The first is hopwire's, and each other one is shown
  * with how many times as long it takes. Each returns a number that must be the same for all, so none can skip work.

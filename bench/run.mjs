@@ -1,4 +1,4 @@
-// npm run bench [-- SUITE...]. NO_WASM=1 measures the JavaScript scanner.
+// npm run bench [-- SUITE...]. NO_WASM=1 measures the scanner's JavaScript kernel.
 // Each suite runs in a process of its own, so that none shapes the compiler for another.
 import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";

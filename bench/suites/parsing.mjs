@@ -1,101 +1,105 @@
-import { createRequire } from "node:module";
+// Every ordinary shape of message, in one process. All are warmed before any is timed, as in a server with mixed traffic.
+import { stripHopByHopHeaders } from "hopwire";
 import { encodeRequest, parseRequest, RequestParser, ResponseParser } from "hopwire/http1";
-import { HTTPParser as JsParser } from "http-parser-js";
 import { requests } from "../corpus.mjs";
-import { compare } from "../measure.mjs";
+import { compare, warmUp } from "../measure.mjs";
+import { NodeParser, ours, readSomeOfOurs, theirs } from "../parsers.mjs";
 
-// Reading this switches http-parser-js to the callbacks of today's Node.
-void JsParser.kOnExecute;
-const { HTTPParser: NodeParser } = createRequire(import.meta.url)("_http_common");
+const bytes = (text) => Buffer.from(text, "latin1");
+const CONTENT = '{"name":"kettle","count":3}';
+const COOKIE = `Cookie: ${"id=0123456789abcdef; ".repeat(195)}a=1`;
+const HOP_BY_HOP = new Set(["connection", "keep-alive", "proxy-connection", "te", "transfer-encoding", "upgrade"]);
 
-/** Parses a message, reads its target or status and three fields as strings, and counts its body. */
-function ours(parser, names) {
-  return ({ wire }) => {
-    parser.feed(wire);
-    const { message } = parser.next();
-    let sum = message.target === undefined ? message.status.code : Math.sign(message.target.toString().length);
-    for (const name of names) sum += message.headers.get(name)?.toString().length ?? 0;
-    for (let event = parser.next(); event; event = parser.next()) if (event.type === "data") sum += event.bytes.length;
-    return sum;
-  };
-}
+/** The captured requests for a path, each as a GET without its body. */
+const heads = requests
+  .filter(({ target }) => target.startsWith("/"))
+  .map(({ target, fields }) => {
+    const kept = fields.filter(([name]) => !/^(content-length|transfer-encoding|expect)$/i.test(name));
+    return `GET ${target} HTTP/1.1\r\n${kept.map((field) => `${field.join(": ")}\r\n`).join("")}\r\n`;
+  });
 
-/** The same through the callbacks that both other parsers have. */
-function theirs(Parser, kind, names) {
-  const parser = new Parser(Parser[kind]);
+/** Each head rewritten as the reads that bring it, and repeated so that reading the clock adds nothing. */
+const shaped = (change) =>
+  Array(20)
+    .fill(heads.map((head) => [change(head)].flat().map(bytes)))
+    .flat();
+const withField = (head, line) => `${head.slice(0, -2)}${line}\r\n\r\n`;
+const posted = (head, line) => withField(head.replace("GET", "POST"), line);
+const cutEvery = (size, text) => text.match(new RegExp(`.{1,${size}}`, "gs"));
+const whole = shaped((head) => head);
+
+const RESPONSE =
+  "HTTP/1.1 200 OK\r\nServer: nginx\r\nDate: Mon, 21 Dec 2026 06:00:00 GMT\r\n" +
+  `Content-Type: application/json; charset=utf-8\r\nContent-Length: ${CONTENT.length}\r\nConnection: keep-alive\r\n` +
+  `Vary: Accept-Encoding\r\nCache-Control: private, max-age=0\r\nETag: "5f3a-1c9"\r\n\r\n${CONTENT}`;
+
+const ofRequests = (readOurs, readTheirs) => ({
+  hopwire: ours(new RequestParser(), readOurs),
+  llhttp: theirs(NodeParser, "REQUEST", readTheirs),
+});
+
+function readAllOfOurs({ headers }) {
   let sum = 0;
-  const onHead = (fields, target, status) => {
-    sum = kind === "REQUEST" ? Math.sign(target.length) : status;
-    for (const name of names) {
-      let at = 0;
-      while (at < fields.length && (fields[at].length !== name.length || fields[at].toLowerCase() !== name)) at += 2;
-      sum += fields[at + 1]?.length ?? 0;
-    }
-    return 0;
-  };
-  parser.initialize(Parser[kind], {});
-  parser[Parser.kOnHeadersComplete] = (_major, _minor, fields, _method, target, status) =>
-    onHead(fields, target, status);
-  parser[Parser.kOnBody] = (chunk, _offset, length = chunk.length) => {
-    sum += length;
-  };
-  parser[Parser.kOnMessageComplete] = () => {};
-  return ({ wire }) => {
-    parser.execute(wire);
-    return sum;
-  };
+  for (const [name, value] of headers) sum += name.toString().length + value.toString().length;
+  return sum;
 }
 
-const contenders = (Parser, kind, names) => ({
-  hopwire: ours(new Parser(), names),
-  llhttp: theirs(NodeParser, kind, names),
-  "http-parser-js": theirs(JsParser, kind, names),
-});
+function readAllOfTheirs(fields) {
+  let sum = 0;
+  for (let at = 0; at < fields.length; at += 2) sum += fields[at].toLowerCase().length + fields[at + 1].length;
+  return sum;
+}
 
-const READ = ["host", "user-agent", "accept-encoding"];
-const bodiless = requests.filter(({ wire }) => wire.indexOf("\r\n\r\n") === wire.length - 4);
-const GROUPS = {
-  "GETs of a path": bodiless.filter(({ target }) => target.startsWith("/")),
-  "requests with another form of target": bodiless.filter(({ target }) => !target.startsWith("/")),
-  "requests with a body": requests.filter((request) => !bodiless.includes(request)),
+function forwardOurs(request) {
+  stripHopByHopHeaders(request.headers);
+  request.headers.append("Via", "1.1 a");
+  return encodeRequest(request).length;
+}
+
+/** It checks nothing. `toBytes` makes the array that is to be sent. */
+const forwardTheirs = (toBytes) => (fields, target) => {
+  let head = `GET ${target} HTTP/1.1\r\n`;
+  for (let at = 0; at < fields.length; at += 2)
+    if (!HOP_BY_HOP.has(fields[at].toLowerCase())) head += `${fields[at]}: ${fields[at + 1]}\r\n`;
+  return toBytes(`${head}Via: 1.1 a\r\n\r\n`).length;
 };
-for (const [name, group] of Object.entries(GROUPS)) {
-  // Repeated, so that reading the clock adds nothing to so short a time.
-  await compare(
-    `parse ${group.length} captured ${name}`,
-    Array(50).fill(group).flat(),
-    contenders(RequestParser, "REQUEST", READ),
-  );
+
+function unpooledBytes(text) {
+  const array = Buffer.allocUnsafeSlow(text.length);
+  array.write(text, "latin1");
+  return array;
 }
 
-const response = (framing, body) => ({
-  wire: Buffer.from(
-    `HTTP/1.1 200 OK\r\nServer: nginx\r\nDate: Mon, 21 Dec 2026 06:00:00 GMT\r\nContent-Type: application/json; charset=utf-8\r\n${framing}\r\n` +
-      `Connection: keep-alive\r\nVary: Accept-Encoding\r\nCache-Control: private, max-age=0\r\nETag: "5f3a-1c9"\r\n\r\n${body}`,
-  ),
-});
-const responses = () => contenders(ResponseParser, "RESPONSE", ["content-type", "etag", "date"]);
-await compare("parse a response", Array(50).fill(response("Content-Length: 11", '{"ok":true}')), responses());
-for (const size of [16_384, 64]) {
-  const body = `${`${size.toString(16)}\r\n${"x".repeat(size)}\r\n`.repeat(2 ** 20 / size)}0\r\n\r\n`;
-  await compare(
-    `take 1 MiB out of chunks of ${size} bytes`,
-    [response("Transfer-Encoding: chunked", body)],
-    responses(),
-  );
-}
+const SHAPES = [
+  ["a GET", whole, ofRequests()],
+  ["a POST with a length", shaped((head) => posted(head, `Content-Length: ${CONTENT.length}`) + CONTENT), ofRequests()],
+  [
+    "a POST in chunks",
+    shaped((head) => `${posted(head, "Transfer-Encoding: chunked")}1b\r\n${CONTENT}\r\n0\r\n\r\n`),
+    ofRequests(),
+  ],
+  ["an absolute target", shaped((head) => head.replace("GET ", "GET http://shop.example.com")), ofRequests()],
+  ["no space after the colons", shaped((head) => head.replace(/^([\w-]+): /gm, "$1:")), ofRequests()],
+  ["a head in two reads", shaped((head) => cutEvery((head.length + 1) >> 1, head)), ofRequests()],
+  ["4 KB of cookies, 1,460 bytes a read", shaped((head) => cutEvery(1460, withField(head, COOKIE))), ofRequests()],
+  ["16 pipelined", shaped((head) => head.repeat(16)), ofRequests()],
+  [
+    "a response",
+    Array(100).fill([bytes(RESPONSE)]),
+    { hopwire: ours(new ResponseParser()), llhttp: theirs(NodeParser, "RESPONSE") },
+  ],
+  ["a GET with every field read", whole, ofRequests(readAllOfOurs, readAllOfTheirs)],
+  ["a GET through parseRequest", whole, { ...ofRequests(), hopwire: ([wire]) => readSomeOfOurs(parseRequest(wire)) }],
+  [
+    "parse, strip hop-by-hop fields, add Via, encode",
+    whole,
+    {
+      hopwire: ours(new RequestParser(), forwardOurs),
+      "llhttp, into Buffer's shared pool": theirs(NodeParser, "REQUEST", forwardTheirs(bytes)),
+      "llhttp, into a buffer of its own": theirs(NodeParser, "REQUEST", forwardTheirs(unpooledBytes)),
+    },
+  ],
+];
 
-// The baseline checks nothing: it joins strings that are already at hand, and makes an array of its own.
-const parsed = bodiless.map(({ wire, fields }) => ({
-  request: parseRequest(wire),
-  line: wire.toString("latin1").split("\r\n")[0],
-  fields,
-}));
-await compare("encode a request", parsed, {
-  hopwire: ({ request }) => encodeRequest(request).length,
-  "joined strings, unchecked": ({ line, fields }) => {
-    let text = `${line}\r\n`;
-    for (const [name, value] of fields) text += `${name}: ${value}\r\n`;
-    return Buffer.allocUnsafeSlow(text.length + 2).write(`${text}\r\n`, "latin1");
-  },
-});
+for (let round = 0; round < 3; round++) for (const [, inputs, contenders] of SHAPES) await warmUp(inputs, contenders);
+for (const shape of SHAPES) await compare(...shape);

@@ -94,6 +94,16 @@ const CASES = [
   ["empty lines before a request", 30_000, (n) => parsing("\r\n".repeat(n) + GET)],
   ["fields, byte by byte", 250, (n) => parsing(`${POST}${linesOf(n)}\r\n`, { size: 1 })],
   ["folds", 15_000, (n) => parsing(`HTTP/1.1 204\r\nA: b\r\n${" c\r\n".repeat(n)}\r\n`, { Parser: ResponseParser })],
+  [
+    "folds of a line that is skipped",
+    15_000,
+    (n) =>
+      parsing(`HTTP/1.1 204\r\nb\r\n${" c\r\n".repeat(n)}\r\n`, {
+        Parser: ResponseParser,
+        options: { lenient: { invalidLines: true } },
+      }),
+  ],
+  ["bytes in a name, one by one", 60_000, (n) => parsing(`${POST}${"a".repeat(n)}: a\r\n\r\n`, { size: 1 })],
   ["one-byte chunks", 100_000, (n) => parsing(`${CHUNKED}${"1\r\na\r\n".repeat(n)}0\r\n\r\n`)],
   [
     "one-byte chunks, byte by byte",
