@@ -113,14 +113,14 @@ export class FieldSection {
 
   /** The first line from `from` on under a name in any case. */
   find(name: string, from: number): number {
-    const length = Math.min(name.length, LONGEST_NAME);
+    const lengthBits = Math.min(name.length, LONGEST_NAME) << LENGTH_SHIFT;
     const { marks } = this;
     const count = marks.length;
     let candidate = 0;
     // A standard name in lower case is found by its id, without a look at any byte.
     for (let line = from; line < count; line++) {
       const mark = marks[line] ?? 0;
-      if (((mark >> LENGTH_SHIFT) & LONGEST_NAME) !== length) continue;
+      if ((mark & (LONGEST_NAME << LENGTH_SHIFT)) !== lengthBits) continue;
       if (KEYS_BY_ID[mark & ID_BITS] === name) return line;
       candidate ||= line;
     }

@@ -69,17 +69,19 @@ export class HeaderValue {
   /** @internal */
   declare readonly comparable: string | object;
 
-  private constructor(proof: typeof VALIDATED, bytes: string, isSensitive: boolean) {
+  /** A sensitive value is given what stands in for it. */
+  private constructor(proof: typeof VALIDATED, bytes: string, disguise?: object) {
     checkValidated(proof, "HeaderValue");
     this.#bytes = bytes;
-    this.#isSensitive = isSensitive;
-    this.comparable = isSensitive ? secretContents(REDACTED, bytes) : bytes;
+    this.#isSensitive = disguise !== undefined;
+    this.comparable = disguise ?? bytes;
   }
 
   /** @internal */
   static readonly [INTERNAL] = {
     /** Wraps a byte string that is known to be valid and trimmed. */
-    checkedValue: (bytes: string, isSensitive: boolean): HeaderValue => new HeaderValue(VALIDATED, bytes, isSensitive),
+    checkedValue: (bytes: string, isSensitive: boolean): HeaderValue =>
+      new HeaderValue(VALIDATED, bytes, isSensitive ? secretContents(REDACTED, bytes) : undefined),
   };
 
   /** Validates and trims a value. Throws `invalid-header-value` for a control byte, or a string that is not ASCII. */
@@ -93,7 +95,7 @@ export class HeaderValue {
   static tryFrom(input: HeaderValueInput): HeaderValue | undefined {
     if (input instanceof HeaderValue) return input;
     const bytes = valueBytesOf(input);
-    return bytes === undefined ? undefined : new HeaderValue(VALIDATED, bytes, holdsPassword(input));
+    return bytes === undefined ? undefined : checkedValue(bytes, holdsPassword(input));
   }
 
   /** A value that holds text as UTF-8. */
@@ -107,7 +109,7 @@ export class HeaderValue {
     if (typeof text !== "string") throw wrongType("The text", "a string", text, "invalid-header-value");
     const offset = findNonFieldByte(text);
     if (offset >= 0) throw refusal(text, offset);
-    return new HeaderValue(VALIDATED, trimBlanks(text), false);
+    return checkedValue(trimBlanks(text), false);
   }
 
   /** The number of bytes. */
@@ -127,7 +129,7 @@ export class HeaderValue {
 
   /** The same bytes, marked sensitive or not. */
   withSensitive(flag = true): HeaderValue {
-    return flag === this.#isSensitive ? this : new HeaderValue(VALIDATED, this.#bytes, Boolean(flag));
+    return flag === this.#isSensitive ? this : checkedValue(this.#bytes, flag);
   }
 
   /** Whether both have the same bytes; a string is read as Latin-1. It does not run in constant time. */

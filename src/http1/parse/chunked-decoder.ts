@@ -39,22 +39,21 @@ export class ChunkedDecoder {
         if (this.#size === 0) this.#state = "data-cr";
         return bytes;
       }
-      if (this.#takeWholeLine(input)) continue;
-      const { offset } = input;
-      this.#state = this.#after(input.readByte(), offset);
+      if (this.#state === "data-cr" && input.skipCrlf()) {
+        this.#state = "size";
+      } else if (this.#state !== "size" || !this.#takePlainSize(input)) {
+        const { offset } = input;
+        this.#state = this.#after(input.readByte(), offset);
+      }
     }
     return undefined;
   }
 
-  /** Takes the CRLF after a chunk, or a size line of digits alone, in one step where all of it is there. */
-  #takeWholeLine(input: InputQueue): boolean {
+  /** Takes a size line of digits alone in one step, where all of it is there. */
+  #takePlainSize(input: InputQueue): boolean {
+    if (this.#lineLength > 0) return false;
     const { chunk, at: start } = input;
-    const isSize = this.#state === "size" && this.#lineLength === 0;
-    if (!isSize && this.#state !== "data-cr") return false;
-    const last = Math.min(
-      chunk.length - 2,
-      start + (isSize ? Math.min(SAFE_DIGITS, this.#rules.maxChunkLineBytes) : 0),
-    );
+    const last = Math.min(chunk.length, start + Math.min(SAFE_DIGITS, this.#rules.maxChunkLineBytes));
     let at = start;
     let size = 0;
     for (; at < last; at++) {
@@ -62,10 +61,13 @@ export class ChunkedDecoder {
       if (digit < 0) break;
       size = size * 16 + digit;
     }
-    if (at > last || chunk[at] !== CR || chunk[at + 1] !== LF || (isSize && at === start)) return false;
-    input.at = at + 2;
+    input.at = at;
+    if (at === start || !input.skipCrlf()) {
+      input.at = start;
+      return false;
+    }
     this.#size = size;
-    this.#state = !isSize ? "size" : size > 0 ? "data" : "done";
+    this.#state = size > 0 ? "data" : "done";
     return true;
   }
 

@@ -1,3 +1,4 @@
+import { CR, LF } from "../../bytes/ascii.js";
 import { concatBytes, NO_BYTES } from "../../bytes/byte-buffer.js";
 
 /** The bytes that were fed and not yet read. They stay in the caller's arrays until `own` is called. */
@@ -36,6 +37,14 @@ export class InputQueue {
   /** The next byte, once `hasByte` has said that there is one. */
   readByte(): number {
     return this.chunk[this.at++] ?? 0;
+  }
+
+  /** Skips CRLF where both of its bytes come next in one array, and tells whether they did. */
+  skipCrlf(): boolean {
+    const { chunk, at } = this;
+    if (at + 2 > chunk.length || chunk[at] !== CR || chunk[at + 1] !== LF) return false;
+    this.at = at + 2;
+    return true;
   }
 
   /** A view of up to `most` bytes, once `hasByte` has said that there are some. */

@@ -141,6 +141,8 @@ export class MessageParser<M extends Message<undefined>> {
         return this.#readBody();
       }
       case "trailers": {
+        // Nearly every trailer section is an empty line alone.
+        if (!this.#sections.hasBegun && this.#rules.maxHeadBytes >= 2 && input.skipCrlf()) return this.#endMessage();
         const section = this.#sections.read(input, this.#rules, "trailers");
         if (section === undefined) break;
         if (section.fields.size > 0) addParsedFields(this.#trailers, section.fields);

@@ -32,7 +32,7 @@ const RULES = {
 const sectionOf = (kind) => (kind === "trailers" ? "trailers" : "head");
 
 const described = ({ fields, host, connection, contentLength, transferEncoding, hasRepeats, hasHighBytes }) => ({
-  text: fields.size === 0 && fields.marks[0] === 0 ? "" : fields.text.slice(0, fields.start(fields.size + 1)),
+  text: fields.text.slice(0, fields.start(fields.size + 1)),
   marks: fields.marks,
   control: [host, connection, contentLength, transferEncoding, hasRepeats, hasHighBytes],
 });

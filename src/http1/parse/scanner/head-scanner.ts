@@ -96,12 +96,9 @@ export function createHeadScanner({ memory, run }: Kernel): HeadScanner {
 
       const marks: number[] = [];
       for (let at = FIRST_MARK, end = at + (found[MARK_COUNT] ?? 0); at < end; at++) marks.push(found[at] ?? 0);
-      const isWhole = state === DONE && partial === undefined;
-      // Nearly every trailer section is an empty line alone, which needs no string.
-      const isEmpty = isWhole && first === NEW_LINE && marks.length === 1;
       const connection = found[CONNECTION_ID] ?? 0;
       const piece: Head = {
-        fields: new FieldSection(isEmpty ? "" : readText(from, to), marks),
+        fields: new FieldSection(readText(from, to), marks),
         offset,
         mended: undefined,
         host: found[HOST_ID] ?? 0,
@@ -116,8 +113,8 @@ export function createHeadScanner({ memory, run }: Kernel): HeadScanner {
         isHostAName: found[HOST_IS_A_NAME] === 1,
       };
       input.at += to - from;
-      if (isWhole) return piece;
-      if (partial === undefined) scan.partial = new PartialSection(piece, state);
+      if (state === DONE && partial === undefined) return piece;
+      if (partial === undefined) scan.partial = new PartialSection(piece, marks, state);
       else if (state !== DONE) partial.add(piece, state);
       else {
         scan.partial = undefined;

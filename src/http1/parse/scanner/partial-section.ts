@@ -22,9 +22,10 @@ export class PartialSection implements Recognised {
   readonly #offset: number;
   #nodes = 0;
 
-  constructor(first: Head, state: number) {
+  /** It takes over the marks of the first piece. */
+  constructor(first: Head, marks: number[], state: number) {
     this.text = first.fields.text;
-    this.marks = [...first.fields.marks];
+    this.marks = marks;
     this.state = state;
     this.method = first.method;
     this.hasHighBytes = first.hasHighBytes;
@@ -42,7 +43,9 @@ export class PartialSection implements Recognised {
   /** Adds what one run of the kernel took, and the state that it ended in. */
   add(piece: Head, state: number): void {
     const { fields } = piece;
-    for (const mark of fields.marks) this.marks.push(mark + this.text.length * END_UNIT);
+    const { marks } = this;
+    const shift = this.text.length * END_UNIT;
+    for (let line = 0; line < fields.marks.length; line++) marks.push((fields.marks[line] ?? 0) + shift);
     this.state = state;
     this.hasHighBytes ||= piece.hasHighBytes;
     this.connectionFlag ||= piece.connectionFlag;

@@ -40,6 +40,7 @@ import {
   LINE_START,
   NEW_LINE,
   REQUEST_START,
+  RESPONSE_START,
   STUCK,
   TARGET,
   VALUE,
@@ -50,9 +51,9 @@ const SP: i32 = 0x20;
 const COLON: i32 = 0x3a;
 // Runs of bytes, read as little-endian numbers.
 const CRLF_PAIR: i32 = 0x0a0d;
-const SP_HTT: i32 = 0x54544820;
-const P_SLASH_ONE_DOT: i32 = 0x2e312f50;
-const DOT_ONE_CRLF: i32 = 0x0a0d312e;
+const HTTP: i32 = 0x50545448;
+const SLASH_ONE_DOT_ONE: i32 = 0x312e312f;
+const SP_200: i32 = 0x30303220;
 
 function byteAt(at: i32): i32 {
   return load<u8>(at, WINDOW);
@@ -95,20 +96,16 @@ function skipFieldBytes(start: i32): i32 {
   }
 }
 
-/** As `skipFieldBytes`, in half the instructions while the bytes are printable ASCII. */
-function skipLine(start: i32): i32 {
+/** The index of the first byte that is not printable ASCII. It takes half the instructions of `skipFieldBytes`. */
+function skipPrintable(start: i32): i32 {
   let at = start;
   while (true) {
     const low = u32(inline.always(unprintableAt(at)) | (inline.always(unprintableAt(at + 16)) << 16));
     const high = u32(inline.always(unprintableAt(at + 32)) | (inline.always(unprintableAt(at + 48)) << 16));
     const stops = u64(low) | (u64(high) << 32);
-    if (stops !== 0) {
-      at += i32(ctz(stops));
-      break;
-    }
+    if (stops !== 0) return at + i32(ctz(stops));
     at += 64;
   }
-  return pairAt(at) === CRLF_PAIR ? at : skipFieldBytes(at);
 }
 
 function skipTargetBytes(start: i32): i32 {
@@ -179,7 +176,8 @@ function describeLine(line: i32, end: i32): i32 {
   }
   description |= length << LENGTH_SHIFT;
   if (byteAt(colon + 1) !== SP) return description | IRREGULAR;
-  if (byteAt(colon + 2) > SP && byteAt(end - 1) > SP) return description;
+  // Both are above SP where neither difference is negative.
+  if (((byteAt(colon + 2) - SP - 1) | (byteAt(end - 1) - SP - 1)) >= 0) return description;
   return end === colon + 2 ? description : description | IRREGULAR;
 }
 
@@ -209,16 +207,19 @@ function noteLine(id: i32, line: i32, afterColon: i32): void {
   setFound(HOST_IS_A_NAME, i32(pairAt(nameEnd) === CRLF_PAIR));
 }
 
-/** Whether ` HTTP/1.1` and CRLF stand at an index. */
-function isUsualLineEnd(at: i32): bool {
-  return (
-    load<i32>(at, WINDOW) === SP_HTT &&
-    load<i32>(at, WINDOW + 4) === P_SLASH_ONE_DOT &&
-    load<i32>(at, WINDOW + 7) === DOT_ONE_CRLF
-  );
+function quadAt(at: i32): i32 {
+  return load<i32>(at, WINDOW);
 }
 
-/** Each step through the table waits for the one before, so this takes the last bytes of most lines in one stride. */
+/** Whether `HTTP/1.1` stands at an index. */
+function isVersionAt(at: i32): bool {
+  return quadAt(at) === HTTP && quadAt(at + 4) === SLASH_ONE_DOT_ONE;
+}
+
+/**
+ * Each step through the table waits for the one before, so this takes the usual fixed parts in one stride each:
+ * `HTTP/1.1 200 ` in a status line, ` HTTP/1.1` and CRLF in a request line, and the empty line.
+ */
 export function run(first: i32, from: i32): i32 {
   let state = first;
   let at = from;
@@ -226,15 +227,19 @@ export function run(first: i32, from: i32): i32 {
   v128.store(0, i32x4.splat(0), FOUND);
   v128.store(16, i32x4.splat(0), FOUND);
   if (first === REQUEST_START) setFound(METHOD_ROW, inline.always(findWord(METHOD_WORDS, from)));
+  if (first === RESPONSE_START && isVersionAt(at) && quadAt(at + 8) === SP_200 && byteAt(at + 12) === SP) {
+    at += 13;
+    state = VALUE;
+  }
   for (; ; at++) {
     if (state <= LAST_WITH_WORK) {
       if (state === VALUE) {
-        at = skipLine(at);
+        at = inline.always(skipFieldBytes(inline.always(skipPrintable(at))));
       } else if (state !== NEW_LINE) {
         if (state === AFTER_HIGH_BYTE) setFound(HIGH_BYTES, 1);
         at = skipTargetBytes(at);
         state = TARGET;
-        if (isUsualLineEnd(at)) {
+        if (byteAt(at) === SP && isVersionAt(at + 1) && pairAt(at + 9) === CRLF_PAIR) {
           at += 11;
           state = NEW_LINE;
         }
@@ -242,8 +247,11 @@ export function run(first: i32, from: i32): i32 {
       if (state === NEW_LINE) {
         setFound(mark++, (at - from) * END_UNIT);
         while (pairAt(at) !== CRLF_PAIR) {
-          const end = inline.always(skipLine(at));
-          if (pairAt(end) !== CRLF_PAIR) break;
+          let end = inline.always(skipPrintable(at));
+          if (pairAt(end) !== CRLF_PAIR) {
+            end = inline.always(skipFieldBytes(end));
+            if (pairAt(end) !== CRLF_PAIR) break;
+          }
           const description = inline.always(describeLine(at, end));
           if (description === 0) break;
           const id = description & ID_BITS;
