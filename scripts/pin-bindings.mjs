@@ -4,7 +4,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import ts from "typescript";
 
-/** The names that are assigned anywhere in a file, and so must stay as they are. */
+/** The names that are assigned anywhere in a file, in any scope. A variable with such a name stays a variable. */
 function assignedNames(file) {
   const names = new Set();
   const addAll = (node) => (ts.isIdentifier(node) ? void names.add(node.text) : ts.forEachChild(node, addAll));
@@ -16,11 +16,16 @@ function assignedNames(file) {
     const operator = node.operatorToken?.kind;
     if (operator >= FirstAssignment && operator <= LastAssignment) addTarget(node.left);
     if (node.operand && (node.operator === PlusPlusToken || node.operator === MinusMinusToken)) addTarget(node.operand);
+    const isLoop = ts.isForOfStatement(node) || ts.isForInStatement(node);
+    if (isLoop && !ts.isVariableDeclarationList(node.initializer)) addTarget(node.initializer);
     ts.forEachChild(node, visit);
   };
   visit(file);
   return names;
 }
+
+const namesIn = (binding) =>
+  ts.isIdentifier(binding) ? [binding.text] : binding.elements.flatMap(({ name }) => (name ? namesIn(name) : []));
 
 function pin(source) {
   const file = ts.createSourceFile("built.js", source, ts.ScriptTarget.Latest, true);
@@ -32,7 +37,9 @@ function pin(source) {
     const text = statement.getText();
     const imported = statement.importClause?.namedBindings?.elements;
     const exported = statement.moduleSpecifier ? undefined : statement.exportClause?.elements;
-    if (imported) {
+    if (imported && statement.importClause.name) {
+      imports.push(comments + text);
+    } else if (imported) {
       const names = imported.map(({ name, propertyName }) => [(propertyName ?? name).text, name.text]);
       const list = names.map(([outer, local]) => `${outer} as $${local}`).join(", ");
       imports.push(`${comments}import { ${list} } from ${statement.moduleSpecifier.getText()};`);
@@ -44,15 +51,18 @@ function pin(source) {
         throw new Error(`${changing[0]} is exported and may be assigned, so a constant cannot stand for it.`);
       rest.push(comments, ...names.map(([local, outer]) => `const $$${outer} = ${local};\n`));
       rest.push(`export { ${names.map(([, outer]) => `$$${outer} as ${outer}`).join(", ")} };`);
-    } else if (ts.isFunctionDeclaration(statement)) {
+    } else if (statement.modifiers?.some(({ kind }) => kind === ts.SyntaxKind.ExportKeyword)) {
+      rest.push(comments + text);
+    } else if (ts.isFunctionDeclaration(statement) && !assigned.has(statement.name.text)) {
       // A declaration is hoisted, so its constant goes before all that could call it.
       functions.push(`${comments}const ${statement.name.text} = ${text};`);
     } else if (ts.isVariableStatement(statement)) {
       rest.push(comments);
       for (const declaration of statement.declarationList.declarations) {
-        const name = declaration.name.getText();
-        if (!declaration.initializer || assigned.has(name)) variables.add(name);
-        rest.push(`${variables.has(name) ? "var" : "const"} ${declaration.getText()};\n`);
+        const names = namesIn(declaration.name);
+        const isVariable = !declaration.initializer || names.some((name) => assigned.has(name));
+        if (isVariable) for (const name of names) variables.add(name);
+        rest.push(`${isVariable ? "var" : "const"} ${declaration.getText()};\n`);
       }
     } else {
       (ts.isImportDeclaration(statement) ? imports : rest).push(comments + text);

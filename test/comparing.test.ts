@@ -6,6 +6,7 @@ import { expect as jestExpect } from "expect";
 import {
   Authority,
   Extensions,
+  formatQuery,
   HeaderMap,
   HeaderName,
   HeaderValue,
@@ -240,4 +241,44 @@ test("a message or a URI itself can stand for its parts", () => {
   expect(new Request(request())).toEqual(request());
   expect(String(Uri.fromParts(Uri.from("http://a:1/b?c#d")))).toBe("http://a:1/b?c#d");
   expect(String(new HeaderMap({ comparable: "1" }).get("comparable"))).toBe("1");
+});
+
+test("messages and extensions that were frozen through and through are still told apart", () => {
+  const freeze = (value) => {
+    for (const member of Object.values(Object.freeze(value))) if (typeof member === "object") freeze(member);
+    return value;
+  };
+  for (const [make, inputs] of [KINDS.Request, KINDS.Response, KINDS.Extensions, KINDS["a body of data"]])
+    for (const a of inputs)
+      expect(inputs.filter((b) => passes(assert.deepStrictEqual, freeze(make(a)), freeze(make(b))))).toEqual([a]);
+});
+
+test("a frozen map can still change, and freezing one harms no other", () => {
+  const { trailers } = parseRequest(headOf("A: 1"));
+  Object.freeze(trailers.comparable);
+  for (const map of [trailers, new HeaderMap()]) expect(Object.freeze(map).set("A", "1").size).toBe(1);
+  assert.deepStrictEqual(parseRequest(headOf("A: 1")).trailers, new HeaderMap());
+});
+
+test("extensions are compared in any order, by matchers that look inside too", () => {
+  const other = Extensions.key("other");
+  expect(new Extensions().set(KEY, 1).set(other, 2)).toEqual(new Extensions().set(other, 2).set(KEY, 1));
+  const [a, b] = [1, 2].map((value) => new Extensions().set(KEY, value));
+  expect([a]).not.toContainEqual(b);
+  jestExpect(a).not.toMatchObject(b);
+});
+
+test("no class shows its internal functions", () => {
+  for (const Type of [Uri, Authority, RequestTarget, HeaderValue, HeaderMap, Extensions, Body]) {
+    expect(
+      Object.getOwnPropertySymbols(Type).filter((key) => key !== Symbol.hasInstance && Type[key] !== undefined),
+    ).toEqual([]);
+    expect(inspect(Type)).not.toContain("internal");
+  }
+});
+
+test("one of our objects does not pass for a record", () => {
+  expect(thrown(() => formatQuery(Uri.from("/?a=1"))).code).toBe("invalid-argument");
+  expect(thrown(() => Cookie.encode({ ...decoded(Cookie)("a=1") })).message).toContain("spread");
+  expect(thrown(() => Response.json(1, new Response({ body: "x" }))).message).toContain("drop");
 });

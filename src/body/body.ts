@@ -5,7 +5,7 @@ import { checkWellFormed, invalidArgument, readMaxBytes, wrongType } from "../er
 import { HttpError } from "../error/http-error.js";
 import { checkValidated, VALIDATED } from "../error/sealed.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
-import { INTERNAL } from "../internal/private-access.js";
+import { INTERNAL, takeInternal } from "../internal/private-access.js";
 import { BodyReader } from "./body-reader.js";
 import { type ChunkSource, iterableSource, streamSource } from "./chunk-source.js";
 
@@ -74,13 +74,15 @@ export class Body implements AsyncIterable<Uint8Array> {
   }
 
   /** @internal */
-  static readonly [INTERNAL] = {
-    /** Makes a body from a source of this package's own. */
-    bodyFromSource: (source: ChunkSource, length: number | undefined): Body =>
-      new Body(VALIDATED, new BodyReader(source, length), length),
-    /** Uses a body up: gives its content where that is all there, and else its reader. Throws `body-used`. */
-    takeContent: (body: Body): WholeContent | ChunkSource => body.#take(),
-  };
+  static [INTERNAL]() {
+    return {
+      /** Makes a body from a source of this package's own. */
+      bodyFromSource: (source: ChunkSource, length: number | undefined): Body =>
+        new Body(VALIDATED, new BodyReader(source, length), length),
+      /** Uses a body up: gives its content where that is all there, and else its reader. Throws `body-used`. */
+      takeContent: (body: Body): WholeContent | ChunkSource => body.#take(),
+    };
+  }
 
   /** Wraps a source, without reading or copying it. A `Body` is given back as it is, unless it gains a length. */
   static from(source?: BodySource, options?: BodyOptions): Body {
@@ -220,6 +222,6 @@ export class Body implements AsyncIterable<Uint8Array> {
   }
 }
 
-setTypeName(Body, "Body");
+export const { bodyFromSource, takeContent } = takeInternal(Body);
 
-export const { bodyFromSource, takeContent } = Body[INTERNAL];
+setTypeName(Body, "Body");

@@ -14,8 +14,8 @@ function notPublic(type: string): Error {
 }
 
 /**
- * Names a class, and freezes it, its prototype and its constants. An assignment to an instance then finds a read-only member and
- * fails, so instances need no freezing of their own, which would cost more than making them.
+ * Names a class, and freezes it, its prototype and its constants. An assignment to any member of the class then fails
+ * on every instance, so instances need no freezing of their own, which would cost more than making them.
  */
 export function seal(type: { prototype: object }, name: string): void {
   setTypeName(type, name);

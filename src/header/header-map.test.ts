@@ -4,6 +4,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { lines, thrown } from "../../test/support/bytes.js";
 import { stripHopByHopHeaders } from "../connection/index.js";
 import { parseResponse } from "../http1/index.js";
+import { Authority } from "../uri/authority.js";
 import { FieldSection } from "./field-section.js";
 import { serializeFields } from "./header-map.js";
 import { HeaderMap, HeaderName, HeaderValue } from "./index.js";
@@ -245,4 +246,21 @@ test("the entries of a parsed map are an iterator like the runtime's own", () =>
     true,
   );
   expect([[...entries].join(), entries.next()]).toEqual(["a,1", { done: true, value: undefined }]);
+});
+
+test("mapValues refuses a change that it would otherwise undo", () => {
+  const headers = new HeaderMap({ A: "1" });
+  expect(() => headers.mapValues((value) => headers.set("B", "2") && value)).toThrow(/inside mapValues/);
+  expect(headers.toJSON()).toEqual([
+    ["A", "1"],
+    ["B", "2"],
+  ]);
+});
+
+test("an authority is a value, and a sensitive one where it has a password", () => {
+  const headers = new HeaderMap({ Host: Authority.from("a:1"), B: Authority.from("u:p@a") });
+  expect(headers.toJSON()).toEqual([
+    ["Host", "a:1"],
+    ["B", "[REDACTED]"],
+  ]);
 });

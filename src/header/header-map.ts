@@ -2,9 +2,9 @@ import { equalsIgnoringCase } from "../bytes/ascii.js";
 import { textOf } from "../bytes/byte-string.js";
 import { escapeBytes, INSPECT, type InspectArguments, inspectAs, verbatim } from "../bytes/display.js";
 import { splitList } from "../bytes/grammar.js";
-import { checkFunction, invalidArgument } from "../error/arguments.js";
-import { Contents, disguised, setTypeName } from "../internal/comparable.js";
-import { INTERNAL } from "../internal/private-access.js";
+import { checkFunction, invalidArgument, invalidState } from "../error/arguments.js";
+import { COMPARABLE, Contents, disguised, setTypeName } from "../internal/comparable.js";
+import { INTERNAL, takeInternal } from "../internal/private-access.js";
 import { fieldLine, storedValue } from "./field-line.js";
 import { FieldList, SCAN_LIMIT } from "./field-list.js";
 import { FieldSection, NO_FIELDS } from "./field-section.js";
@@ -25,8 +25,8 @@ function comparedLines(map: HeaderMap): string[] {
   return Array.from(map.rawEntries(), ([spelling, value]) => `${spelling}: ${textOfValue(value)}`);
 }
 
-/** Most trailers stay empty, so maps that start empty share this until they change. */
-const NO_LINES = /* @__PURE__ */ new Contents(undefined, () => []);
+/** A parsed message's trailers mostly stay empty, so they share this until they change. */
+const NO_LINES = /* @__PURE__ */ Contents.shared([]);
 
 /**
  * Fields as a multimap that keeps order across names, duplicates, and each line's spelling. Names match in any case.
@@ -39,15 +39,16 @@ const NO_LINES = /* @__PURE__ */ new Contents(undefined, () => []);
 export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
   #fields: FieldSection | FieldList;
   /** @internal */
-  declare comparable: object;
+  declare readonly comparable: object;
 
   /** Throws `invalid-header-name` or `invalid-header-value`. Copying another map costs nothing until one changes. */
   constructor(init?: HeaderMapInput);
   /** @internal */
   constructor(init: FieldSection);
   constructor(init?: HeaderMapInput | FieldSection) {
-    this.#fields = init === undefined ? NO_FIELDS : HeaderMap.#fieldsOf(init);
-    this.comparable = init === undefined ? NO_LINES : new Contents(this, comparedLines);
+    const isEmptySection = init === NO_FIELDS;
+    this.#fields = isEmptySection || init === undefined ? NO_FIELDS : HeaderMap.#fieldsOf(init);
+    this.comparable = isEmptySection ? NO_LINES : new Contents(this, comparedLines);
   }
 
   static #fieldsOf(init: HeaderMapInput | FieldSection): FieldSection | FieldList {
@@ -57,20 +58,22 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
   }
 
   /** @internal */
-  static readonly [INTERNAL] = {
-    /** Adds the lines that a parser found. */
-    addParsedFields(map: HeaderMap, section: FieldSection): void {
-      const list = map.#own();
-      if (list.size === 0) map.#fields = HeaderMap.#fieldsOf(section);
-      else for (const line of section.lines()) list.append(line);
-    },
-    /** Removes the lines whose lower-case name passes a test. Unlike `retain`, it makes no object for a line. */
-    deleteFields(map: HeaderMap, isUnwanted: (key: string) => boolean): void {
-      if (map.size > 0) map.#fields = FieldList.without(map.#fields, isUnwanted);
-    },
-    /** The lines as a byte string, each as `Name: value` and CRLF. */
-    serializeFields: (map: HeaderMap): string => map.#fields.serialize(),
-  };
+  static [INTERNAL]() {
+    return {
+      /** Adds the lines that a parser found. */
+      addParsedFields(map: HeaderMap, section: FieldSection): void {
+        const list = map.#own();
+        if (list.size === 0) map.#fields = HeaderMap.#fieldsOf(section);
+        else for (const line of section.lines()) list.append(line);
+      },
+      /** Removes the lines whose lower-case name passes a test. Unlike `retain`, it makes no object for a line. */
+      deleteFields(map: HeaderMap, isUnwanted: (key: string) => boolean): void {
+        if (map.size > 0) map.#fields = FieldList.without(map.#fields, isUnwanted);
+      },
+      /** The lines as a byte string, each as `Name: value` and CRLF. */
+      serializeFields: (map: HeaderMap): string => map.#fields.serialize(),
+    };
+  }
 
   /** The number of lines. */
   get size(): number {
@@ -180,10 +183,14 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
    */
   mapValues(change: (value: HeaderValue, name: HeaderName) => HeaderValueInput): this {
     checkFunction("What mapValues() takes", change);
-    this.#fields = this.#own().rewritten((line) => {
+    const list = this.#own();
+    this.#share();
+    const changed = list.rewritten((line) => {
       const given = change(line.value, line.name);
       return given === line.value ? line : { ...line, value: storedValue(given, line.value.isSensitive) };
     });
+    if (this.#fields !== list) throw invalidState("The map was changed inside mapValues(). Change it afterwards.");
+    this.#fields = changed;
     return this;
   }
 
@@ -254,13 +261,14 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
 
   #own(): FieldList {
     if (this.#fields instanceof FieldList && !this.#fields.isShared) return this.#fields;
-    if (this.comparable === NO_LINES) this.comparable = new Contents(this, comparedLines);
+    // An assignment would throw where the map was frozen.
+    if (this.comparable === NO_LINES) Reflect.set(this, COMPARABLE, new Contents(this, comparedLines));
     const list = FieldList.copyOf(this.#fields);
     this.#fields = list;
     return list;
   }
 }
 
-setTypeName(HeaderMap, "HeaderMap");
+export const { addParsedFields, deleteFields, serializeFields } = takeInternal(HeaderMap);
 
-export const { addParsedFields, deleteFields, serializeFields } = HeaderMap[INTERNAL];
+setTypeName(HeaderMap, "HeaderMap");

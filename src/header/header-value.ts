@@ -5,13 +5,14 @@ import { findNonFieldByte } from "../bytes/grammar.js";
 import { toUtf8Bytes, wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
 import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
-import { secretContents } from "../internal/comparable.js";
-import { INTERNAL } from "../internal/private-access.js";
-import { Uri } from "../uri/uri.js";
+import { hasTypeName, secretContents } from "../internal/comparable.js";
+import { INTERNAL, takeInternal } from "../internal/private-access.js";
+import type { Authority } from "../uri/authority.js";
+import type { Uri } from "../uri/uri.js";
 import { HeaderName } from "./header-name.js";
 
 /** Anything that stands for a {@link HeaderValue}. A string must be ASCII. A URI with a password is sensitive. */
-export type HeaderValueInput = HeaderValue | HeaderName | Uri | URL | string | number | bigint | Uint8Array;
+export type HeaderValueInput = HeaderValue | HeaderName | Uri | Authority | URL | string | number | bigint | Uint8Array;
 
 const ASCII_VALUE = /^[\t\x20-\x7e]*$/;
 
@@ -20,15 +21,22 @@ export function valueBytesOf(input: HeaderValueInput): string | undefined {
   if (typeof input === "string") return ASCII_VALUE.test(input) ? trimBlanks(input) : undefined;
   if (typeof input === "number") return isPlainNumber(input) ? String(input) : undefined;
   if (typeof input === "bigint" || input instanceof HeaderName || input instanceof HeaderValue) return input.toString();
-  if (input instanceof Uri || input instanceof URL) return valueBytesOf(input.toString());
+  if (input instanceof URL || isUriOrAuthority(input)) return valueBytesOf(input.toString());
   if (!isBytes(input)) return undefined;
   const bytes = toByteString(input);
   return findNonFieldByte(bytes) < 0 ? trimBlanks(bytes) : undefined;
 }
 
+/** Asks for the type's name, since `instanceof` would put the URI parser in every bundle that has a header. */
+function isUriOrAuthority(input: unknown): input is Uri | Authority {
+  return hasTypeName(input, "Uri") || hasTypeName(input, "Authority");
+}
+
 function holdsPassword(input: HeaderValueInput): boolean {
   if (typeof input !== "object") return false;
-  return input instanceof Uri ? input.toJSON() !== input.toString() : input instanceof URL && input.password !== "";
+  if (input instanceof URL) return input.password !== "";
+  // Their JSON is their text, unless it has a password to hide.
+  return isUriOrAuthority(input) && input.toJSON() !== input.toString();
 }
 
 /** Whether a number prints as exact decimal digits, without an exponent. */
@@ -78,11 +86,13 @@ export class HeaderValue {
   }
 
   /** @internal */
-  static readonly [INTERNAL] = {
-    /** Wraps a byte string that is known to be valid and trimmed. */
-    checkedValue: (bytes: string, isSensitive: boolean): HeaderValue =>
-      new HeaderValue(VALIDATED, bytes, isSensitive ? secretContents(REDACTED, bytes) : undefined),
-  };
+  static [INTERNAL]() {
+    return {
+      /** Wraps a byte string that is known to be valid and trimmed. */
+      checkedValue: (bytes: string, isSensitive: boolean): HeaderValue =>
+        new HeaderValue(VALIDATED, bytes, isSensitive ? secretContents(REDACTED, bytes) : undefined),
+    };
+  }
 
   /** Validates and trims a value. Throws `invalid-header-value` for a control byte, or a string that is not ASCII. */
   static from(input: HeaderValueInput): HeaderValue {
@@ -174,6 +184,6 @@ export class HeaderValue {
   }
 }
 
-seal(HeaderValue, "HeaderValue");
+export const { checkedValue } = takeInternal(HeaderValue);
 
-export const { checkedValue } = HeaderValue[INTERNAL];
+seal(HeaderValue, "HeaderValue");

@@ -25,13 +25,20 @@ export class Contents<Source> {
     this.#read = read;
   }
 
+  /** One for many objects. Its value is shown from the start, so freezing one of them does the others no harm. */
+  static shared(value: unknown): Contents<unknown> {
+    const contents = new Contents(value, (source) => source);
+    Contents.#showValue(contents);
+    return contents;
+  }
+
   get value(): unknown {
     return this.#read(this.#source);
   }
 
   get [Symbol.toStringTag](): string {
     // A frozen object cannot gain the property, so its name has to tell it from others.
-    return Contents.#showValue(this) ? "Contents" : `Contents ${this.value}`;
+    return Contents.#showValue(this) ? "Contents" : `Contents ${fingerprint(outline(this, []))}`;
   }
 
   *[Symbol.iterator](): Iterator<unknown> {
@@ -60,6 +67,16 @@ export class Contents<Source> {
   }
 }
 
+/** A value as text that differs wherever a test runner would find a difference. */
+function outline(value: unknown, ancestors: readonly unknown[]): string {
+  if (typeof value !== "object" || value === null) return `${typeof value} ${JSON.stringify(String(value))}`;
+  if (ancestors.includes(value)) return `ancestor ${ancestors.indexOf(value)}`;
+  if (value instanceof Date) return `date ${value.getTime()}`;
+  const isCollection = value instanceof Map || value instanceof Set || value instanceof Contents;
+  const members = isCollection ? [...value] : Object.entries(value).flat();
+  return `[${members.map((member) => outline(member, [...ancestors, value])).join()}]`;
+}
+
 /** Text that differs wherever the secret does, and shows only what a log would. */
 export function disguised(shown: string, secret: string): string {
   return `${shown} #${fingerprint(secret)}`;
@@ -76,4 +93,8 @@ export function secretContents(shown: string, secret: string): object {
  */
 export function setTypeName(type: { prototype: object }, name: string): void {
   Object.defineProperty(type.prototype, Symbol.toStringTag, { value: `hopwire.${name}`, configurable: true });
+}
+
+export function hasTypeName(value: unknown, name: string): boolean {
+  return Object.prototype.toString.call(value) === `[object hopwire.${name}]`;
 }

@@ -1,5 +1,13 @@
 /**
- * The one way for this package to reach a class's private state from outside it. The class keeps a few functions in a
- * static member under this key, and its file exports them by name. No entry point exports the key or the functions.
+ * The one way for this package to reach a class's private state from outside it. A static method under this key gives
+ * a few functions. The class's file takes them with `takeInternal`, and exports them by name.
  */
 export const INTERNAL: unique symbol = /* @__PURE__ */ Symbol("internal");
+
+/** Gives a class's internal functions, and takes the method away, so that reflection cannot find them. */
+export function takeInternal<Functions>(type: { [INTERNAL](): Functions }): Functions {
+  const functions = type[INTERNAL]();
+  // After a `delete`, V8 would look up each static member of the class in a dictionary.
+  Reflect.set(type, INTERNAL, undefined);
+  return functions;
+}

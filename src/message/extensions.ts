@@ -1,7 +1,7 @@
 import { escapeBytes, INSPECT, type InspectArguments, inspectAs, verbatim } from "../bytes/display.js";
 import { checkFunction, wrongType } from "../error/arguments.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
-import { INTERNAL } from "../internal/private-access.js";
+import { INTERNAL, takeInternal } from "../internal/private-access.js";
 
 declare const valueType: unique symbol;
 
@@ -44,13 +44,17 @@ export class Extensions {
   }
 
   /** @internal */
-  static readonly [INTERNAL] = {
-    /** The function behind a lazy value that nobody has read yet. */
-    pendingCreator: <T>(extensions: Extensions, key: ExtensionKey<T>): unknown => extensions.#find(key)?.slot.create,
-  };
+  static [INTERNAL]() {
+    return {
+      /** The function behind a lazy value that nobody has read yet. */
+      pendingCreator: <T>(extensions: Extensions, key: ExtensionKey<T>): unknown => extensions.#find(key)?.slot.create,
+    };
+  }
 
-  static #comparedEntries(extensions: Extensions): Map<object, unknown> {
-    return new Map(extensions.#entries().map(({ key }) => [key, extensions.get(key)]));
+  /** Sorted, since the order of entries means nothing. */
+  static #comparedEntries(extensions: Extensions): object[] {
+    const entries = extensions.#entries().map(({ key }) => ({ key: key.name, value: extensions.get(key) }));
+    return entries.sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key));
   }
 
   /** Makes a key for values of type `T`. */
@@ -159,6 +163,6 @@ export class Extensions {
   }
 }
 
-setTypeName(Extensions, "Extensions");
+export const { pendingCreator } = takeInternal(Extensions);
 
-export const { pendingCreator } = Extensions[INTERNAL];
+setTypeName(Extensions, "Extensions");

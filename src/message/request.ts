@@ -1,7 +1,7 @@
 import { INSPECT, type InspectArguments, inspectAs } from "../bytes/display.js";
 import { checkFunction, checkKeys } from "../error/arguments.js";
 import { VALIDATED } from "../error/sealed.js";
-import type { FieldSection } from "../header/field-section.js";
+import { type FieldSection, NO_FIELDS } from "../header/field-section.js";
 import { HeaderMap } from "../header/header-map.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
 import { Method, type MethodInput } from "../method/method.js";
@@ -62,7 +62,7 @@ export function checkedRequest(method: Method, target: RequestTarget, version: V
       version,
       headers,
       body: undefined,
-      trailers: new HeaderMap(),
+      trailers: new HeaderMap(NO_FIELDS),
       extensions: undefined,
     },
     VALIDATED,

@@ -4,7 +4,7 @@ import { findNonFieldByte } from "../bytes/grammar.js";
 import { checkFunction, checkKeys, invalidArgument, wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
 import { VALIDATED } from "../error/sealed.js";
-import type { FieldSection } from "../header/field-section.js";
+import { type FieldSection, NO_FIELDS } from "../header/field-section.js";
 import { HeaderMap } from "../header/header-map.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
 import { writeJson } from "../internal/json-writer.js";
@@ -66,7 +66,7 @@ function checkParts<T>(init: ResponseParts & { body?: T | undefined }): CheckedR
 /** The head of a response, from parts that a parser has validated. */
 export function checkedResponse(status: StatusCode, reason: string, version: Version, fields: FieldSection): Response {
   const headers = new HeaderMap(fields);
-  const trailers = new HeaderMap();
+  const trailers = new HeaderMap(NO_FIELDS);
   return new Response(
     {
       status,
@@ -123,6 +123,8 @@ export class Response<T = undefined> implements Message<T> {
    */
   static json(value: unknown, init: ResponseParts = {}): Response<string> {
     checkKeys("The parts of a JSON response", init, PARTS_BESIDE_BODY);
+    if (init instanceof Response)
+      throw invalidArgument("Response.json() would drop this response's body. Pass its other parts.");
     const response = new Response<undefined>(init).with({ body: writeJson(value) });
     response.headers.getOrInsert("Content-Type", "application/json");
     return response;

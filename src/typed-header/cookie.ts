@@ -76,8 +76,10 @@ function formatReceived([name, value]: CookiePair): string {
 }
 
 function formatGiven(pair: readonly [string, string]): string {
-  if (Array.isArray(pair) && pair.length === 2) return formatCookiePair(pair[0], pair[1]);
-  throw unwritable("Each cookie must be a [name, value] pair.");
+  if (!Array.isArray(pair) || pair.length !== 2) throw unwritable("Each cookie must be a [name, value] pair.");
+  if (pair.some((member: unknown) => member instanceof Contents))
+    throw unwritable("A spread of Cookies into a record copies none of them. Spread them into an array of pairs.");
+  return formatCookiePair(pair[0], pair[1]);
 }
 
 function isIterable(input: CookiesInput): input is Iterable<readonly [string, string]> {

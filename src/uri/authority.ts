@@ -3,7 +3,7 @@ import { fromByteString } from "../bytes/byte-string.js";
 import { INSPECT, REDACTED } from "../bytes/display.js";
 import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
 import { secretContents } from "../internal/comparable.js";
-import { INTERNAL } from "../internal/private-access.js";
+import { INTERNAL, takeInternal } from "../internal/private-access.js";
 import { Flaw } from "./flaw.js";
 import { portOf, scanHostAndPort, scanUserinfo } from "./host-syntax.js";
 import { uriBytesOf } from "./percent-encoding.js";
@@ -44,11 +44,13 @@ export class Authority {
   }
 
   /** @internal */
-  static readonly [INTERNAL] = {
-    /** Wraps text that was checked as part of something larger. */
-    checkedAuthority: (bytes: string, hostStart: number, hostEnd: number): Authority =>
-      new Authority(VALIDATED, bytes, hostStart, hostEnd),
-  };
+  static [INTERNAL]() {
+    return {
+      /** Wraps text that was checked as part of something larger. */
+      checkedAuthority: (bytes: string, hostStart: number, hostEnd: number): Authority =>
+        new Authority(VALIDATED, bytes, hostStart, hostEnd),
+    };
+  }
 
   /** Validates an authority. Throws `invalid-authority` for bad syntax, an empty host or a port above 65535. */
   static from(input: AuthorityInput): Authority {
@@ -119,6 +121,6 @@ export class Authority {
   }
 }
 
-seal(Authority, "Authority");
+export const { checkedAuthority } = takeInternal(Authority);
 
-export const { checkedAuthority } = Authority[INTERNAL];
+seal(Authority, "Authority");

@@ -1,4 +1,6 @@
-import { wrongType } from "../error/arguments.js";
+import { invalidArgument, wrongType } from "../error/arguments.js";
+import { COMPARABLE } from "../internal/comparable.js";
+import { isPlainObject } from "../internal/plain-object.js";
 import { percentDecode, percentEncode } from "./percent-encoding.js";
 
 /** One value in a query. `undefined` leaves the pair out. */
@@ -35,6 +37,8 @@ export function parseQuery(query: string | undefined): [name: string, value: str
  */
 export function formatQuery(init: QueryInput): string {
   if (typeof init !== "object" || init === null) throw wrongType("A query", "pairs or a record", init);
+  if (!isPlainObject(init) && !(Symbol.iterator in init) && COMPARABLE in init)
+    throw invalidArgument("A query must be pairs or a record. For a URI's own, pass parseQuery(uri.query).");
   const pairs: string[] = [];
   for (const pair of Symbol.iterator in init ? init : Object.entries(init)) {
     if (!Array.isArray(pair) || pair.length !== 2)

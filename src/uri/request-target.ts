@@ -2,7 +2,7 @@ import { SLASH } from "../bytes/ascii.js";
 import { fromByteString, isAscii } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
 import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
-import { INTERNAL } from "../internal/private-access.js";
+import { INTERNAL, takeInternal } from "../internal/private-access.js";
 import { type Authority, parseAuthority } from "./authority.js";
 import { Flaw } from "./flaw.js";
 import { escapeHighBytes, uriBytesOf } from "./percent-encoding.js";
@@ -77,11 +77,13 @@ class Target<Form extends RequestTarget["form"], U extends Uri | undefined, A ex
   }
 
   /** @internal */
-  static readonly [INTERNAL] = {
-    /** A target's exact bytes, as a byte string. */
-    targetBytes: (target: RequestTarget): string =>
-      #bytes in target ? target.#bytes : targetBytes(RequestTarget.from(target)),
-  };
+  static [INTERNAL]() {
+    return {
+      /** A target's exact bytes, as a byte string. */
+      targetBytes: (target: RequestTarget): string =>
+        #bytes in target ? target.#bytes : targetBytes(RequestTarget.from(target)),
+    };
+  }
 
   get form(): Form {
     return this.#form;
@@ -130,9 +132,9 @@ class Target<Form extends RequestTarget["form"], U extends Uri | undefined, A ex
   }
 }
 
-seal(Target, "RequestTarget");
+export const { targetBytes } = takeInternal(Target);
 
-export const { targetBytes } = Target[INTERNAL];
+seal(Target, "RequestTarget");
 
 const ASTERISK: AsteriskTarget = Object.freeze(new Target(VALIDATED, "asterisk", "*", "*", undefined, undefined));
 // "a:443" is also a URI with the scheme "a", but nobody means that.
@@ -150,8 +152,10 @@ function parseTargetBytes(bytes: string): RequestTarget | Flaw {
 }
 
 /**
- * Reads a target from bytes that are known to hold no blank, control byte or `#`. With all four forms in one function
- * it is too long for V8 to inline, which leaves the parser room to inline the constructors of a request.
+ * Reads a target from bytes that are known to hold no blank, control byte or `#`.
+ *
+ * Keep all four forms in this one function. V8 inlines only so much into each caller, and a shorter function would use
+ * up the share that the parser needs for the constructors of a request.
  */
 export function parseTargetForm(bytes: string, hasHighBytes: boolean): RequestTarget | Flaw {
   const text = hasHighBytes ? escapeHighBytes(bytes) : bytes;

@@ -4,7 +4,7 @@ import { checkKeys } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
 import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
 import { secretContents } from "../internal/comparable.js";
-import { INTERNAL } from "../internal/private-access.js";
+import { INTERNAL, takeInternal } from "../internal/private-access.js";
 import { Authority, type AuthorityInput, checkedAuthority } from "./authority.js";
 import { type Components, componentsOf, recompose, resolveComponents, withoutDotSegments } from "./components.js";
 import { Flaw } from "./flaw.js";
@@ -73,10 +73,12 @@ export class Uri {
   }
 
   /** @internal */
-  static readonly [INTERNAL] = {
-    checkedUri: (layout: UriLayout): Uri => new Uri(VALIDATED, layout),
-    layoutOf: (uri: Uri): UriLayout => uri.#layout,
-  };
+  static [INTERNAL]() {
+    return {
+      checkedUri: (layout: UriLayout): Uri => new Uri(VALIDATED, layout),
+      layoutOf: (uri: Uri): UriLayout => uri.#layout,
+    };
+  }
 
   /** Validates a reference. Characters beyond ASCII in a string are percent-encoded as UTF-8. Throws `invalid-uri`. */
   static from(input: UriInput): Uri {
@@ -248,9 +250,9 @@ export class Uri {
   }
 }
 
-seal(Uri, "Uri");
+export const { checkedUri, layoutOf } = takeInternal(Uri);
 
-export const { checkedUri, layoutOf } = Uri[INTERNAL];
+seal(Uri, "Uri");
 
 function joinAuthority(userinfo: string | undefined, host: string, port: number | undefined): string {
   return `${userinfo === undefined ? "" : `${userinfo}@`}${host}${port === undefined ? "" : `:${port}`}`;
