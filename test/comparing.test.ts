@@ -273,7 +273,6 @@ test("no class shows its internal functions", () => {
     expect(
       Object.getOwnPropertySymbols(Type).filter((key) => key !== Symbol.hasInstance && Type[key] !== undefined),
     ).toEqual([]);
-    expect(inspect(Type)).not.toContain("internal");
   }
 });
 

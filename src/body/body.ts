@@ -74,15 +74,13 @@ export class Body implements AsyncIterable<Uint8Array> {
   }
 
   /** @internal */
-  static [INTERNAL]() {
-    return {
-      /** Makes a body from a source of this package's own. */
-      bodyFromSource: (source: ChunkSource, length: number | undefined): Body =>
-        new Body(VALIDATED, new BodyReader(source, length), length),
-      /** Uses a body up: gives its content where that is all there, and else its reader. Throws `body-used`. */
-      takeContent: (body: Body): WholeContent | ChunkSource => body.#take(),
-    };
-  }
+  static readonly [INTERNAL] = {
+    /** Makes a body from a source of this package's own. */
+    bodyFromSource: (source: ChunkSource, length: number | undefined): Body =>
+      new Body(VALIDATED, new BodyReader(source, length), length),
+    /** Uses a body up: gives its content where that is all there, and else its reader. Throws `body-used`. */
+    takeContent: (body: Body): WholeContent | ChunkSource => body.#take(),
+  };
 
   /** Wraps a source, without reading or copying it. A `Body` is given back as it is, unless it gains a length. */
   static from(source?: BodySource, options?: BodyOptions): Body {

@@ -1,7 +1,7 @@
 import { isBlank, matchesIgnoringCase, SP, trimBlanks } from "../bytes/ascii.js";
 import { skipBlanks } from "../bytes/grammar.js";
 import { type FieldLine, holdsSecrets, writeLine } from "./field-line.js";
-import { HeaderName } from "./header-name.js";
+import { checkedName, HeaderName } from "./header-name.js";
 import { checkedValue, type HeaderValue } from "./header-value.js";
 import { END_UNIT, ID_BITS, IRREGULAR, LENGTH_SHIFT, LONGEST_NAME } from "./line-mark.js";
 import { SectionIterator } from "./section-iterator.js";
@@ -159,7 +159,7 @@ export class FieldSection {
   }
 
   name(line: number): HeaderName {
-    return NAMES_BY_ID[this.id(line)] ?? HeaderName.from(this.spelling(line));
+    return NAMES_BY_ID[this.id(line)] ?? checkedName(this.spelling(line).toLowerCase());
   }
 
   value(line: number): HeaderValue {

@@ -58,22 +58,20 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
   }
 
   /** @internal */
-  static [INTERNAL]() {
-    return {
-      /** Adds the lines that a parser found. */
-      addParsedFields(map: HeaderMap, section: FieldSection): void {
-        const list = map.#own();
-        if (list.size === 0) map.#fields = HeaderMap.#fieldsOf(section);
-        else for (const line of section.lines()) list.append(line);
-      },
-      /** Removes the lines whose lower-case name passes a test. Unlike `retain`, it makes no object for a line. */
-      deleteFields(map: HeaderMap, isUnwanted: (key: string) => boolean): void {
-        if (map.size > 0) map.#fields = FieldList.without(map.#fields, isUnwanted);
-      },
-      /** The lines as a byte string, each as `Name: value` and CRLF. */
-      serializeFields: (map: HeaderMap): string => map.#fields.serialize(),
-    };
-  }
+  static readonly [INTERNAL] = {
+    /** Adds the lines that a parser found. */
+    addParsedFields(map: HeaderMap, section: FieldSection): void {
+      const list = map.#own();
+      if (list.size === 0) map.#fields = HeaderMap.#fieldsOf(section);
+      else for (const line of section.lines()) list.append(line);
+    },
+    /** Removes the lines whose lower-case name passes a test. Unlike `retain`, it makes no object for a line. */
+    deleteFields(map: HeaderMap, isUnwanted: (key: string) => boolean): void {
+      if (map.size > 0) map.#fields = FieldList.without(map.#fields, isUnwanted);
+    },
+    /** The lines as a byte string, each as `Name: value` and CRLF. */
+    serializeFields: (map: HeaderMap): string => map.#fields.serialize(),
+  };
 
   /** The number of lines. */
   get size(): number {

@@ -4,6 +4,7 @@ import { INSPECT } from "../bytes/display.js";
 import { isToken } from "../bytes/grammar.js";
 import { notAToken, wrongType } from "../error/arguments.js";
 import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
+import { INTERNAL, takeInternal } from "../internal/private-access.js";
 
 /** Anything that stands for a {@link HeaderName}. */
 export type HeaderNameInput = HeaderName | string | Uint8Array;
@@ -138,6 +139,12 @@ export class HeaderName {
     this.comparable = lowerCase;
   }
 
+  /** @internal */
+  static readonly [INTERNAL] = {
+    /** Wraps a token in lower case that is known to have no constant. */
+    checkedName: (lowerCase: string): HeaderName => new HeaderName(VALIDATED, lowerCase),
+  };
+
   static #standard(spelling: string): HeaderName {
     // As a property key, the string is interned, so that comparing it with a literal is comparing two addresses.
     const [lowerCase = ""] = Object.keys({ [spelling.toLowerCase()]: true });
@@ -192,5 +199,7 @@ export class HeaderName {
     return `HeaderName(${this.#bytes})`;
   }
 }
+
+export const { checkedName } = takeInternal(HeaderName);
 
 seal(HeaderName, "HeaderName");

@@ -86,13 +86,11 @@ export class HeaderValue {
   }
 
   /** @internal */
-  static [INTERNAL]() {
-    return {
-      /** Wraps a byte string that is known to be valid and trimmed. */
-      checkedValue: (bytes: string, isSensitive: boolean): HeaderValue =>
-        new HeaderValue(VALIDATED, bytes, isSensitive ? secretContents(REDACTED, bytes) : undefined),
-    };
-  }
+  static readonly [INTERNAL] = {
+    /** Wraps a byte string that is known to be valid and trimmed. */
+    checkedValue: (bytes: string, isSensitive: boolean): HeaderValue =>
+      new HeaderValue(VALIDATED, bytes, isSensitive ? secretContents(REDACTED, bytes) : undefined),
+  };
 
   /** Validates and trims a value. Throws `invalid-header-value` for a control byte, or a string that is not ASCII. */
   static from(input: HeaderValueInput): HeaderValue {

@@ -44,12 +44,10 @@ export class Extensions {
   }
 
   /** @internal */
-  static [INTERNAL]() {
-    return {
-      /** The function behind a lazy value that nobody has read yet. */
-      pendingCreator: <T>(extensions: Extensions, key: ExtensionKey<T>): unknown => extensions.#find(key)?.slot.create,
-    };
-  }
+  static readonly [INTERNAL] = {
+    /** The function behind a lazy value that nobody has read yet. */
+    pendingCreator: <T>(extensions: Extensions, key: ExtensionKey<T>): unknown => extensions.#find(key)?.slot.create,
+  };
 
   /** Sorted, since the order of entries means nothing. */
   static #comparedEntries(extensions: Extensions): object[] {

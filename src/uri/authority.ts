@@ -44,13 +44,11 @@ export class Authority {
   }
 
   /** @internal */
-  static [INTERNAL]() {
-    return {
-      /** Wraps text that was checked as part of something larger. */
-      checkedAuthority: (bytes: string, hostStart: number, hostEnd: number): Authority =>
-        new Authority(VALIDATED, bytes, hostStart, hostEnd),
-    };
-  }
+  static readonly [INTERNAL] = {
+    /** Wraps text that was checked as part of something larger. */
+    checkedAuthority: (bytes: string, hostStart: number, hostEnd: number): Authority =>
+      new Authority(VALIDATED, bytes, hostStart, hostEnd),
+  };
 
   /** Validates an authority. Throws `invalid-authority` for bad syntax, an empty host or a port above 65535. */
   static from(input: AuthorityInput): Authority {

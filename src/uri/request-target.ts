@@ -77,13 +77,11 @@ class Target<Form extends RequestTarget["form"], U extends Uri | undefined, A ex
   }
 
   /** @internal */
-  static [INTERNAL]() {
-    return {
-      /** A target's exact bytes, as a byte string. */
-      targetBytes: (target: RequestTarget): string =>
-        #bytes in target ? target.#bytes : targetBytes(RequestTarget.from(target)),
-    };
-  }
+  static readonly [INTERNAL] = {
+    /** A target's exact bytes, as a byte string. */
+    targetBytes: (target: RequestTarget): string =>
+      #bytes in target ? target.#bytes : targetBytes(RequestTarget.from(target)),
+  };
 
   get form(): Form {
     return this.#form;

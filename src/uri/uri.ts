@@ -73,12 +73,10 @@ export class Uri {
   }
 
   /** @internal */
-  static [INTERNAL]() {
-    return {
-      checkedUri: (layout: UriLayout): Uri => new Uri(VALIDATED, layout),
-      layoutOf: (uri: Uri): UriLayout => uri.#layout,
-    };
-  }
+  static readonly [INTERNAL] = {
+    checkedUri: (layout: UriLayout): Uri => new Uri(VALIDATED, layout),
+    layoutOf: (uri: Uri): UriLayout => uri.#layout,
+  };
 
   /** Validates a reference. Characters beyond ASCII in a string are percent-encoded as UTF-8. Throws `invalid-uri`. */
   static from(input: UriInput): Uri {
