@@ -18,7 +18,7 @@ export function readSomeOfOurs({ target, headers }) {
 }
 
 /** The same from a flat list of names and values. */
-export function readSomeOfTheirs(fields, target) {
+function readSomeOfTheirs(fields, target) {
   let sum = target?.length ?? 0;
   for (const name of READ) {
     let at = 0;
