@@ -1,7 +1,7 @@
 import type { Body } from "../body/body.js";
 import { invalidArgument, wrongType } from "../error/arguments.js";
 import { hasMembers } from "../internal/plain-object.js";
-import { MediaType } from "../typed-header/media-type.js";
+import { MediaType } from "../typed-header/fields/media-type.js";
 import type { SchemaSide } from "./schema-encoding.js";
 import type { JsonSchema } from "./standard-schema.js";
 import type { ValidateOptions } from "./validation.js";

@@ -7,7 +7,7 @@ import type { HeaderMap } from "../header/header-map.js";
 import { type ExtensionKey, Extensions } from "../message/extensions.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
-import { ContentType, MediaType } from "../typed-header/media-type.js";
+import { ContentType, MediaType } from "../typed-header/fields/media-type.js";
 import { tryReadHeader } from "../typed-header/typed-header.js";
 import { checkMessage, withBody } from "./any-message.js";
 import { type AnyCodec, codecFor, codecList, type DecodeContext } from "./body-codec.js";

@@ -5,8 +5,8 @@ import { HttpError } from "../error/http-error.js";
 import type { HeaderMap } from "../header/header-map.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
-import { ContentType, MediaType } from "../typed-header/media-type.js";
-import { negotiateMediaType } from "../typed-header/negotiation.js";
+import { negotiateMediaType } from "../typed-header/evaluate/negotiation.js";
+import { ContentType, MediaType } from "../typed-header/fields/media-type.js";
 import { tryReadHeader } from "../typed-header/typed-header.js";
 import { checkMessage, withBody } from "./any-message.js";
 import {

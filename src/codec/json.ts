@@ -1,6 +1,6 @@
 import { readLimit } from "../error/arguments.js";
 import { writeJson } from "../internal/json-writer.js";
-import type { MediaType } from "../typed-header/media-type.js";
+import type { MediaType } from "../typed-header/fields/media-type.js";
 import { type BodyCodec, type DecodeContext, type Encoded, type MediaTypeOptions, mediaTypesOf } from "./body-codec.js";
 import { decodeText, encodingOf } from "./charset.js";
 import { coerce, fitIntegers } from "./coercion.js";

@@ -3,7 +3,7 @@
  * a part's charset, has no limit on parts, and reads quotes, backslashes and empty names differently on each runtime.
  */
 import { toByteString } from "../bytes/byte-string.js";
-import { MediaType } from "../typed-header/media-type.js";
+import { MediaType } from "../typed-header/fields/media-type.js";
 import { percentDecodeBytes } from "../uri/percent-encoding.js";
 import { bodyTooLarge, malformedBody } from "./body-errors.js";
 import { decodeText, encodingOf } from "./charset.js";

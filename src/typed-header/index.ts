@@ -3,8 +3,15 @@
  *
  * @packageDocumentation
  */
-export { Accept, AcceptEncoding, AcceptLanguage, type Preference, type PreferenceInput } from "./accept.js";
-export { Allow } from "./allow.js";
+
+export { Cookie, type Cookies, type CookiesInput } from "./cookies/cookie.js";
+export type { ResponseCookie } from "./cookies/response-cookie.js";
+export { type ResponseCookieInput, SetCookie } from "./cookies/set-cookie.js";
+export { negotiateEncoding, negotiateLanguage, negotiateMediaType } from "./evaluate/negotiation.js";
+export { evaluatePreconditions, type Validators } from "./evaluate/preconditions.js";
+export { type RangeSelection, selectRanges } from "./evaluate/range-selection.js";
+export { Accept, AcceptEncoding, AcceptLanguage, type Preference, type PreferenceInput } from "./fields/accept.js";
+export { Allow } from "./fields/allow.js";
 export {
   Authorization,
   type BasicCredentials,
@@ -13,20 +20,19 @@ export {
   type CredentialsInput,
   type OtherCredentials,
   ProxyAuthorization,
-} from "./authorization.js";
-export { CacheControl, type CacheDirectives } from "./cache-control.js";
-export { ContentDisposition, type Disposition, type DispositionInput } from "./content-disposition.js";
-export { ContentLength } from "./content-length.js";
+} from "./fields/authorization.js";
+export { CacheControl, type CacheDirectives } from "./fields/cache-control.js";
+export { ContentDisposition, type Disposition, type DispositionInput } from "./fields/content-disposition.js";
+export { ContentLength } from "./fields/content-length.js";
 export {
   ContentRange,
   type ContentRangeValue,
   type ContentRangeValueInput,
   type InclusiveRange,
-} from "./content-range.js";
-export { Cookie, type Cookies, type CookiesInput } from "./cookie.js";
-export { type EntityTag, type EntityTagInput, ETag, IfMatch, IfNoneMatch, IfRange } from "./entity-tag.js";
-export { Forwarded, type ForwardedElement } from "./forwarded.js";
-export { Host } from "./host.js";
+} from "./fields/content-range.js";
+export { type EntityTag, type EntityTagInput, ETag, IfMatch, IfNoneMatch, IfRange } from "./fields/entity-tag.js";
+export { Forwarded, type ForwardedElement } from "./fields/forwarded.js";
+export { Host } from "./fields/host.js";
 export {
   DateHeader,
   Expires,
@@ -35,16 +41,11 @@ export {
   IfUnmodifiedSince,
   LastModified,
   parseHttpDate,
-} from "./http-date.js";
-export { ContentType, MediaType, type MediaTypeInput } from "./media-type.js";
-export { negotiateEncoding, negotiateLanguage, negotiateMediaType } from "./negotiation.js";
-export type { HeaderParameters } from "./parameters.js";
-export { evaluatePreconditions, type Validators } from "./preconditions.js";
-export { quoteString } from "./quoted-string.js";
-export { Range, type RangeSet, type RangeSetInput, type RangeSpec } from "./range.js";
-export { type RangeSelection, selectRanges } from "./range-selection.js";
-export type { ResponseCookie } from "./response-cookie.js";
-export { type ResponseCookieInput, SetCookie } from "./set-cookie.js";
+} from "./fields/http-date.js";
+export { ContentType, MediaType, type MediaTypeInput } from "./fields/media-type.js";
+export { Range, type RangeSet, type RangeSetInput, type RangeSpec } from "./fields/range.js";
+export { type Product, UserAgent } from "./fields/user-agent.js";
+export { Vary } from "./fields/vary.js";
+export type { HeaderParameters } from "./grammar/parameters.js";
+export { quoteString } from "./grammar/quoted-string.js";
 export { appendHeader, readHeader, type TypedHeader, tryReadHeader, writeHeader } from "./typed-header.js";
-export { type Product, UserAgent } from "./user-agent.js";
-export { Vary } from "./vary.js";

@@ -1,0 +1,85 @@
+import { trimBlanks } from "../../bytes/ascii.js";
+import { REDACTED } from "../../bytes/display.js";
+import { disguised } from "../../internal/comparable.js";
+import { parseCappedDecimal } from "../grammar/decimal.js";
+import { emptyRecord } from "../grammar/parameters.js";
+import { Redacted } from "../redacted.js";
+import { parseCookieDate } from "./cookie-date.js";
+import { type CookiePair, splitAtEquals } from "./cookie-pair.js";
+
+export const SAME_SITE = ["Strict", "Lax", "None"] as const;
+/** Browsers ignore an attribute whose value is longer. */
+export const MAX_ATTRIBUTE_BYTES = 1024;
+
+function parseMaxAge(text: string): number | undefined {
+  const isNegative = text.startsWith("-");
+  const seconds = parseCappedDecimal(isNegative ? text.slice(1) : text);
+  return isNegative && seconds ? -seconds : seconds;
+}
+
+/**
+ * One line of `Set-Cookie`, as a browser reads it (RFC 6265 5.2): of a repeated attribute the last counts, and one with
+ * an invalid value is ignored. Logs and JSON do not show the cookie's value, and a spread does not copy it.
+ */
+export class ResponseCookie extends Redacted {
+  /** Empty for a cookie that has only a value. */
+  readonly name: string;
+  /** When the cookie ends, unless it has `maxAge`. */
+  readonly expires: Date | undefined;
+  /** The seconds until the cookie ends. With 0 or less, it ends now. */
+  readonly maxAge: number | undefined;
+  /** In lower case, without a leading dot. */
+  readonly domain: string | undefined;
+  /** It starts with a slash. */
+  readonly path: string | undefined;
+  /** Whether only secure connections carry the cookie. */
+  readonly secure: boolean = false;
+  /** Whether scripts are kept from the cookie. */
+  readonly httpOnly: boolean = false;
+  /** Which requests from other sites carry the cookie. */
+  readonly sameSite: "Strict" | "Lax" | "None" | undefined;
+  /** Whether each top-level site has a cookie of its own. */
+  readonly partitioned: boolean = false;
+  /** Other attributes by lower-case name, with `true` for one without a value. */
+  readonly extensions: Readonly<Record<string, string | true>>;
+  readonly #value: string;
+
+  constructor([name, value]: CookiePair, attributes: readonly string[]) {
+    super("ResponseCookie");
+    this.name = name;
+    this.#value = value;
+    const extensions = emptyRecord<string | true>();
+    for (const attribute of attributes) {
+      const [spelling, given] = splitAtEquals(attribute) ?? [trimBlanks(attribute), undefined];
+      const key = spelling.toLowerCase();
+      const text = given ?? "";
+      if (text.length > MAX_ATTRIBUTE_BYTES) continue;
+      if (key === "expires") this.expires = parseCookieDate(text) ?? this.expires;
+      else if (key === "max-age") this.maxAge = parseMaxAge(text) ?? this.maxAge;
+      else if (key === "domain") this.domain = text.replace(/^\./, "").toLowerCase() || this.domain;
+      else if (key === "path") this.path = text.startsWith("/") ? text : undefined;
+      else if (key === "secure") this.secure = true;
+      else if (key === "httponly") this.httpOnly = true;
+      else if (key === "samesite") this.sameSite = SAME_SITE.find((mode) => mode.toLowerCase() === text.toLowerCase());
+      else if (key === "partitioned") this.partitioned = true;
+      else if (key !== "") extensions[key] = given ?? true;
+    }
+    this.extensions = Object.freeze(extensions);
+    Object.freeze(this);
+  }
+
+  /** The value as it was sent, with any quotes and percent signs. */
+  get value(): string {
+    return this.#value;
+  }
+
+  /** A cookie is spread to change it, so it has no `comparable`. Test runners tell its value by this name. @internal */
+  get [Symbol.toStringTag](): string {
+    return #value in this ? disguised("hopwire.ResponseCookie", this.#value) : "hopwire.ResponseCookie";
+  }
+
+  /** The name and the attributes, with the value redacted. */
+  toJSON(): object {
+    return { ...this, value: REDACTED };
+  }
+}

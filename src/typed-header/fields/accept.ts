@@ -1,0 +1,108 @@
+import { trimBlanks } from "../../bytes/ascii.js";
+import { isToken } from "../../bytes/grammar.js";
+import { checkProperties, checkString, unwritable } from "../grammar/checks.js";
+import { listField } from "../grammar/field-shape.js";
+import { formatParameters, type HeaderParameters, parseParameters } from "../grammar/parameters.js";
+import type { TypedHeader } from "../typed-header.js";
+
+/** One member of `Accept`, `Accept-Encoding` or `Accept-Language`. */
+export interface Preference {
+  /** A media range or a coding in lower case, or a language range as it was written. */
+  readonly value: string;
+  /** The `q` parameter: from 0, which refuses, to 1, the default (RFC 9110 12.4.2). */
+  readonly quality: number;
+  /** The parameters other than `q`. */
+  readonly parameters: HeaderParameters;
+}
+
+/** A {@link Preference} to write. A string stands for its `value` alone. */
+export type PreferenceInput =
+  | string
+  | {
+      readonly value: string;
+      readonly quality?: number | undefined;
+      readonly parameters?: HeaderParameters | undefined;
+    };
+
+/** Gives the usual form of a range, or `undefined` where it is malformed. */
+export type RangeReader = (text: string) => string | undefined;
+
+// Java's HttpURLConnection has long sent "*; q=.2". Both faults are accepted, since their meaning is plain.
+const QUALITY = /^(?:0(?:\.\d{0,3})?|1(?:\.0{0,3})?|\.\d{1,3})$/;
+
+export function readMediaRange(text: string): string | undefined {
+  if (text === "*") return "*/*";
+  const slash = text.indexOf("/");
+  const type = text.slice(0, slash);
+  const subtype = text.slice(slash + 1);
+  const isValid = slash > 0 && isToken(type) && isToken(subtype) && (type !== "*" || subtype === "*");
+  return isValid ? text.toLowerCase() : undefined;
+}
+
+export function readCoding(text: string): string | undefined {
+  return isToken(text) ? text.toLowerCase() : undefined;
+}
+
+/** RFC 4647 2.1. */
+export function readLanguageRange(text: string): string | undefined {
+  const isSubtag = (part: string, at: number): boolean => (at === 0 ? /^[a-z]{1,8}$/i : /^[a-z\d]{1,8}$/i).test(part);
+  return text === "*" || text.split("-").every(isSubtag) ? text : undefined;
+}
+
+export function parsePreference(text: string, readRange: RangeReader): Preference | undefined {
+  const semicolon = text.indexOf(";");
+  const end = semicolon < 0 ? text.length : semicolon;
+  const value = readRange(trimBlanks(text, 0, end));
+  const parameters = parseParameters(text, end);
+  if (value === undefined || parameters === undefined) return undefined;
+  const quality = parameters.q ?? "1";
+  delete parameters.q;
+  return QUALITY.test(quality) ? { value, quality: Number(quality), parameters } : undefined;
+}
+
+function formatWeight(quality: number): string {
+  if (typeof quality === "number" && QUALITY.test(String(quality))) return quality === 1 ? "" : `; q=${quality}`;
+  throw unwritable("A quality must be a number from 0 to 1 with at most three decimals. Round it first.");
+}
+
+function preferenceField(
+  name: string,
+  readRange: RangeReader,
+  range: string,
+): TypedHeader<Preference[], readonly PreferenceInput[]> {
+  return listField<Preference, PreferenceInput>(name, {
+    expected: `a list in which each member is ${range}, with any q from 0 to 1`,
+    parse: (text) => parsePreference(text, readRange),
+    format(input) {
+      const parts =
+        typeof input === "string"
+          ? { value: input }
+          : checkProperties("A preference", input, ["value", "quality", "parameters"]);
+      const value = readRange(checkString("A preference's value", parts.value));
+      if (value === undefined)
+        throw unwritable(`A value in ${name} must be ${range}. Pass { value, quality, parameters } for the rest.`);
+      return `${value}${formatParameters(parts.parameters, ["q"])}${formatWeight(parts.quality ?? 1)}`;
+    },
+  });
+}
+
+/** `Accept`, in the order sent (RFC 9110 12.5.1). To choose by it, see `negotiateMediaType`. */
+export const Accept: TypedHeader<Preference[], readonly PreferenceInput[]> = /* @__PURE__ */ preferenceField(
+  "Accept",
+  readMediaRange,
+  "a media range such as text/html or image/*",
+);
+
+/** `Accept-Encoding`, in the order sent (RFC 9110 12.5.3). To choose by it, see `negotiateEncoding`. */
+export const AcceptEncoding: TypedHeader<Preference[], readonly PreferenceInput[]> = /* @__PURE__ */ preferenceField(
+  "Accept-Encoding",
+  readCoding,
+  "a coding such as gzip",
+);
+
+/** `Accept-Language`, in the order sent (RFC 9110 12.5.4). To choose by it, see `negotiateLanguage`. */
+export const AcceptLanguage: TypedHeader<Preference[], readonly PreferenceInput[]> = /* @__PURE__ */ preferenceField(
+  "Accept-Language",
+  readLanguageRange,
+  "a language range such as en-GB",
+);
