@@ -7,7 +7,7 @@ import { bytes as raw } from "../../test/support/bytes.js";
 import { Body, bytes, decodeBody, form, json, multipart, RAW_BODY, text } from "../body/index.js";
 import { parseRequest } from "../http1/index.js";
 import { Request, Response } from "../index.js";
-import { supportedCodings } from "./content-coding.js";
+import { supportedCodings } from "./content/content-coding.js";
 
 const JSON_TYPE = "application/json";
 const post = (type, body, more = {}) =>

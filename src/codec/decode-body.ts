@@ -11,10 +11,10 @@ import { ContentType, MediaType } from "../typed-header/fields/media-type.js";
 import { tryReadHeader } from "../typed-header/typed-header.js";
 import { checkMessage, withBody } from "./any-message.js";
 import { type AnyCodec, codecFor, codecList, type DecodeContext } from "./body-codec.js";
-import { codingsOf, decompress, limited } from "./content-coding.js";
+import { codingsOf, decompress, limited } from "./content/content-coding.js";
+import { lookAhead } from "./content/lookahead.js";
 import { isPending } from "./eventual.js";
-import { lookAhead } from "./lookahead.js";
-import type { ValidateOptions } from "./validation.js";
+import type { ValidateOptions } from "./validation/validation.js";
 
 /** Options for {@link decodeBody}. */
 export interface DecodeOptions extends ValidateOptions {

@@ -2,8 +2,8 @@ import { encodeUtf8 } from "../bytes/byte-string.js";
 import { HttpError } from "../error/http-error.js";
 import { Response } from "../message/response.js";
 import { StatusCode } from "../status/status-code.js";
-import { supportedCodings } from "./content-coding.js";
-import { ValidationError } from "./validation-error.js";
+import { supportedCodings } from "./content/content-coding.js";
+import { ValidationError } from "./validation/validation-error.js";
 
 /** Two bytes of input can cause an issue, so a response that listed them all could be many times the request. */
 const MOST_ISSUES = 1000;

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { isZodSchema, reversibleZod } from "../codec/zod-schema.js";
+import { isZodSchema, reversibleZod } from "../codec/vendors/zod.js";
 import { checkOptionNames, checkSchema } from "./arguments.js";
 import { DUMP_STATE, type DumpState } from "./dump-state.js";
 import { type FieldSelection, filterFields, readSelection } from "./field-selection.js";

@@ -1,7 +1,7 @@
 /** Runs a schema over the program's own data. No peer is at fault for a failure, so its error has no status. */
 import * as z from "zod";
-import { redactIssues } from "../codec/issue-redaction.js";
-import { summarize, ValidationError } from "../codec/validation-error.js";
+import { redactIssues } from "../codec/validation/issue-redaction.js";
+import { summarize, ValidationError } from "../codec/validation/validation-error.js";
 import { invalidArgument } from "../error/arguments.js";
 import type { HttpErrorCode } from "../error/codes.js";
 import { HttpError } from "../error/http-error.js";

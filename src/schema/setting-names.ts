@@ -1,8 +1,8 @@
 /** Finds the field that a key such as `MAX_CONNECTIONS` stands for, from the JSON Schema of the settings. */
 
-import { publishedSchema } from "../codec/published-schema.js";
-import { Shape } from "../codec/shape.js";
+import { Shape } from "../codec/coercion/shape.js";
 import type { StandardSchema } from "../codec/standard-schema.js";
+import { publishedSchema } from "../codec/validation/published-schema.js";
 import { isPlainObject } from "../internal/plain-object.js";
 import { isRecord } from "./record.js";
 import { ALIAS_OF } from "./wire-names.js";

@@ -1,7 +1,7 @@
 /** Brings the sources of settings into the schema's names and nesting, and lays them over each other. */
-import { coerce } from "../codec/coercion.js";
-import { readJson } from "../codec/json-reader.js";
-import type { Shape } from "../codec/shape.js";
+import { coerce } from "../codec/coercion/coercion.js";
+import type { Shape } from "../codec/coercion/shape.js";
+import { readJson } from "../codec/formats/json-reader.js";
 import { HttpError } from "../error/http-error.js";
 import { isPlainObject, type PlainObject, setMember } from "../internal/plain-object.js";
 import { formatPath } from "../internal/value-path.js";

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { coerce } from "../codec/coercion.js";
+import { coerce } from "../codec/coercion/coercion.js";
 import { wrongType } from "../error/arguments.js";
 import { checkSchema } from "./arguments.js";
 import { synchronously, valueOrThrow } from "./own-check.js";

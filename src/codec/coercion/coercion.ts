@@ -1,0 +1,70 @@
+/** Turns text into what a schema asks for. What cannot be turned is left as it is, for the schema to refuse. */
+
+import { readNumber } from "../../internal/number-text.js";
+import { isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
+import { readBoolean } from "./boolean-text.js";
+import type { Shape } from "./shape.js";
+
+/** Gives a number as a bigint, or a bigint as a number, where the schema takes only that and the value is the same. */
+function fitNumber(value: number | bigint, { types, isOpen }: Shape): number | bigint {
+  if (isOpen) return value;
+  if (typeof value === "number") {
+    const wantsBigint = types.has("bigint") && !types.has("integer") && !types.has("number");
+    return wantsBigint && Number.isSafeInteger(value) ? BigInt(value) : value;
+  }
+  if (!types.has("number") || types.has("bigint") || types.has("integer")) return value;
+  const number = Number(value);
+  return Number.isFinite(number) && BigInt(number) === value ? number : value;
+}
+
+function readText(text: string, shape: Shape): unknown {
+  const { types, constants } = shape;
+  if (shape.isOpen || types.has("string") || constants.includes(text)) return text;
+  const word = text.trim();
+  const allowsNull = types.has("null") || constants.includes(null);
+  if (shape.wantsList) {
+    // One level only: a list that holds itself would never end.
+    const item = shape.item(0).wantsList ? text : readText(text, shape.item(0));
+    return word === "" && typeof item !== "string" ? [] : [item];
+  }
+  if (word === "") return allowsNull ? null : undefined;
+  const number = readNumber(word);
+  if (number !== undefined) {
+    if (types.has("number") || types.has("integer") || types.has("bigint")) return fitNumber(number, shape);
+    if (constants.includes(number)) return number;
+  }
+  const boolean = readBoolean(word);
+  if (boolean !== undefined && (types.has("boolean") || constants.includes(boolean))) return boolean;
+  return word === "null" && allowsNull ? null : text;
+}
+
+function convert(value: unknown, shape: Shape, readsText: boolean): unknown {
+  if (typeof value === "string") return readsText ? readText(value, shape) : value;
+  if (typeof value === "number" || typeof value === "bigint") return fitNumber(value, shape);
+  if (Array.isArray(value))
+    return shape.types.has("array") ? value.map((item, at) => convert(item, shape.item(at), readsText)) : value;
+  if (!isPlainObject(value) || !shape.types.has("object")) return value;
+  const narrowed = shape.narrow(value);
+  const converted: PlainObject = {};
+  for (const key of Object.keys(value)) {
+    const member = convert(value[key], narrowed.member(key), readsText);
+    if (member !== undefined) setMember(converted, key, member);
+  }
+  return converted;
+}
+
+/**
+ * A copy of a value in which each string, at any depth, is the number, boolean or list that the shape asks for. A blank
+ * where no string is allowed becomes `null` if that is allowed, and is else left out.
+ *
+ * @example
+ * coerce({ port: "80", tag: "a" }, inputShape(schema)); // { port: 80, tag: ["a"] }
+ */
+export function coerce(value: unknown, shape: Shape): unknown {
+  return convert(value, shape, true);
+}
+
+/** A copy of a value in which each integer is the number or the bigint that the shape asks for. Text stays text. */
+export function fitIntegers(value: unknown, shape: Shape): unknown {
+  return convert(value, shape, false);
+}

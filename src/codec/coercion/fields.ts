@@ -1,0 +1,115 @@
+/** Named text values, as in a query, a form, cookies or path parameters. */
+import { invalidOutput, wrongType } from "../../error/arguments.js";
+import { writeNumber } from "../../internal/number-text.js";
+import { type PlainObject, setMember } from "../../internal/plain-object.js";
+import { formatPath } from "../../internal/value-path.js";
+import { checkSchema, type StandardSchema } from "../standard-schema.js";
+import { runSchema, type ValidateOptions } from "../validation/validation.js";
+import { coerce } from "./coercion.js";
+import { inputShape, type Shape } from "./shape.js";
+
+/** Options for reading named values. */
+export interface FieldOptions {
+  /** The keys that hold a list even where they come once. A schema that publishes a JSON Schema needs none. */
+  lists?: readonly string[] | undefined;
+}
+
+/** Named values as they are read without a schema. A key that repeats holds a list. */
+export type Fields<T = string> = Record<string, T | T[]>;
+
+/** Pairs, or a record in which an array stands for a repeated key and `undefined` for an absent one. */
+export type FieldsInput =
+  Iterable<readonly [string, string]> | Readonly<Record<string, string | readonly string[] | undefined>>;
+
+export function readLists(options: FieldOptions | undefined): readonly string[] {
+  const lists = options?.lists ?? [];
+  if (!Array.isArray(lists)) throw wrongType("lists", "an array of keys", lists);
+  return lists;
+}
+
+export function groupFields<T>(
+  pairs: Iterable<readonly [string, T]>,
+  lists: readonly string[],
+  shape?: Shape,
+): Fields<T> {
+  const isList = (key: string): boolean => lists.includes(key) || (shape?.member(key).wantsList ?? false);
+  const fields: Fields<T> = {};
+  for (const [name, value] of pairs) {
+    // PHP, Rails, jQuery and axios all write a list as tag[]=a.
+    const isMarked = name.endsWith("[]") && !shape?.declares(name) && isList(name.slice(0, -2));
+    const key = isMarked ? name.slice(0, -2) : name;
+    const earlier = Object.hasOwn(fields, key) ? fields[key] : undefined;
+    if (Array.isArray(earlier)) earlier.push(value);
+    else if (earlier !== undefined) setMember(fields, key, [earlier, value]);
+    // Text is left for coercion to wrap, which knows when a blank is an empty list.
+    else setMember(fields, key, (typeof value === "string" ? lists.includes(key) : isList(key)) ? [value] : value);
+  }
+  return fields;
+}
+
+/** What a schema is given for some pairs. */
+export function schemaInput(
+  pairs: Iterable<readonly [string, unknown]>,
+  schema: StandardSchema,
+  lists: readonly string[],
+): unknown {
+  const shape = inputShape(schema);
+  const fields: PlainObject = groupFields(pairs, lists, shape);
+  // A form has no way to spell an empty list but to leave its key out.
+  for (const key of shape.narrow(fields).requiredLists) if (!Object.hasOwn(fields, key)) setMember(fields, key, []);
+  return coerce(fields, shape);
+}
+
+function pairsOf(fields: FieldsInput): Iterable<readonly [string, string]> {
+  if (typeof fields !== "object" || fields === null) throw wrongType("Fields", "pairs or a record", fields);
+  if (Symbol.iterator in fields) return fields;
+  const pairs: [string, string][] = [];
+  for (const [key, values] of Object.entries(fields)) {
+    if (typeof values === "object") for (const value of values) pairs.push([key, value]);
+    else if (values !== undefined) pairs.push([key, values]);
+  }
+  return pairs;
+}
+
+/**
+ * Validates named strings, such as path parameters or cookies, after turning each into what the schema asks for. It
+ * gives a promise only if the schema is asynchronous, and throws a `ValidationError` with every issue.
+ *
+ * @example
+ * await decodeFields({ id: "7" }, z.object({ id: z.int() })); // { id: 7 }
+ */
+export function decodeFields<T>(
+  fields: FieldsInput,
+  schema: StandardSchema<T>,
+  options?: FieldOptions & ValidateOptions,
+): T | Promise<T> {
+  checkSchema(schema ?? null);
+  return runSchema(schemaInput(pairsOf(fields), schema, readLists(options)), schema, options);
+}
+
+/** The text of one value in a form. `null` is a blank. Throws `invalid-output` for what has no text. */
+export function fieldText(key: string, value: unknown): string {
+  if (typeof value === "string" || typeof value === "boolean" || typeof value === "bigint") return String(value);
+  if (typeof value === "number" && Number.isFinite(value)) return writeNumber(value);
+  if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
+  if (value === null) return "";
+  throw invalidOutput(
+    `The form field ${formatPath([key])} must be text, a finite number, a boolean, a date or a list of these. Send nested data as JSON.`,
+  );
+}
+
+/** The members of an object as pairs, with one for each item of a list and none for `undefined`. */
+export function flattenFields(value: unknown): [key: string, value: unknown][] {
+  if (
+    typeof value !== "object" ||
+    value === null ||
+    Symbol.iterator in value ||
+    Symbol.asyncIterator in value ||
+    value instanceof Blob
+  )
+    throw invalidOutput("A form is made from an object with a member for each field. Pass one, or use another codec.");
+  return Object.entries(value).flatMap(([key, member]) => {
+    if (member === undefined) return [];
+    return Array.from(Array.isArray(member) ? member : [member], (item): [string, unknown] => [key, item]);
+  });
+}

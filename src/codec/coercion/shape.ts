@@ -1,0 +1,208 @@
+import { readNumber } from "../../internal/number-text.js";
+import { isPlainObject, type PlainObject } from "../../internal/plain-object.js";
+import type { JsonSchema, StandardSchema } from "../standard-schema.js";
+import { BIGINT_FORMAT, publishedSchema } from "../validation/published-schema.js";
+import { readBoolean } from "./boolean-text.js";
+
+function listOf(value: unknown): readonly unknown[] {
+  return Array.isArray(value) ? value : [];
+}
+
+function ownMember(object: unknown, key: string): unknown {
+  return isPlainObject(object) && Object.hasOwn(object, key) ? object[key] : undefined;
+}
+
+function constantsOf(node: unknown): readonly unknown[] | undefined {
+  if (!isPlainObject(node)) return undefined;
+  if ("const" in node) return [node.const];
+  return Array.isArray(node.enum) ? node.enum : undefined;
+}
+
+/** Follows a reference within the document (RFC 6901). Any other finds nothing. */
+function resolve(root: JsonSchema, reference: string): unknown {
+  const [start, ...steps] = reference.split("/");
+  let node: unknown = start === "#" ? root : undefined;
+  for (const step of steps) {
+    const key = step.replaceAll("~1", "/").replaceAll("~0", "~");
+    node = Array.isArray(node) ? node[Number(key)] : ownMember(node, key);
+  }
+  return node;
+}
+
+/** Whether a value is a constant, or text that coercion would turn into it. */
+function spells(given: unknown, constant: unknown): boolean {
+  if (String(given) === String(constant)) return true;
+  if (typeof given !== "string") return false;
+  const word = given.trim();
+  if (typeof constant === "boolean") return readBoolean(word) === constant;
+  return typeof constant === "number" ? readNumber(word) === constant : constant === null && word === "";
+}
+
+/**
+ * How much the members of an object speak against a branch of a union: 2 where it has another tag, 1 where some other
+ * member is none of the allowed choices, and else 0.
+ */
+function misfit(object: PlainObject, branch: PlainObject): number {
+  let worst = 0;
+  for (const [key, node] of Object.entries(isPlainObject(branch.properties) ? branch.properties : {})) {
+    const given = ownMember(object, key);
+    const constants = constantsOf(node);
+    if (given === undefined || typeof given === "object" || constants === undefined) continue;
+    if (constants.some((constant) => spells(given, constant))) continue;
+    const isRequired = listOf(branch.required).includes(key);
+    if (isRequired && constants.length === 1) return 2;
+    // A blank that may be left out will be.
+    if (isRequired || String(given).trim() !== "") worst = 1;
+  }
+  return worst;
+}
+
+/** What a JSON Schema allows at one place in a value, over all its unions and references. It validates nothing. */
+export class Shape {
+  /** The JSON types that are allowed whatever their value, and `"bigint"`. */
+  readonly types = new Set<unknown>();
+  /** The values that `const` and `enum` allow. */
+  readonly constants: unknown[] = [];
+  readonly #root: JsonSchema;
+  readonly #branches: PlainObject[] = [];
+  readonly #children = new Map<string | number | undefined, Shape>();
+  #isOpen = false;
+  #takesBigints: boolean | undefined;
+  #declared: ReadonlySet<string> | undefined;
+  #narrowed: Map<string, Shape> | undefined;
+  #requiredLists: readonly string[] | undefined;
+
+  constructor(root: JsonSchema, nodes: readonly unknown[] = [root]) {
+    this.#root = root;
+    const pending = new Set(nodes);
+    for (const node of pending) {
+      if (node === true) this.#isOpen = true;
+      if (!isPlainObject(node)) continue;
+      const parts = [...listOf(node.anyOf), ...listOf(node.oneOf), ...listOf(node.allOf)];
+      if (typeof node.$ref === "string") parts.push(resolve(root, node.$ref));
+      for (const part of parts) pending.add(part);
+      const constants = constantsOf(node);
+      if (constants !== undefined) for (const constant of constants) this.constants.push(constant);
+      else if (node.type !== undefined) this.#addBranch(node);
+      else if (parts.length === 0 && node.not === undefined) this.#isOpen = true;
+    }
+    if (this.types.size === 0 && this.constants.length === 0) this.#isOpen = true;
+  }
+
+  /** Whether the schema says nothing about the type here. */
+  get isOpen(): boolean {
+    return this.#isOpen;
+  }
+
+  /** Whether a bigint is asked for anywhere in the whole schema. */
+  get takesBigints(): boolean {
+    this.#takesBigints ??= mentionsBigint(this.#root);
+    return this.#takesBigints;
+  }
+
+  /** Whether a single value can stand here only as the one item of a list. */
+  get wantsList(): boolean {
+    if (this.#isOpen || !this.types.has("array") || this.constants.some((constant) => constant !== null)) return false;
+    return this.types.size === (this.types.has("null") ? 2 : 1);
+  }
+
+  /** The keys that every object here must have, and that hold lists. */
+  get requiredLists(): readonly string[] {
+    if (this.#requiredLists === undefined) {
+      const objects = this.#branches.filter(({ type }) => type === "object");
+      const required = objects.map((branch) => listOf(branch.required).map(String));
+      this.#requiredLists = (required[0] ?? []).filter(
+        (key) => required.every((keys) => keys.includes(key)) && this.member(key).wantsList,
+      );
+    }
+    return this.#requiredLists;
+  }
+
+  /** Whether `properties` names this key. */
+  declares(key: string): boolean {
+    this.#declared ??= new Set(this.#branches.flatMap(({ properties }) => Object.keys(properties ?? {})));
+    return this.#declared.has(key);
+  }
+
+  /** The shape of one member of an object. */
+  member(key: string): Shape {
+    // All undeclared keys share one entry, so that a peer cannot make the cache grow.
+    return this.#child(this.declares(key) ? key : undefined, (branch) => {
+      const rest = [branch.additionalProperties, ...Object.values(branch.patternProperties ?? {})];
+      const declared = ownMember(branch.properties, key);
+      return declared === undefined ? rest.filter((node) => Object.keys(node ?? {}).length > 0) : [declared];
+    });
+  }
+
+  /** The shape of one item of a list. */
+  item(index: number): Shape {
+    const isPositional = this.#branches.some(({ prefixItems }) => index < listOf(prefixItems).length);
+    return this.#child(isPositional ? index : -1, (branch) => [listOf(branch.prefixItems)[index] ?? branch.items]);
+  }
+
+  /** The shape without the branches of a union that this object's tags rule out. */
+  narrow(object: PlainObject): Shape {
+    if (this.#branches.length < 2) return this;
+    const misfits = this.#branches.map((branch) => misfit(object, branch));
+    // Where no branch fits, the closest stay, so that the sound fields are still read and cause no issues of their own.
+    const least = Math.min(...misfits.filter((_, at) => this.#branches[at]?.type === "object"));
+    const fits = misfits.map((degree) => degree <= least);
+    const key = fits.join();
+    this.#narrowed ??= new Map();
+    let shape = this.#narrowed.get(key);
+    if (shape === undefined) {
+      shape = new Shape(this.#root, []);
+      for (const [at, branch] of this.#branches.entries()) if (fits[at]) shape.#addBranch(branch);
+      if (this.#narrowed.size <= this.#branches.length) this.#narrowed.set(key, shape);
+    }
+    return shape;
+  }
+
+  #addBranch(node: PlainObject): void {
+    this.#branches.push(node);
+    for (const type of [node.type].flat())
+      this.types.add(type === "integer" && node.format === BIGINT_FORMAT ? "bigint" : type);
+  }
+
+  #child(key: string | number | undefined, nodesIn: (branch: PlainObject) => unknown[]): Shape {
+    let shape = this.#children.get(key);
+    if (shape === undefined) {
+      shape = shapeOfNodes(this.#root, this.#branches.flatMap(nodesIn));
+      this.#children.set(key, shape);
+    }
+    return shape;
+  }
+}
+
+const shapesByRoot = /* @__PURE__ */ new WeakMap<
+  JsonSchema,
+  { ids: Map<unknown, number>; shapes: Map<string, Shape> }
+>();
+
+/** The same nodes give the same shape, so a recursive schema has few shapes, however deep the values go. */
+function shapeOfNodes(root: JsonSchema, nodes: readonly unknown[]): Shape {
+  const known = shapesByRoot.get(root) ?? { ids: new Map<unknown, number>(), shapes: new Map<string, Shape>() };
+  shapesByRoot.set(root, known);
+  for (const node of nodes) if (!known.ids.has(node)) known.ids.set(node, known.ids.size);
+  const key = nodes.map((node) => known.ids.get(node)).join();
+  const shape = known.shapes.get(key) ?? new Shape(root, nodes);
+  known.shapes.set(key, shape);
+  return shape;
+}
+
+const shapesBySchema = /* @__PURE__ */ new WeakMap<StandardSchema, Shape>();
+
+/** The shape of what a schema takes. It is open where the schema publishes no JSON Schema. */
+export function inputShape(schema: StandardSchema): Shape {
+  let shape = shapesBySchema.get(schema);
+  if (shape === undefined) {
+    shape = new Shape(publishedSchema(schema, "input") ?? {});
+    shapesBySchema.set(schema, shape);
+  }
+  return shape;
+}
+
+function mentionsBigint(node: unknown): boolean {
+  if (Array.isArray(node)) return node.some(mentionsBigint);
+  return isPlainObject(node) && (node.format === BIGINT_FORMAT || Object.values(node).some(mentionsBigint));
+}

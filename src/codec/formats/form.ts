@@ -1,0 +1,118 @@
+import { fromByteString, toByteString } from "../../bytes/byte-string.js";
+import { readLimit } from "../../error/arguments.js";
+import { HttpError } from "../../error/http-error.js";
+import { percentDecodeBytes } from "../../uri/percent-encoding.js";
+import { formatQuery, parseQuery } from "../../uri/query.js";
+import type { BodyCodec, DecodeContext, Encoded } from "../body-codec.js";
+import { bodyTooLarge, malformedBody } from "../body-errors.js";
+import {
+  type FieldOptions,
+  type Fields,
+  fieldText,
+  flattenFields,
+  groupFields,
+  readLists,
+  schemaInput,
+} from "../coercion/fields.js";
+import { decodeText, encodingOf, isUtf16, UTF_8 } from "../content/charset.js";
+import { andThen, type Eventual } from "../eventual.js";
+import { checkSchema, type StandardSchema } from "../standard-schema.js";
+import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
+import { runSchema } from "../validation/validation.js";
+
+/** Options for {@link form}. */
+export interface FormOptions extends FieldOptions {
+  /** The most `name=value` pairs. Past it, `body-too-large` is thrown, with status 413. 10,000. */
+  maxFields?: number | undefined;
+}
+
+const FORM = "application/x-www-form-urlencoded";
+const PIECE_LENGTH = 65_536;
+
+/** A pair costs far more to read than its few bytes cost to send, so they are counted before any is read. */
+function checkFieldCount(text: string, maxFields: number): void {
+  let count = 1;
+  for (let at = text.indexOf("&"); at >= 0 && count <= maxFields; at = text.indexOf("&", at + 1)) count++;
+  if (count <= maxFields) return;
+  throw bodyTooLarge(`The form has more than ${maxFields} fields. Send fewer, or raise maxFields.`);
+}
+
+/** White space in a value is escaped, so any that is bare at the end is from the file that the body was kept in. */
+function withoutFinalSpace(text: string): string {
+  let end = text.length;
+  while (end > 0 && " \t\r\n".includes(text.charAt(end - 1))) end--;
+  return text.slice(0, end);
+}
+
+/** V8's `replaceAll` keeps some fifty bytes for each match until its result is read, and a body can have millions. */
+function replaceCompactly(text: string, character: string, replacement: string): string {
+  const pieces: string[] = [];
+  for (let at = 0; at < text.length; at += PIECE_LENGTH)
+    pieces.push(
+      text
+        .slice(at, at + PIECE_LENGTH)
+        .split(character)
+        .join(replacement),
+    );
+  return pieces.join("");
+}
+
+/** In a legacy charset, the escapes stand for bytes of that charset. */
+function readLegacyPairs(byteString: string, encoding: string): [string, string][] {
+  const read = (text: string): string => decodeText(percentDecodeBytes(fromByteString(text)), encoding);
+  // With its percent signs escaped, parseQuery only splits the text.
+  const pairs = parseQuery(replaceCompactly(byteString, "%", "%25"));
+  return pairs.map(([name, value]) => [read(name), read(value)]);
+}
+
+function readPairs(bytes: Uint8Array, charset: string | undefined, maxFields: number): [string, string][] {
+  const encoding = encodingOf(bytes, charset, true);
+  const isLegacy = encoding !== UTF_8 && !isUtf16(encoding);
+  const sent = withoutFinalSpace(isLegacy ? toByteString(bytes) : decodeText(bytes, encoding));
+  const text = replaceCompactly(sent, "+", " ");
+  checkFieldCount(text, maxFields);
+  try {
+    return isLegacy ? readLegacyPairs(text, encoding) : parseQuery(text);
+  } catch (error) {
+    if (!(error instanceof HttpError && error.code === "invalid-percent-encoding")) throw error;
+    throw malformedBody(
+      error.offset === undefined
+        ? "The escapes in the form are not valid UTF-8. Send UTF-8, or name the real charset in Content-Type."
+        : 'A "%" in the form is not followed by two hex digits. Write a percent sign as %25.',
+    );
+  }
+}
+
+function write(wire: unknown): Encoded<string> {
+  const pairs = wire === undefined ? [] : flattenFields(wire);
+  return {
+    contentType: FORM,
+    content: formatQuery(pairs.map(([key, value]): [string, string] => [key, fieldText(key, value)])),
+  };
+}
+
+/**
+ * The codec for `application/x-www-form-urlencoded`. Each value becomes what the schema asks for. An empty body reaches
+ * the schema as `undefined`.
+ *
+ * @example
+ * await decodeBody(request, form(z.object({ age: z.int(), tag: z.array(z.string()) })));
+ */
+export function form<T>(schema: StandardSchema<T>, options?: FormOptions): BodyCodec<T, T, string>;
+/** The codec for any form, as an object of strings. A key that repeats holds a list. */
+export function form(schema?: undefined, options?: FormOptions): BodyCodec<Fields, object, string>;
+export function form(schema?: StandardSchema, options?: FormOptions): BodyCodec<unknown, never, string> {
+  checkSchema(schema);
+  const lists = readLists(options);
+  const maxFields = readLimit("maxFields", options?.maxFields, 10_000, 1);
+  return {
+    mediaTypes: [FORM],
+    decode(bytes: Uint8Array, context?: DecodeContext): Eventual<unknown> {
+      const pairs = bytes.length === 0 ? undefined : readPairs(bytes, context?.mediaType?.charset, maxFields);
+      if (schema === undefined) return groupFields(pairs ?? [], lists);
+      return runSchema(pairs && schemaInput(pairs, schema, lists), schema, context);
+    },
+    encode: (value) => andThen(wireValue(value, schema), write),
+    jsonSchema: (side) => jsonSchemaOf(schema, side),
+  };
+}

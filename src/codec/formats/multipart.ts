@@ -1,0 +1,43 @@
+import { readLimit } from "../../error/arguments.js";
+import type { BodyCodec, DecodeContext } from "../body-codec.js";
+import { type FieldOptions, type Fields, groupFields, readLists, schemaInput } from "../coercion/fields.js";
+import { andThen } from "../eventual.js";
+import { checkSchema, type StandardSchema } from "../standard-schema.js";
+import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
+import { runSchema } from "../validation/validation.js";
+import { readMultipart } from "./multipart-reader.js";
+import { writeMultipart } from "./multipart-writer.js";
+
+/** Options for {@link multipart}. */
+export interface MultipartOptions extends FieldOptions {
+  /** The most fields and files. Past it, `body-too-large` is thrown, with status 413. 1,000. */
+  maxParts?: number | undefined;
+}
+
+/**
+ * The codec for `multipart/form-data`. Text is read as in a form, and an upload is a `File`, held in memory.
+ *
+ * @example
+ * await decodeBody(request, multipart(z.object({ title: z.string(), photo: z.file() })));
+ */
+export function multipart<T>(schema: StandardSchema<T>, options?: MultipartOptions): BodyCodec<T, T, Uint8Array>;
+/** The codec for any multipart form, as an object of strings and files. A key that repeats holds a list. */
+export function multipart(
+  schema?: undefined,
+  options?: MultipartOptions,
+): BodyCodec<Fields<string | File>, object, Uint8Array>;
+export function multipart(schema?: StandardSchema, options?: MultipartOptions): BodyCodec<unknown, never, Uint8Array> {
+  checkSchema(schema);
+  const lists = readLists(options);
+  const maxParts = readLimit("maxParts", options?.maxParts, 1000);
+  return {
+    mediaTypes: ["multipart/form-data"],
+    async decode(bytes: Uint8Array, context?: DecodeContext): Promise<unknown> {
+      const pairs = bytes.length === 0 ? undefined : readMultipart(bytes, context?.mediaType, maxParts);
+      if (schema === undefined) return groupFields(pairs ?? [], lists);
+      return runSchema(pairs && schemaInput(pairs, schema, lists), schema, context);
+    },
+    encode: (value) => andThen(wireValue(value, schema), writeMultipart),
+    jsonSchema: (side) => jsonSchemaOf(schema, side),
+  };
+}

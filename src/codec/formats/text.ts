@@ -1,0 +1,44 @@
+import { describeType } from "../../bytes/display.js";
+import { checkWellFormed, invalidOutput } from "../../error/arguments.js";
+import {
+  type BodyCodec,
+  type DecodeContext,
+  type Encoded,
+  type MediaTypeOptions,
+  mediaTypesOf,
+} from "../body-codec.js";
+import { decodeText, encodingOf } from "../content/charset.js";
+import { andThen, type Eventual } from "../eventual.js";
+import { checkSchema, type StandardSchema } from "../standard-schema.js";
+import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
+import { runSchema } from "../validation/validation.js";
+
+/** The codec for `text/*`, with a schema for the string. An empty body reaches the schema as `undefined`. */
+export function text<T>(schema: StandardSchema<T>, options?: MediaTypeOptions): BodyCodec<T, T, string>;
+/**
+ * The codec for `text/*`. It reads the charset that a byte order mark or `Content-Type` names, and writes UTF-8.
+ *
+ * @example
+ * await decodeBody(request, text(undefined, { mediaTypes: ["text/csv"] }));
+ */
+export function text(schema?: undefined, options?: MediaTypeOptions): BodyCodec<string, string, string>;
+export function text(schema?: StandardSchema, options?: MediaTypeOptions): BodyCodec<unknown, never, string> {
+  checkSchema(schema);
+  const { mediaTypes, accepts, written } = mediaTypesOf(options, "text/plain", ({ type }) => type === "text");
+  const write = (wire: unknown = ""): Encoded<string> => {
+    if (typeof wire === "string") return { contentType: `${written}; charset=utf-8`, content: checkWellFormed(wire) };
+    throw invalidOutput(
+      `A text body is made from a string, not ${describeType(wire)}. Convert it, or use another codec.`,
+    );
+  };
+  return {
+    mediaTypes,
+    accepts,
+    decode(bytes: Uint8Array, context?: DecodeContext): Eventual<unknown> {
+      const value = bytes.length === 0 ? "" : decodeText(bytes, encodingOf(bytes, context?.mediaType?.charset, false));
+      return schema === undefined ? value : runSchema(value === "" ? undefined : value, schema, context);
+    },
+    encode: (value) => andThen(wireValue(value, schema), write),
+    jsonSchema: (side) => jsonSchemaOf(schema, side),
+  };
+}

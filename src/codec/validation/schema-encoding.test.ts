@@ -1,0 +1,162 @@
+import { toStandardJsonSchema } from "@valibot/to-json-schema";
+import { type } from "arktype";
+import * as v from "valibot";
+import { describe, expect, test } from "vitest";
+import { z } from "zod";
+import * as mini from "zod/mini";
+import { json, jsonSchemaOf } from "../../body/index.js";
+
+const write = async (schema, value) => JSON.parse((await json(schema).encode(value)).content);
+const double = (n) => n * 2;
+const length = (text) => text.length;
+const valibot = v.object({
+  name: v.string(),
+  twice: v.pipe(v.number(), v.transform(double)),
+  sizes: v.array(v.nullable(v.pipe(v.string(), v.transform(length)))),
+});
+
+describe.each([
+  [
+    "Zod",
+    z.object({
+      name: z.string(),
+      twice: z.number().transform(double),
+      sizes: z.array(z.string().transform(length).nullable()),
+    }),
+  ],
+  [
+    "Zod Mini",
+    mini.object({
+      name: mini.string(),
+      twice: mini.number().check(mini.overwrite(double)),
+      sizes: mini.array(mini.nullable(mini.pipe(mini.string(), mini.transform(length)))),
+    }),
+  ],
+  ["Valibot", valibot],
+  ["wrapped Valibot", toStandardJsonSchema(valibot)],
+  [
+    "ArkType",
+    type({ name: "string", twice: type("number").pipe(double), sizes: type("string").pipe(length).or("null").array() }),
+  ],
+])("one-way transforms in %s", (_, schema) => {
+  test("are not applied again", async () => {
+    const decoded = json(schema).decode(Buffer.from('{"name":"a","twice":2,"sizes":["abc",null]}'));
+    expect(await write(schema, decoded)).toEqual({ name: "a", twice: 4, sizes: [3, null] });
+  });
+
+  test("leave the rest of the value checked", async () => {
+    await expect(write(schema, { name: 1, twice: 4, sizes: [3] })).rejects.toMatchObject({
+      code: "invalid-output",
+      status: undefined,
+      cause: { issues: [{ path: "name" }] },
+    });
+  });
+});
+
+test.each([
+  z.object({ a: z.array(z.object({ b: z.number().transform(double) })) }),
+  v.object({ a: v.array(v.object({ b: v.pipe(v.number(), v.transform(double)) })) }),
+  type({ a: type({ b: "number", "+": "delete" }).array(), "+": "delete" }),
+])("keys that the schema drops are not sent, case %#", async (schema) => {
+  expect(await write(schema, { a: [{ b: 1, hash: "x" }], hash: "x" })).toEqual({ a: [{ b: 1 }] });
+});
+
+describe("Zod", () => {
+  const epoch = z.codec(z.int(), z.date(), { decode: (ms) => new Date(ms), encode: (date) => date.getTime() });
+
+  test("codecs run backwards, beside one-way transforms and through recursion", async () => {
+    const Tree = z.object({
+      at: epoch,
+      n: z.preprocess(Number, z.number()).optional(),
+      size: z.string().transform(length).pipe(z.int().max(9)).optional(),
+      next: z.lazy(() => Tree).optional(),
+      get all() {
+        return z.array(Tree).optional();
+      },
+    });
+    const leaf = { at: new Date(2), n: 1, size: 3 };
+    const wire = { at: 2, n: 1, size: 3 };
+    expect(await write(Tree, { at: new Date(1), next: leaf, all: [leaf] })).toEqual({ at: 1, next: wire, all: [wire] });
+    await expect(write(Tree, { ...leaf, size: 10 })).rejects.toThrow("size");
+  });
+
+  test("a schema can be asynchronous", async () => {
+    const schema = z.int().refine(async (n) => n > 0);
+    expect(await write(schema, 1)).toBe(1);
+    await expect(write(schema, 0)).rejects.toMatchObject({ code: "invalid-output" });
+  });
+
+  test("the output JSON Schema keeps descriptions, ids and the types after a transform", () => {
+    const Name = z.string().trim().meta({ id: "TrimmedName", title: "Name" });
+    const schema = z
+      .object({
+        at: epoch,
+        first: Name,
+        last: Name.describe("Family name"),
+        note: z.string().describe("Free text").trim().max(9),
+        size: z.string().transform(length).pipe(z.number()).describe("Length"),
+      })
+      .describe("A person");
+    const { description, properties, $defs } = jsonSchemaOf(schema, "output");
+    expect([description, $defs]).toEqual(["A person", { TrimmedName: { type: "string", title: "Name" } }]);
+    expect(properties).toEqual({
+      ...jsonSchemaOf(schema, "input").properties,
+      size: { type: "number", description: "Length" },
+    });
+    expect(properties.last).toEqual({ $ref: "#/$defs/TrimmedName", description: "Family name" });
+    expect(properties.note.description).toBe("Free text");
+    expect(z.toJSONSchema(z.globalRegistry, { io: "input" }).schemas.TrimmedName.title).toBe("Name");
+  });
+
+  test("the output JSON Schema is that of the wire", () => {
+    expect(jsonSchemaOf(z.object({ at: epoch }), "output").properties.at.type).toBe("integer");
+    const codec = json(z.object({ n: z.int().default(1), id: z.bigint() }));
+    expect(codec.jsonSchema("output").required).toEqual(["n", "id"]);
+    expect(codec.jsonSchema("input")).toMatchObject({
+      $schema: "https://json-schema.org/draft/2020-12/schema",
+      properties: { id: { type: "integer", format: "bigint" } },
+      required: ["id"],
+    });
+  });
+});
+
+test("an ArkType codec runs backwards, and is never skipped in silence", async () => {
+  const { codec } = await import("arktype/codecs");
+  const at = codec("number", "Date", { decode: (ms) => new Date(ms), encode: (date) => date.getTime() });
+  expect(await write(type({ at }), { at: new Date(5) })).toEqual({ at: 5 });
+  expect(await write(type({ n: type("number").pipe(double) }), { n: 2 })).toEqual({ n: 2 });
+  await expect(write(type({ at, n: type("number").pipe(double) }), { at: new Date(5), n: 2 })).rejects.toThrow(
+    "one-way",
+  );
+});
+
+test("another library's schema gives a verdict, and the value goes out as it is", async () => {
+  const validate = async (value) =>
+    typeof value === "number" ? { value: value * 2 } : { issues: [{ message: "No" }] };
+  const schema = { "~standard": { version: 1, vendor: "other", validate } };
+  expect(await write(schema, 2)).toBe(2);
+  await expect(write(schema, "2")).rejects.toMatchObject({ code: "invalid-output" });
+  expect([json(schema).jsonSchema(), json().jsonSchema(), jsonSchemaOf(valibot)]).toEqual([
+    undefined,
+    undefined,
+    undefined,
+  ]);
+});
+
+describe("Valibot", () => {
+  const sized = v.object({ size: v.pipe(v.string(), v.transform(length)) });
+  const named = v.object({ name: v.string() });
+
+  test.each([
+    [v.union([sized, named]), { size: 1 }],
+    [v.intersect([sized, named]), { size: 1, name: "a" }],
+    [toStandardJsonSchema(v.union([sized, named])), { size: 1 }],
+  ])("keys are dropped where branches transform, case %#", async (schema, value) => {
+    expect(await write(schema, { ...value, hash: "x" })).toEqual(value);
+  });
+
+  test("a branch that keeps unknown keys still does", async () => {
+    const value = { size: 1, more: "x" };
+    expect(await write(v.union([named, v.looseObject(sized.entries)]), value)).toEqual(value);
+  });
+});

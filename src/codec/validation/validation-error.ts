@@ -1,0 +1,72 @@
+import { wrongType } from "../../error/arguments.js";
+import { HttpError } from "../../error/http-error.js";
+import { formatPath, type PathStep } from "../../internal/value-path.js";
+
+/** One way in which a value fails its schema. */
+export interface ValidationIssue {
+  /** Where in the value, as in `addresses[1].zip`. It is empty for the value as a whole. */
+  readonly path: string;
+  /** What is wrong. */
+  readonly message: string;
+  /** The part of a message that held the value, such as `"query"` or `"body"`, where several were checked. */
+  readonly location?: string;
+}
+
+/** What a {@link ValidationIssue} is made from: another one, or a Standard Schema issue with its list of keys. */
+export interface ValidationIssueInput {
+  readonly path?: string | readonly PathStep[] | undefined;
+  readonly message: string;
+  readonly location?: string | undefined;
+}
+
+const ISSUES_IN_MESSAGE = 10;
+
+function issueFrom({ path = "", message, location }: ValidationIssueInput): ValidationIssue {
+  const printed = typeof path === "string" ? path : formatPath(path);
+  return location === undefined ? { path: printed, message } : { path: printed, message, location };
+}
+
+function escapeCharacter(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
+/** The first issues on one line. A library's message can quote a peer's key, which must not forge a line in a log. */
+export function summarize(issues: readonly ValidationIssue[]): string {
+  const shown = issues.slice(0, ISSUES_IN_MESSAGE).map(({ location, path, message }) => {
+    const place = `${location ?? ""} ${path}`.trim();
+    return place === "" ? message : `${place}: ${message}`;
+  });
+  if (issues.length > shown.length) shown.push(`and ${issues.length - shown.length} more`);
+  return shown.join("; ").replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, escapeCharacter);
+}
+
+/**
+ * A value that does not fit its schema. The code is `validation-failed` and the status is 422.
+ *
+ * @example
+ * throw new ValidationError([{ path: ["addresses", 1, "zip"], message: "No such postcode" }]);
+ */
+export class ValidationError extends HttpError {
+  /** Every issue that was found. */
+  readonly issues: readonly ValidationIssue[];
+
+  /** The messages are kept as they are given, and `problem` sends them. To merge errors, pass all their issues. */
+  constructor(issues: readonly ValidationIssueInput[]) {
+    if (!Array.isArray(issues)) throw wrongType("The issues of a ValidationError", "an array", issues);
+    const all = Array.from(issues, issueFrom);
+    super(`The input does not fit its schema. Correct these: ${summarize(all)}`, {
+      code: "validation-failed",
+      status: 422,
+    });
+    this.issues = all;
+  }
+
+  static {
+    Object.defineProperty(ValidationError.prototype, "name", {
+      value: "ValidationError",
+      writable: true,
+      configurable: true,
+    });
+    Object.defineProperty(ValidationError, "name", { value: "ValidationError" });
+  }
+}

@@ -1,0 +1,38 @@
+import { type Eventual, isPending } from "../eventual.js";
+import { checkSchema, type LibraryOptions, type StandardResult, type StandardSchema } from "../standard-schema.js";
+import { isZodSchema, runZod } from "../vendors/zod.js";
+import { redactIssues } from "./issue-redaction.js";
+import { ValidationError } from "./validation-error.js";
+
+/** Options for one run of a schema. */
+export interface ValidateOptions {
+  /** Passed to the schema's library. Zod takes them as it does in `parse`, so `{ error }` chooses the messages. */
+  libraryOptions?: LibraryOptions | undefined;
+}
+
+function outputOf<T>(result: StandardResult<T>, input: unknown): T {
+  if (result.issues) throw new ValidationError(redactIssues(result.issues, input));
+  return result.value;
+}
+
+/** As {@link validate}, for a schema that was already checked. */
+export function runSchema<T>(value: unknown, schema: StandardSchema<T>, options?: ValidateOptions): Eventual<T> {
+  const libraryOptions = options?.libraryOptions;
+  let result: Eventual<StandardResult<T>>;
+  if (libraryOptions === undefined) result = schema["~standard"].validate(value);
+  else if (isZodSchema(schema)) result = runZod(schema, value, libraryOptions);
+  else result = schema["~standard"].validate(value, { libraryOptions });
+  return isPending(result) ? result.then((settled) => outputOf(settled, value)) : outputOf(result, value);
+}
+
+/**
+ * Runs a schema as the codecs do, and gives its output: a promise only if the schema is asynchronous. Throws a
+ * {@link ValidationError} with every issue, and with the input values taken out of their messages.
+ *
+ * @example
+ * const user = await validate(parseYaml(text), User);
+ */
+export function validate<T>(value: unknown, schema: StandardSchema<T>, options?: ValidateOptions): T | Promise<T> {
+  checkSchema(schema ?? null);
+  return runSchema(value, schema, options);
+}

@@ -1,0 +1,97 @@
+/** Checks a value that a Valibot schema gave. Valibot has no way back, so this finds where it transforms. */
+
+import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
+import { keyOf } from "../../internal/value-path.js";
+import { andThen, type Eventual } from "../eventual.js";
+import type { StandardIssue, StandardResult, StandardSchema } from "../standard-schema.js";
+
+/** Transformations after which a value still passes the schema that gave it, and is its own result. */
+const HARMLESS = /^(?:brand|flavor|readonly|guard|normalize|trim|to_lower_case|to_upper_case|to_m.._value)/;
+
+/** `toStandardJsonSchema` hides the schema that it wraps, but shows it to the hooks of its converter, last of all. */
+function unwrap(schema: StandardSchema): unknown {
+  let pipe: unknown[] = [];
+  if ("kind" in schema) return schema;
+  const libraryOptions = {
+    errorMode: "ignore",
+    typeMode: "ignore",
+    overrideSchema({ valibotSchema }: { valibotSchema: unknown }): void {
+      pipe = [valibotSchema];
+    },
+    overrideAction: ({ valibotAction }: { valibotAction: unknown }): void => void pipe.push(valibotAction),
+  };
+  schema["~standard"].jsonSchema?.input({ target: "draft-2020-12", libraryOptions });
+  return { pipe };
+}
+
+/** Every schema and action that applies at one place, through pipes, wrappers and unions. */
+function expand(nodes: readonly unknown[], value: unknown): PlainObject[] {
+  const found = new Set(nodes.filter(hasMembers));
+  for (const node of found) {
+    const lazy: unknown = typeof node.getter === "function" ? node.getter(value) : undefined;
+    for (const part of [node.pipe, node.wrapped, node.options, lazy].flat()) if (hasMembers(part)) found.add(part);
+  }
+  return [...found];
+}
+
+function descend(nodes: readonly PlainObject[], key: PropertyKey, value: unknown): PlainObject[] {
+  const parts = nodes.map(({ entries, items, item, value, rest }) => {
+    const listed = entries ?? items;
+    return hasMembers(listed) && Object.hasOwn(listed, key) ? listed[key] : (item ?? value ?? rest);
+  });
+  return expand(parts, value);
+}
+
+function transforms(nodes: readonly PlainObject[]): boolean {
+  return nodes.some(({ kind, type }) => kind === "transformation" && !HARMLESS.test(String(type)));
+}
+
+/** Whether an issue is about a transform's output, which was never meant to pass as its input. */
+function isExcused(issue: StandardIssue, start: readonly PlainObject[], input: unknown): boolean {
+  let nodes = start;
+  let value = input;
+  for (const step of issue.path ?? []) {
+    if (transforms(nodes)) return true;
+    value = hasMembers(value) ? value[keyOf(step)] : undefined;
+    nodes = descend(nodes, keyOf(step), value);
+  }
+  const branches: readonly StandardIssue[] = "issues" in issue && Array.isArray(issue.issues) ? issue.issues : [];
+  return transforms(nodes) || branches.some((branch) => isExcused(branch, nodes, value));
+}
+
+/** Schemas that can give an object with keys that they do not list. */
+const OPEN = /^(?:loose_object|object_with_rest|record|any|unknown|custom|instance)$/;
+
+/** Whether every object that applies here would drop a key. */
+function drops(nodes: readonly PlainObject[], key: string): boolean {
+  const listed = nodes.map(({ entries }) => entries).filter(isPlainObject);
+  if (listed.length === 0 || nodes.some(({ type }) => OPEN.test(String(type)))) return false;
+  return !listed.some((entries) => Object.hasOwn(entries, key));
+}
+
+/** The given value, without the keys that the schema dropped from it. */
+function prune(given: unknown, checked: unknown, nodes: readonly PlainObject[]): unknown {
+  if (!hasMembers(given) || transforms(nodes)) return given;
+  if (Array.isArray(given) && Array.isArray(checked))
+    return given.map((item, at) => prune(item, checked[at], descend(nodes, at, item)));
+  if (!isPlainObject(checked)) return given;
+  const kept: PlainObject = {};
+  for (const key of Object.keys(checked)) {
+    // A union or an intersection that fails, if only by an excused issue, hands its input back whole.
+    if (key in given && !drops(nodes, key))
+      setMember(kept, key, prune(given[key], checked[key], descend(nodes, key, given[key])));
+  }
+  return kept;
+}
+
+export function valibotEncoder(schema: StandardSchema): (value: unknown) => Eventual<StandardResult<unknown>> {
+  const root = unwrap(schema);
+  return (value) => {
+    const nodes = expand([root], value);
+    if (transforms(nodes)) return { value };
+    return andThen(schema["~standard"].validate(value), (result) => {
+      const issues = result.issues?.filter((issue) => !isExcused(issue, nodes, value)) ?? [];
+      return issues.length > 0 ? { issues } : { value: prune(value, "value" in result ? result.value : value, nodes) };
+    });
+  };
+}

@@ -1,0 +1,133 @@
+/** What Standard Schema lacks and Zod 4 has: options for one call, and a way back from a value to its wire form. */
+
+import { hasMembers, isPlainObject, type PlainObject } from "../../internal/plain-object.js";
+import type { Eventual } from "../eventual.js";
+import type { LibraryOptions, StandardIssue, StandardResult, StandardSchema } from "../standard-schema.js";
+
+type ZodResult<T> = { success: true; data: T } | { success: false; error: { issues: readonly StandardIssue[] } };
+
+/** A schema of `zod` or `zod/mini`. `_zod` is what Zod offers to the authors of libraries. */
+export interface ZodSchema<T = unknown> extends StandardSchema<T> {
+  readonly _zod: {
+    readonly def: PlainObject;
+    readonly constr: new (def: PlainObject) => ZodSchema;
+    run: (payload: unknown) => unknown;
+    /** The schema that this one was made from by a check or by `meta()`. */
+    parent?: unknown;
+  };
+  /** `zod/mini` lacks it, and publishes no JSON Schema either. */
+  meta?(): unknown;
+  safeParse(value: unknown, context: LibraryOptions): ZodResult<T>;
+  safeParseAsync(value: unknown, context: LibraryOptions): Promise<ZodResult<T>>;
+}
+
+export function isZodSchema<T>(schema: StandardSchema<T>): schema is ZodSchema<T>;
+export function isZodSchema(schema: unknown): schema is ZodSchema;
+export function isZodSchema(schema: unknown): boolean {
+  return hasMembers(schema) && hasMembers(schema._zod) && typeof schema.safeParse === "function";
+}
+
+function standardResult<T>(result: ZodResult<T>): StandardResult<T> {
+  return result.success ? { value: result.data } : { issues: result.error.issues };
+}
+
+/** Zod's Standard Schema `validate` ignores its options, so they go to `safeParse`. */
+export function runZod<T>(schema: ZodSchema<T>, value: unknown, context: LibraryOptions): Eventual<StandardResult<T>> {
+  try {
+    return standardResult(schema.safeParse(value, context));
+  } catch {
+    // Zod throws where it meets a promise. Any other error is thrown again by this run.
+    return schema.safeParseAsync(value, context).then(standardResult);
+  }
+}
+
+/** The members of a definition that hold one schema or a list of them. */
+const PARTS = "element items rest options left right keyType valueType innerType in out catchall".split(" ");
+
+function lazyTarget({ _zod }: ZodSchema): unknown {
+  return "innerType" in _zod && _zod.def.type === "lazy" ? _zod.innerType : undefined;
+}
+
+function contains(schema: ZodSchema, test: (def: PlainObject) => boolean): boolean {
+  const pending = new Set([schema]);
+  for (const node of pending) {
+    const { def } = node._zod;
+    if (test(def)) return true;
+    const parts = [...PARTS.flatMap((name) => def[name]), ...Object.values(def.shape ?? {}), lazyTarget(node)];
+    for (const part of parts) if (isZodSchema(part)) pending.add(part);
+  }
+  return false;
+}
+
+function isOverwrite(check: unknown): boolean {
+  return (
+    hasMembers(check) && hasMembers(check._zod) && hasMembers(check._zod.def) && check._zod.def.check === "overwrite"
+  );
+}
+
+function isOneWay({ type, checks }: PlainObject): boolean {
+  return type === "transform" || (Array.isArray(checks) && checks.some(isOverwrite));
+}
+
+/** The transform that is the first step of a schema, if there is one. */
+function leadingTransform(schema: unknown): ZodSchema | undefined {
+  if (!isZodSchema(schema)) return undefined;
+  return schema._zod.def.type === "transform" ? schema : leadingTransform(schema._zod.def.in);
+}
+
+/** Whether a schema has a codec in it, so that what it encodes to has the form of its input. */
+export function hasZodCodec(schema: ZodSchema): boolean {
+  return contains(schema, (def) => def.reverseTransform !== undefined);
+}
+
+/** In a reversible copy: the transform that a pipe amounts to, where it only lets the value through. */
+function soleTransform(schema: unknown): ZodSchema | undefined {
+  if (!isZodSchema(schema)) return undefined;
+  const { type, out } = schema._zod.def;
+  return type === "pipe" && isZodSchema(out) && out._zod.def.type === "transform" ? out : undefined;
+}
+
+const copies = /* @__PURE__ */ new WeakMap<ZodSchema, ZodSchema>();
+const originals = /* @__PURE__ */ new WeakMap<ZodSchema, ZodSchema>();
+
+/**
+ * The metadata of a schema, or of the one that it is a reversible copy of. A copy is not entered in Zod's registry,
+ * where it would take its original's id.
+ */
+export function zodMetadata(schema: ZodSchema): unknown {
+  return (originals.get(schema) ?? schema).meta?.();
+}
+
+/**
+ * A schema that can run backwards. Zod throws there at a `transform`, and applies an `overwrite` again. In this copy,
+ * a `transform` and what leads up to it let the value through, and an `overwrite` is gone. The rest is still checked.
+ */
+export function reversibleZod(schema: ZodSchema): ZodSchema {
+  const known = copies.get(schema);
+  if (known !== undefined) return known;
+  if (!contains(schema, isOneWay)) return schema;
+  const copyOf = (part: unknown): unknown => {
+    if (Array.isArray(part)) return part.map(copyOf);
+    return isZodSchema(part) ? reversibleZod(part) : part;
+  };
+  const def = { ...schema._zod.def };
+  for (const name of PARTS) if (name in def) def[name] = copyOf(def[name]);
+  if (Array.isArray(def.checks)) def.checks = def.checks.filter((check) => !isOverwrite(check));
+  // Where a pipe starts with a bare transform, Zod's JSON Schema describes what follows it.
+  if (def.type === "pipe" && def.reverseTransform === undefined)
+    def.in = leadingTransform(def.out) ?? soleTransform(def.in) ?? def.in;
+  // A schema can hold itself through these two, so their parts are copied only when Zod asks for them.
+  if (def.type === "lazy") Object.assign(def, { getter: () => copyOf(lazyTarget(schema)), _cachedInner: undefined });
+  if (isPlainObject(def.shape)) {
+    const shape = {};
+    for (const [key, part] of Object.entries(def.shape))
+      Object.defineProperty(shape, key, { enumerable: true, configurable: true, get: () => copyOf(part) });
+    def.shape = shape;
+  }
+  const copy = new schema._zod.constr(def);
+  if (def.type === "transform") copy._zod.run = (payload) => payload;
+  copies.set(schema, copy);
+  originals.set(copy, schema);
+  copy._zod.parent = copyOf(schema._zod.parent);
+  return copy;
+}
