@@ -3,28 +3,8 @@
  *
  * @packageDocumentation
  */
-export { equalityTester } from "./equality-tester.js";
-export {
-  arbitraryMalformed,
-  type Malformed,
-  type MalformedOptions,
-  type RefusalRule,
-  type RefusalRuleName,
-  refusalRules,
-} from "./malformed.js";
-export type { Observed, Reading } from "./observation.js";
-export {
-  checkParsing,
-  checkRefusals,
-  checkRoundTrip,
-  checkSplitInvariance,
-  type Read,
-  type Write,
-} from "./parser-properties.js";
-export type { MessageKind, PlainField, PlainMessage, PlainRequest, PlainResponse } from "./plain-message.js";
-export type { RunOptions } from "./property.js";
-export { checkEndToEndIntact, checkHopByHopRemoved, type Forward } from "./proxy-properties.js";
-export { arbitrarySplit, withSplit } from "./split.js";
+
+export { arbitrarySplit, withSplit } from "./arbitraries/split.js";
 export {
   arbitraryAuthority,
   arbitraryHeaderMap,
@@ -37,7 +17,28 @@ export {
   arbitraryStatusCode,
   arbitraryUri,
   arbitraryVersion,
-} from "./values.js";
+} from "./arbitraries/values.js";
+export { equalityTester } from "./equality-tester.js";
+export {
+  arbitraryMalformed,
+  type Malformed,
+  type MalformedOptions,
+  type RefusalRule,
+  type RefusalRuleName,
+  refusalRules,
+} from "./faults/malformed.js";
+export type { MessageKind, PlainField, PlainMessage, PlainRequest, PlainResponse } from "./plain-message.js";
+export type { Observed, Reading } from "./properties/observation.js";
+export {
+  checkParsing,
+  checkRefusals,
+  checkRoundTrip,
+  checkSplitInvariance,
+  type Read,
+  type Write,
+} from "./properties/parser-properties.js";
+export type { RunOptions } from "./properties/property.js";
+export { checkEndToEndIntact, checkHopByHopRemoved, type Forward } from "./properties/proxy-properties.js";
 export {
   arbitraryPipeline,
   arbitrarySpelling,
@@ -45,5 +46,5 @@ export {
   type Pipeline,
   type SpellingOptions,
   type Wire,
-} from "./wire.js";
+} from "./wire/wire.js";
 export type { WireFeature, WireOptions, WireTolerance } from "./wire-options.js";

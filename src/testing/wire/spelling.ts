@@ -1,6 +1,6 @@
 /** Writes a message in a style, from the grammar of RFC 9112 alone. It shares nothing with hopwire's encoder. */
-import { insertAt, recase } from "./grammar.js";
-import type { Meaning } from "./meanings.js";
+import { insertAt, recase } from "../arbitraries/grammar.js";
+import type { Meaning } from "../arbitraries/meanings.js";
 import {
   canDeclareFraming,
   canHaveContent,
@@ -10,7 +10,7 @@ import {
   leavesHttp,
   type PlainField,
   type PlainMessage,
-} from "./plain-message.js";
+} from "../plain-message.js";
 import { type ChunkStyle, type LineStyle, PLAIN_CHUNK, PLAIN_LINE, type Style } from "./style.js";
 
 export interface Spelling<M extends PlainMessage> extends Meaning<M> {

@@ -1,5 +1,5 @@
 /** What the code under test reports, and how that is compared with what was sent. */
-import { wrongType } from "../error/arguments.js";
+import { wrongType } from "../../error/arguments.js";
 import {
   isFramingField,
   type MessageKind,
@@ -7,8 +7,8 @@ import {
   type PlainMessage,
   valuesOf,
   withoutOuterBlanks,
-} from "./plain-message.js";
-import { show } from "./shown.js";
+} from "../plain-message.js";
+import { show } from "../shown.js";
 
 /** A message as the code under test saw it. Any part but `headers` may be left out, and is then not compared. */
 export type Observed<K extends MessageKind = MessageKind> = {

@@ -1,12 +1,12 @@
 import fc, { type Arbitrary } from "fast-check";
-import { fromByteString } from "../bytes/byte-string.js";
-import { invalidArgument } from "../error/arguments.js";
-import { meaning } from "./meanings.js";
-import { canHaveContent, checkKind, isInterim, type MessageKind, type PlainMessage } from "./plain-message.js";
-import { shownAs } from "./shown.js";
+import { fromByteString } from "../../bytes/byte-string.js";
+import { invalidArgument } from "../../error/arguments.js";
+import { meaning } from "../arbitraries/meanings.js";
+import { canHaveContent, checkKind, isInterim, type MessageKind, type PlainMessage } from "../plain-message.js";
+import { shownAs } from "../shown.js";
+import { type Wanted, type WireOptions, wantedBy } from "../wire-options.js";
 import { type Spelling, spell } from "./spelling.js";
 import { style } from "./style.js";
-import { type Wanted, type WireOptions, wantedBy } from "./wire-options.js";
 
 /** The bytes of one message, with what they mean. */
 export interface Wire<M extends PlainMessage = PlainMessage> {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import * as hopwire from "hopwire";
 import { expect, test } from "vitest";
-import * as kit from "./index.js";
+import * as kit from "../index.js";
 
 const exported = { ...hopwire, ...kit };
 const arbitraryOf = (type) => exported[`arbitrary${type}`]();

@@ -1,9 +1,9 @@
 // Each property passes for a small parser that is right, and catches the faults that are seeded in it.
 import { HttpError } from "hopwire";
 import { describe, expect, test } from "vitest";
-import { bytes, latin1 } from "../../test/support/bytes.js";
-import { hopwireReader } from "../../test/support/readers.js";
-import { checkParsing, checkRefusals, checkRoundTrip, checkSplitInvariance } from "./index.js";
+import { bytes, latin1 } from "../../../test/support/bytes.js";
+import { hopwireReader } from "../../../test/support/readers.js";
+import { checkParsing, checkRefusals, checkRoundTrip, checkSplitInvariance } from "../index.js";
 
 /** Reads requests that have a length or no body. */
 function smallParser({

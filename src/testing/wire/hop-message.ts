@@ -1,12 +1,12 @@
 /** Messages that mix end-to-end fields with fields meant for one hop. */
 import fc, { type Arbitrary } from "fast-check";
-import { casing, insertAt, sometimes, spellList, token } from "./grammar.js";
-import { meaning } from "./meanings.js";
-import { checkKind, type MessageKind, type PlainField, type PlainMessage } from "./plain-message.js";
+import { casing, insertAt, sometimes, spellList, token } from "../arbitraries/grammar.js";
+import { meaning } from "../arbitraries/meanings.js";
+import { checkKind, type MessageKind, type PlainField, type PlainMessage } from "../plain-message.js";
+import { type WireFeature, type WireOptions, wantedBy } from "../wire-options.js";
 import { spell } from "./spelling.js";
 import { style } from "./style.js";
 import { toWire, type Wire } from "./wire.js";
-import { type WireFeature, type WireOptions, wantedBy } from "./wire-options.js";
 
 export interface HopMessage<M extends PlainMessage> {
   readonly wire: Wire<M>;

@@ -1,7 +1,7 @@
 // Each property passes for a small proxy that is right, and catches the faults that are seeded in it.
 import { describe, expect, test } from "vitest";
-import { hopwireReader } from "../../test/support/readers.js";
-import { checkEndToEndIntact, checkHopByHopRemoved } from "./index.js";
+import { hopwireReader } from "../../../test/support/readers.js";
+import { checkEndToEndIntact, checkHopByHopRemoved } from "../index.js";
 
 const STANDARD = [
   "connection",

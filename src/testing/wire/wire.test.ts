@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { bytes, latin1, thrown } from "../../test/support/bytes.js";
-import { hopwireReader } from "../../test/support/readers.js";
+import { bytes, latin1, thrown } from "../../../test/support/bytes.js";
+import { hopwireReader } from "../../../test/support/readers.js";
 import {
   arbitraryMalformed,
   arbitraryPipeline,
@@ -11,7 +11,7 @@ import {
   arbitraryWire,
   refusalRules,
   withSplit,
-} from "./index.js";
+} from "../index.js";
 
 const texts = (arbitrary, count = 400) => fc.sample(arbitrary, count).map((wire) => latin1(wire.bytes));
 

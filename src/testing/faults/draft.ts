@@ -1,7 +1,7 @@
 import fc, { type Arbitrary } from "fast-check";
-import { content, fieldLines, insertAt, ordinaryName } from "./grammar.js";
-import type { MessageKind } from "./plain-message.js";
-import { hostAndPort, originForm } from "./uri-grammar.js";
+import { content, fieldLines, insertAt, ordinaryName } from "../arbitraries/grammar.js";
+import { hostAndPort, originForm } from "../arbitraries/uri-grammar.js";
+import type { MessageKind } from "../plain-message.js";
 
 /** What to write in place of a draft's own parts. Lines are given without their CRLF. */
 interface Changes {

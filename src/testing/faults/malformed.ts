@@ -1,12 +1,12 @@
 import fc, { type Arbitrary } from "fast-check";
-import { fromByteString } from "../bytes/byte-string.js";
-import { invalidArgument, wrongType } from "../error/arguments.js";
+import { fromByteString } from "../../bytes/byte-string.js";
+import { invalidArgument, wrongType } from "../../error/arguments.js";
+import { checkKind, type MessageKind } from "../plain-message.js";
+import { shownAs } from "../shown.js";
 import { draft } from "./draft.js";
 import type { Fault, Variant } from "./fault.js";
 import { FRAMING_FAULTS } from "./framing-faults.js";
 import { LIMIT_FAULTS } from "./limit-faults.js";
-import { checkKind, type MessageKind } from "./plain-message.js";
-import { shownAs } from "./shown.js";
 import { SYNTAX_FAULTS } from "./syntax-faults.js";
 
 /** The name of a {@link RefusalRule}. Later releases may add more. */

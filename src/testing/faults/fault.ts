@@ -1,5 +1,5 @@
+import type { MessageKind } from "../plain-message.js";
 import type { Draft } from "./draft.js";
-import type { MessageKind } from "./plain-message.js";
 
 /** Writes a draft with one fault. Where it can, the rest is whole, so that a lax reader takes it for a message. */
 export type Variant = (draft: Draft) => string;

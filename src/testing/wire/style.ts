@@ -1,7 +1,7 @@
 /** The choices that a sender has in writing one message. They are drawn apart from it, so that both shrink well. */
 import fc, { type Arbitrary } from "fast-check";
-import { blanks, type Casing, casing, either, quotedString, sometimes, token } from "./grammar.js";
-import type { Wanted } from "./wire-options.js";
+import { blanks, type Casing, casing, either, quotedString, sometimes, token } from "../arbitraries/grammar.js";
+import type { Wanted } from "../wire-options.js";
 
 export interface LineStyle {
   readonly casing: Casing;

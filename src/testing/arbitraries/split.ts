@@ -1,7 +1,7 @@
 import fc, { type Arbitrary } from "fast-check";
-import { CR } from "../bytes/ascii.js";
+import { CR } from "../../bytes/ascii.js";
+import { shownAs } from "../shown.js";
 import { either } from "./grammar.js";
-import { shownAs } from "./shown.js";
 
 /** Gives the offsets at which to cut some bytes. */
 type Cutter = (bytes: Uint8Array) => number[];

@@ -1,23 +1,23 @@
 /** Arbitraries for hopwire's own types. */
 import fc, { type Arbitrary } from "fast-check";
-import { fromByteString } from "../bytes/byte-string.js";
-import { HeaderMap } from "../header/header-map.js";
-import { HeaderName } from "../header/header-name.js";
-import { HeaderValue } from "../header/header-value.js";
-import { Request } from "../message/request.js";
-import { Response } from "../message/response.js";
-import { Method } from "../method/method.js";
-import { StatusCode } from "../status/status-code.js";
-import { Authority } from "../uri/authority.js";
-import { RequestTarget } from "../uri/request-target.js";
-import { Uri } from "../uri/uri.js";
-import { Version } from "../version/version.js";
+import { fromByteString } from "../../bytes/byte-string.js";
+import { HeaderMap } from "../../header/header-map.js";
+import { HeaderName } from "../../header/header-name.js";
+import { HeaderValue } from "../../header/header-value.js";
+import { Request } from "../../message/request.js";
+import { Response } from "../../message/response.js";
+import { Method } from "../../method/method.js";
+import { StatusCode } from "../../status/status-code.js";
+import { Authority } from "../../uri/authority.js";
+import { RequestTarget } from "../../uri/request-target.js";
+import { Uri } from "../../uri/uri.js";
+import { Version } from "../../version/version.js";
+import type { PlainField, PlainParts } from "../plain-message.js";
+import { quote, show, shownAs } from "../shown.js";
+import { wantedBy } from "../wire-options.js";
 import { either, fieldLines, fieldValue, insertAt, ordinaryName, sometimes } from "./grammar.js";
 import { connectionLines, extensionMethod, meaning, PATH_METHODS, requestLine } from "./meanings.js";
-import type { PlainField, PlainParts } from "./plain-message.js";
-import { quote, show, shownAs } from "./shown.js";
 import { authority, uriReference } from "./uri-grammar.js";
-import { wantedBy } from "./wire-options.js";
 
 const CONTROL_NAMES = ["Host", "Content-Length", "Transfer-Encoding", "Keep-Alive", "TE", "Upgrade", "Authorization"];
 

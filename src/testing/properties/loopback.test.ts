@@ -3,8 +3,8 @@ import { once } from "node:events";
 import { createServer, request as send } from "node:http";
 import { connect, createServer as createTcpServer } from "node:net";
 import { afterAll, expect, test } from "vitest";
-import { hopwireReader } from "../../test/support/readers.js";
-import { checkEndToEndIntact, checkHopByHopRemoved } from "./index.js";
+import { hopwireReader } from "../../../test/support/readers.js";
+import { checkEndToEndIntact, checkHopByHopRemoved } from "../index.js";
 
 const HOP_BY_HOP = ["connection", "keep-alive", "proxy-connection", "te", "upgrade", "proxy-authorization"];
 const options = { without: ["extension-method", "field-padding", "trailers"], numRuns: 40 };

@@ -1,6 +1,16 @@
 /** Valid messages as plain data, without framing fields: those belong to a spelling. */
 import fc, { type Arbitrary } from "fast-check";
 import {
+  canHaveContent,
+  type MessageKind,
+  type PlainField,
+  type PlainMessage,
+  type PlainParts,
+  type PlainRequest,
+  type PlainResponse,
+} from "../plain-message.js";
+import type { Wanted } from "../wire-options.js";
+import {
   content,
   either,
   fieldLines,
@@ -11,17 +21,7 @@ import {
   sometimes,
   token,
 } from "./grammar.js";
-import {
-  canHaveContent,
-  type MessageKind,
-  type PlainField,
-  type PlainMessage,
-  type PlainParts,
-  type PlainRequest,
-  type PlainResponse,
-} from "./plain-message.js";
 import { host, hostAndPort, httpScheme, originForm, port } from "./uri-grammar.js";
-import type { Wanted } from "./wire-options.js";
 
 /** A message, and the method of the exchange that it is part of. */
 export interface Meaning<M extends PlainMessage> {

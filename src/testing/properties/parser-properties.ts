@@ -1,7 +1,12 @@
 /** Ready properties for whatever reads or writes HTTP/1.1. Each rejects with `property-failed`. */
-import { isBytes } from "../bytes/byte-string.js";
-import { invalidArgument, wrongType } from "../error/arguments.js";
-import { arbitraryMalformed, type MalformedOptions, malformedVariants, type RefusalRule } from "./malformed.js";
+import { isBytes } from "../../bytes/byte-string.js";
+import { invalidArgument, wrongType } from "../../error/arguments.js";
+import { withSplit } from "../arbitraries/split.js";
+import { arbitraryMalformed, type MalformedOptions, malformedVariants, type RefusalRule } from "../faults/malformed.js";
+import { copyOf, isFramingField, type MessageKind, type PlainMessage } from "../plain-message.js";
+import { show } from "../shown.js";
+import { arbitraryPipeline, arbitraryWire } from "../wire/wire.js";
+import type { WireOptions } from "../wire-options.js";
 import {
   type AnyParts,
   checkObserved,
@@ -10,12 +15,7 @@ import {
   type Reading,
   refusalOf,
 } from "./observation.js";
-import { copyOf, isFramingField, type MessageKind, type PlainMessage } from "./plain-message.js";
 import { check, checkFunction, describeError, type RunOptions } from "./property.js";
-import { show } from "./shown.js";
-import { withSplit } from "./split.js";
-import { arbitraryPipeline, arbitraryWire } from "./wire.js";
-import type { WireOptions } from "./wire-options.js";
 
 /**
  * Gives the pieces, in order, to a fresh parser or connection, ends the input, and reports what was read. A refusal is

@@ -1,6 +1,6 @@
 /** Byte strings from the grammar of RFC 9110 5. In every choice the plainest comes first, so shrinking ends there. */
 import fc, { type Arbitrary } from "fast-check";
-import { type PlainField, withoutOuterBlanks } from "./plain-message.js";
+import { type PlainField, withoutOuterBlanks } from "../plain-message.js";
 
 export const LETTERS = "abcdefghijklmnopqrstuvwxyz";
 
