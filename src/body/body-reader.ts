@@ -1,5 +1,5 @@
-import { invalidState } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
+import { invalidState } from "../internal/arguments.js";
 import type { ChunkSource } from "./chunk-source.js";
 
 /** Reads a source once. It skips empty chunks, holds the source to its length, and lets a cancel end a waiting read. */

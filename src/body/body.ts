@@ -1,11 +1,11 @@
 import { ByteBuffer, NO_BYTES } from "../bytes/byte-buffer.js";
 import { decodeUtf8, encodeUtf8, isAscii, isBytes, textOf } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
-import { checkWellFormed, invalidArgument, readMaxBytes, wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
-import { checkValidated, VALIDATED } from "../error/sealed.js";
+import { checkWellFormed, invalidArgument, readMaxBytes, wrongType } from "../internal/arguments.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
 import { INTERNAL, takeInternal } from "../internal/private-access.js";
+import { checkValidated, VALIDATED } from "../internal/sealed.js";
 import { BodyReader } from "./body-reader.js";
 import { type ChunkSource, iterableSource, streamSource } from "./chunk-source.js";
 

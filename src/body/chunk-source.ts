@@ -1,5 +1,5 @@
 import { isBytes } from "../bytes/byte-string.js";
-import { wrongType } from "../error/arguments.js";
+import { wrongType } from "../internal/arguments.js";
 
 /** Where the chunks of a streamed body come from. `read` is called only when the last call has settled. */
 export interface ChunkSource {

@@ -4,6 +4,6 @@
  * @packageDocumentation
  */
 export * from "../codec/index.js";
+export type { ErrorListener } from "../handler/failure.js";
+export { ABORT_SIGNAL, EXCHANGE_END, type Handler, PEER, type Peer, SEND_INTERIM } from "../handler/handler.js";
 export { Body, type BodyOptions, type BodySource, type CollectOptions } from "./body.js";
-export type { ErrorListener } from "./failure.js";
-export { ABORT_SIGNAL, EXCHANGE_END, type Handler, PEER, type Peer, SEND_INTERIM } from "./handler.js";

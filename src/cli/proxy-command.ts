@@ -1,5 +1,5 @@
-import { EXCHANGE_END, type Handler, PEER } from "../body/handler.js";
 import { HttpError } from "../error/http-error.js";
+import { EXCHANGE_END, type Handler, PEER } from "../handler/handler.js";
 import { Client } from "../node/client/client.js";
 import { serve } from "../node/server/serve.js";
 import { reverseProxy } from "../proxy/reverse-proxy.js";

@@ -1,4 +1,4 @@
-import { wrongType } from "../error/arguments.js";
+import { wrongType } from "../internal/arguments.js";
 import { Request } from "../message/request.js";
 import { Response } from "../message/response.js";
 

@@ -1,5 +1,5 @@
 import type { Body } from "../body/body.js";
-import { invalidArgument, wrongType } from "../error/arguments.js";
+import { invalidArgument, wrongType } from "../internal/arguments.js";
 import { hasMembers } from "../internal/plain-object.js";
 import { MediaType } from "../typed-header/fields/media-type.js";
 import type { JsonSchema } from "./standard-schema.js";

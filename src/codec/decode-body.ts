@@ -1,9 +1,10 @@
 import { Body, type BodySource, bodyFromSource, isWhole, takeContent } from "../body/body.js";
 import { NO_BYTES } from "../bytes/byte-buffer.js";
 import { encodeUtf8, isBytes } from "../bytes/byte-string.js";
-import { readMaxBytes } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
 import type { HeaderMap } from "../header/header-map.js";
+import { readMaxBytes } from "../internal/arguments.js";
+import { isPending } from "../internal/eventual.js";
 import { type ExtensionKey, Extensions } from "../message/extensions.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
@@ -13,7 +14,6 @@ import { checkMessage, withBody } from "./any-message.js";
 import { type AnyCodec, codecFor, codecList, type DecodeContext } from "./body-codec.js";
 import { codingsOf, decompress, limited } from "./content/content-coding.js";
 import { lookAhead } from "./content/lookahead.js";
-import { isPending } from "./eventual.js";
 import type { ValidateOptions } from "./validation/validation.js";
 
 /** Options for {@link decodeBody}. */

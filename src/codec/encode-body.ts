@@ -1,8 +1,9 @@
 import type { Body } from "../body/body.js";
 import { isBytes } from "../bytes/byte-string.js";
-import { toUtf8Bytes } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
 import type { HeaderMap } from "../header/header-map.js";
+import { toUtf8Bytes } from "../internal/arguments.js";
+import { isPending } from "../internal/eventual.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
 import { negotiateMediaType } from "../typed-header/evaluate/negotiation.js";
@@ -19,7 +20,6 @@ import {
   isRange,
 } from "./body-codec.js";
 import { RAW_BODY } from "./decode-body.js";
-import { isPending } from "./eventual.js";
 
 /** Options for {@link encodeBody}. */
 export interface EncodeOptions {

@@ -1,6 +1,6 @@
 /** The parts of Standard Schema and Standard JSON Schema (standardschema.dev, version 1) that the codecs rely on. */
 
-import { wrongType } from "../error/arguments.js";
+import { wrongType } from "../internal/arguments.js";
 import { hasMembers } from "../internal/plain-object.js";
 import type { PathStep } from "../internal/value-path.js";
 

@@ -1,11 +1,11 @@
 import { equalsIgnoringCase } from "../bytes/ascii.js";
 import { isBytes, toByteString } from "../bytes/byte-string.js";
 import { splitAtCommas } from "../bytes/grammar.js";
-import { wrongType } from "../error/arguments.js";
 import type { HeaderMapInput } from "../header/header-input.js";
 import { HeaderMap } from "../header/header-map.js";
 import { HeaderName } from "../header/header-name.js";
 import { HeaderValue } from "../header/header-value.js";
+import { wrongType } from "../internal/arguments.js";
 import { Version } from "../version/version.js";
 
 /** What the `Connection` lines of a message say. */

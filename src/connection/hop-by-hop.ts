@@ -1,8 +1,8 @@
 import { equalsIgnoringCase } from "../bytes/ascii.js";
 import { splitAtCommas } from "../bytes/grammar.js";
-import { wrongType } from "../error/arguments.js";
 import { deleteFields, HeaderMap } from "../header/header-map.js";
 import { HeaderName, type HeaderNameInput } from "../header/header-name.js";
+import { wrongType } from "../internal/arguments.js";
 
 /** The fields that a proxy never forwards, whether or not `Connection` names them. */
 export const STANDARD_HOP_BY_HOP_HEADERS: readonly HeaderName[] = Object.freeze([

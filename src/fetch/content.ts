@@ -1,9 +1,9 @@
 /** Bodies to and from Fetch. */
 import { Body, isWhole, takeContent } from "../body/body.js";
 import type { ChunkSource } from "../body/chunk-source.js";
-import { confirmingEnd, sizedBody } from "../body/sized-body.js";
 import { encodeUtf8 } from "../bytes/byte-string.js";
 import { HttpError } from "../error/http-error.js";
+import { confirmingEnd, sizedBody } from "../handler/sized-body.js";
 import type { HeaderMap } from "../header/header-map.js";
 import { unrepresentable } from "./refusal.js";
 

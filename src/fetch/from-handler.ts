@@ -1,7 +1,7 @@
 import { Body, type BodySource } from "../body/body.js";
-import { blamingPeer } from "../body/served.js";
-import { sizedBody } from "../body/sized-body.js";
-import { wrongType } from "../error/arguments.js";
+import { blamingPeer } from "../handler/served.js";
+import { sizedBody } from "../handler/sized-body.js";
+import { wrongType } from "../internal/arguments.js";
 import type { EffectiveUriOptions } from "../message/effective-uri.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";

@@ -1,7 +1,7 @@
-import { wrongType } from "../error/arguments.js";
 import type { HeaderMapInput } from "../header/header-input.js";
 import { HeaderMap } from "../header/header-map.js";
 import { HeaderValue } from "../header/header-value.js";
+import { wrongType } from "../internal/arguments.js";
 
 /**
  * Fields as Fetch's `Headers`, with one character for each byte. `Set-Cookie` lines stay apart, and other repeated

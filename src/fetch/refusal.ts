@@ -1,5 +1,5 @@
-import { wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
+import { wrongType } from "../internal/arguments.js";
 
 export function unrepresentable(what: string, remedy: string): HttpError {
   return new HttpError(`Fetch cannot hold ${what}. ${remedy}`, { code: "unrepresentable" });

@@ -1,8 +1,8 @@
 import type { Body, BodySource } from "../body/body.js";
-import { ABORT_SIGNAL, PEER } from "../body/handler.js";
-import { declaredLength, sizedBody, withoutChunking } from "../body/sized-body.js";
-import { wrongType } from "../error/arguments.js";
 import type { HttpError } from "../error/http-error.js";
+import { ABORT_SIGNAL, PEER } from "../handler/handler.js";
+import { declaredLength, sizedBody, withoutChunking } from "../handler/sized-body.js";
+import { wrongType } from "../internal/arguments.js";
 import type { EffectiveUriOptions } from "../message/effective-uri.js";
 import { Request } from "../message/request.js";
 import { Method } from "../method/method.js";

@@ -1,8 +1,8 @@
 import { Body, type BodySource } from "../body/body.js";
-import { checkResponse } from "../body/failure.js";
-import { declaredLength, sizedBody, withoutChunking } from "../body/sized-body.js";
-import { wrongType } from "../error/arguments.js";
+import { checkResponse } from "../handler/failure.js";
+import { declaredLength, sizedBody, withoutChunking } from "../handler/sized-body.js";
 import type { HeaderMap } from "../header/header-map.js";
+import { wrongType } from "../internal/arguments.js";
 import { Response } from "../message/response.js";
 import { checkNoTrailers, fromFetchContent, type StreamWatcher, toFetchContent } from "./content.js";
 import { wasDecoded } from "./content-coding.js";

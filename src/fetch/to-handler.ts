@@ -1,9 +1,9 @@
 import type { Body } from "../body/body.js";
-import { ExchangeState } from "../body/exchange-state.js";
-import { type ErrorListener, reportError, responseForFailure } from "../body/failure.js";
-import { type Handler, PEER } from "../body/handler.js";
-import { answer, blamingPeer, discard } from "../body/served.js";
-import { wrongType } from "../error/arguments.js";
+import { ExchangeState } from "../handler/exchange-state.js";
+import { type ErrorListener, reportError, responseForFailure } from "../handler/failure.js";
+import { type Handler, PEER } from "../handler/handler.js";
+import { answer, blamingPeer, discard } from "../handler/served.js";
+import { wrongType } from "../internal/arguments.js";
 import type { Request } from "../message/request.js";
 import { Method } from "../method/method.js";
 import type { StreamWatcher } from "./content.js";

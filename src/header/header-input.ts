@@ -1,4 +1,4 @@
-import { invalidArgument, wrongType } from "../error/arguments.js";
+import { invalidArgument, wrongType } from "../internal/arguments.js";
 import { Contents } from "../internal/comparable.js";
 import { type FieldLine, fieldLine } from "./field-line.js";
 import type { HeaderNameInput } from "./header-name.js";

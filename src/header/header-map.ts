@@ -2,7 +2,7 @@ import { equalsIgnoringCase } from "../bytes/ascii.js";
 import { textOf } from "../bytes/byte-string.js";
 import { escapeBytes, INSPECT, type InspectArguments, inspectAs, verbatim } from "../bytes/display.js";
 import { splitList } from "../bytes/grammar.js";
-import { checkFunction, invalidArgument, invalidState } from "../error/arguments.js";
+import { checkFunction, invalidArgument, invalidState } from "../internal/arguments.js";
 import { COMPARABLE, Contents, disguised, setTypeName } from "../internal/comparable.js";
 import { INTERNAL, takeInternal } from "../internal/private-access.js";
 import { fieldLine, storedValue } from "./field-line.js";

@@ -2,9 +2,9 @@ import { equalsIgnoringCase } from "../bytes/ascii.js";
 import { fromByteString, textOf } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
 import { isToken } from "../bytes/grammar.js";
-import { notAToken, wrongType } from "../error/arguments.js";
-import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
+import { notAToken, wrongType } from "../internal/arguments.js";
 import { INTERNAL, takeInternal } from "../internal/private-access.js";
+import { checkValidated, seal, VALIDATED } from "../internal/sealed.js";
 
 /** Anything that stands for a {@link HeaderName}. */
 export type HeaderNameInput = HeaderName | string | Uint8Array;

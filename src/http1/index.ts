@@ -7,7 +7,7 @@
 export { ClientConnection } from "./connection/client-connection.js";
 export type { Connection, SendHeadOptions } from "./connection/connection.js";
 export { ServerConnection } from "./connection/server-connection.js";
-export type { ConnectionState } from "./connection/turns.js";
+export type { ConnectionState } from "./connection/state-machine.js";
 export { type EncodeResponseOptions, encodeRequest, encodeResponse, type WholeBody } from "./encode/encoder.js";
 export type { DataEvent, EndEvent, Framing, HeadEvent, ParserEvent } from "./events.js";
 export { type Parser, RequestParser, ResponseParser } from "./parse/parsers.js";

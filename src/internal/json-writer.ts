@@ -1,5 +1,5 @@
 /** `JSON.stringify`, with bigints as digits, and with a refusal wherever that function would lose data in silence. */
-import { invalidOutput } from "../error/arguments.js";
+import { invalidOutput } from "./arguments.js";
 import { writeNumber } from "./number-text.js";
 import { hasMembers, isPlainObject } from "./plain-object.js";
 import { formatPath } from "./value-path.js";

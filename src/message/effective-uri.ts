@@ -1,7 +1,7 @@
-import { checkKeys } from "../error/arguments.js";
 import type { HttpErrorCode } from "../error/codes.js";
 import { HttpError } from "../error/http-error.js";
 import type { HeaderMap } from "../header/header-map.js";
+import { checkKeys } from "../internal/arguments.js";
 import { Authority, type AuthorityInput } from "../uri/authority.js";
 import type { RequestTarget } from "../uri/request-target.js";
 import { Uri } from "../uri/uri.js";

@@ -2,9 +2,10 @@
  * What requests and responses share. It is an interface and some functions, not a base class, because a call to
  * `super()` would add a tenth to the cost of parsing a request.
  */
-import { VALIDATED } from "../error/sealed.js";
+
 import type { HeaderMapInput } from "../header/header-input.js";
 import { HeaderMap } from "../header/header-map.js";
+import { VALIDATED } from "../internal/sealed.js";
 import { Version, type VersionInput } from "../version/version.js";
 import { Extensions } from "./extensions.js";
 

@@ -1,9 +1,9 @@
 import { INSPECT, type InspectArguments, inspectAs } from "../bytes/display.js";
-import { checkFunction, checkKeys } from "../error/arguments.js";
-import { VALIDATED } from "../error/sealed.js";
 import { type FieldSection, NO_FIELDS } from "../header/field-section.js";
 import { HeaderMap } from "../header/header-map.js";
+import { checkFunction, checkKeys } from "../internal/arguments.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
+import { VALIDATED } from "../internal/sealed.js";
 import { Method, type MethodInput } from "../method/method.js";
 import { RequestTarget, type RequestTargetInput } from "../uri/request-target.js";
 import type { Uri } from "../uri/uri.js";

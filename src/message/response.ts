@@ -1,13 +1,13 @@
 import { textOf } from "../bytes/byte-string.js";
 import { describeByte, INSPECT, type InspectArguments, inspectAs } from "../bytes/display.js";
 import { findNonFieldByte } from "../bytes/grammar.js";
-import { checkFunction, checkKeys, invalidArgument, wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
-import { VALIDATED } from "../error/sealed.js";
 import { type FieldSection, NO_FIELDS } from "../header/field-section.js";
 import { HeaderMap } from "../header/header-map.js";
+import { checkFunction, checkKeys, invalidArgument, wrongType } from "../internal/arguments.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
 import { writeJson } from "../internal/json-writer.js";
+import { VALIDATED } from "../internal/sealed.js";
 import { StatusCode, type StatusCodeInput } from "../status/status-code.js";
 import { Uri, type UriInput } from "../uri/uri.js";
 import type { Version } from "../version/version.js";

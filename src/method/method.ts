@@ -1,8 +1,8 @@
 import { fromByteString, textOf } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
 import { isToken } from "../bytes/grammar.js";
-import { notAToken, wrongType } from "../error/arguments.js";
-import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
+import { notAToken, wrongType } from "../internal/arguments.js";
+import { checkValidated, seal, VALIDATED } from "../internal/sealed.js";
 
 /** Anything that stands for a {@link Method}. */
 export type MethodInput = Method | string | Uint8Array;

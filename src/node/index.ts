@@ -8,4 +8,4 @@ export { Client, type SendOptions } from "./client/client.js";
 export type { ClientOptions } from "./client/settings.js";
 export { type CloseOptions, type Server, serve } from "./server/serve.js";
 export type { ServeOptions } from "./server/settings.js";
-export { RAW_CONNECTION, TUNNEL } from "./tunnel.js";
+export { RAW_CONNECTION, TUNNEL } from "./transport/tunnel.js";

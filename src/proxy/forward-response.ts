@@ -1,4 +1,4 @@
-import { wrongType } from "../error/arguments.js";
+import { wrongType } from "../internal/arguments.js";
 import { Response } from "../message/response.js";
 import { addVia, endToEndHeaders, forwardedContent } from "./next-hop.js";
 import { type ForwardResponseOptions, viaName } from "./rules.js";

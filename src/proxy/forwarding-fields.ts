@@ -1,6 +1,7 @@
 /** The fields in which proxies say where a request came from. */
-import { PEER } from "../body/handler.js";
+
 import { isToken } from "../bytes/grammar.js";
+import { PEER } from "../handler/handler.js";
 import type { HeaderMap } from "../header/header-map.js";
 import { HeaderValue } from "../header/header-value.js";
 import type { Request } from "../message/request.js";

@@ -1,8 +1,8 @@
 import { Body, type BodySource } from "../body/body.js";
-import { type ErrorListener, responseForFailure } from "../body/failure.js";
-import { ABORT_SIGNAL, type Handler } from "../body/handler.js";
-import { wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
+import { type ErrorListener, responseForFailure } from "../handler/failure.js";
+import { ABORT_SIGNAL, type Handler } from "../handler/handler.js";
+import { wrongType } from "../internal/arguments.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
 import { forwardRequestBy } from "./forward-request.js";

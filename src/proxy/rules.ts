@@ -1,5 +1,5 @@
 import { isToken } from "../bytes/grammar.js";
-import { invalidArgument, wrongType } from "../error/arguments.js";
+import { invalidArgument, wrongType } from "../internal/arguments.js";
 import type { Request } from "../message/request.js";
 import { layoutOf, Uri, type UriInput } from "../uri/uri.js";
 

@@ -1,6 +1,6 @@
 /** Checks on what callers pass to the helpers. */
 import * as z from "zod";
-import { invalidArgument, wrongType } from "../error/arguments.js";
+import { invalidArgument, wrongType } from "../internal/arguments.js";
 import { isRecord } from "./record.js";
 
 export function checkSchema(subject: string, schema: unknown): asserts schema is z.core.$ZodType {

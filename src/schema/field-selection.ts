@@ -1,4 +1,4 @@
-import { wrongType } from "../error/arguments.js";
+import { wrongType } from "../internal/arguments.js";
 import { isPlainObject, type PlainObject, setMember } from "../internal/plain-object.js";
 
 type FieldName<T> = T extends object ? keyof T & string : never;

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { wrongType } from "../error/arguments.js";
+import { wrongType } from "../internal/arguments.js";
 import { refuse } from "./two-way.js";
 
 /** A 64-bit integer schema. It takes a number or a bigint, gives a bigint, and has the methods of `z.bigint()`. */

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { invalidArgument } from "../error/arguments.js";
 import type { HeaderMap } from "../header/header-map.js";
+import { invalidArgument } from "../internal/arguments.js";
 import { negotiateLanguage } from "../typed-header/evaluate/negotiation.js";
 
 /** The messages of one language. Pass it as the options of Zod's `parse`, or as `libraryOptions` to `decodeBody`. */

@@ -2,9 +2,9 @@
 import * as z from "zod";
 import { redactIssues } from "../codec/validation/issue-redaction.js";
 import { summarize, ValidationError } from "../codec/validation/validation-error.js";
-import { invalidArgument } from "../error/arguments.js";
 import type { HttpErrorCode } from "../error/codes.js";
 import { HttpError } from "../error/http-error.js";
+import { invalidArgument } from "../internal/arguments.js";
 
 export function valueOrThrow<T>(
   result: z.ZodSafeParseResult<T>,

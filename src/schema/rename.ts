@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { invalidArgument } from "../error/arguments.js";
+import { invalidArgument } from "../internal/arguments.js";
 import type { NameCase, ToCase } from "./name-case.js";
 import { isRecord } from "./record.js";
 import { type Context, type Outcome, type Payload, runThen, settle, twoWay } from "./two-way.js";

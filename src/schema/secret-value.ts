@@ -1,9 +1,9 @@
 import { hexByte } from "../bytes/ascii.js";
 import { isBytes } from "../bytes/byte-string.js";
 import { INSPECT, REDACTED } from "../bytes/display.js";
-import { invalidArgument, toUtf8Bytes, wrongType } from "../error/arguments.js";
-import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
+import { invalidArgument, toUtf8Bytes, wrongType } from "../internal/arguments.js";
 import { secretContents } from "../internal/comparable.js";
+import { checkValidated, seal, VALIDATED } from "../internal/sealed.js";
 
 const MASK = "********";
 const SHOWN_BY_MASK = 4;

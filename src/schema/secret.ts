@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { findLoneSurrogate } from "../bytes/byte-string.js";
-import { invalidArgument } from "../error/arguments.js";
+import { invalidArgument } from "../internal/arguments.js";
 import { checkSchema, readChoice } from "./arguments.js";
 import { dumpStateOf } from "./dump-state.js";
 import { readHashKey, Secret } from "./secret-value.js";

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { coerce } from "../codec/coercion/coercion.js";
-import { wrongType } from "../error/arguments.js";
+import { wrongType } from "../internal/arguments.js";
 import { checkSchema } from "./arguments.js";
 import { synchronously, valueOrThrow } from "./own-check.js";
 import { isRecord } from "./record.js";

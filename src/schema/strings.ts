@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { invalidArgument, readLimit, wrongType } from "../error/arguments.js";
+import { invalidArgument, readLimit, wrongType } from "../internal/arguments.js";
 import { readChoice } from "./arguments.js";
 import { type CharacterUnit, readCharacters } from "./text-length.js";
 

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { invalidArgument, wrongType } from "../error/arguments.js";
+import { invalidArgument, wrongType } from "../internal/arguments.js";
 import { checkSchema, readChoice } from "./arguments.js";
 import { dumpStateOf } from "./dump-state.js";
 import { isRecord } from "./record.js";

@@ -1,4 +1,4 @@
-import { invalidArgument, wrongType } from "../error/arguments.js";
+import { invalidArgument, wrongType } from "../internal/arguments.js";
 import { checkOptionNames, readChoice } from "./arguments.js";
 import { NAME_CASES, type NameCase, toCase } from "./name-case.js";
 import { isRecord } from "./record.js";

@@ -1,5 +1,5 @@
 /** Messages as plain data, which any implementation can give and take. Each string has one character for each byte. */
-import { invalidArgument } from "../error/arguments.js";
+import { invalidArgument } from "../internal/arguments.js";
 
 /** One field line. The value has no outer blanks. */
 export type PlainField = readonly [name: string, value: string];

@@ -1,4 +1,4 @@
-import { invalidArgument } from "../error/arguments.js";
+import { invalidArgument } from "../internal/arguments.js";
 
 const FEATURES = [
   "extension-method",

@@ -1,8 +1,8 @@
-import { wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
 import { HeaderMap } from "../header/header-map.js";
 import { HeaderName, type HeaderNameInput } from "../header/header-name.js";
 import { HeaderValue, type HeaderValueInput } from "../header/header-value.js";
+import { wrongType } from "../internal/arguments.js";
 
 /**
  * How one field becomes a value of type `T`, and back. `Input` is what may be written, where that is more than `T`.

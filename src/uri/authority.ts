@@ -1,9 +1,9 @@
 import { equalsIgnoringCase } from "../bytes/ascii.js";
 import { fromByteString } from "../bytes/byte-string.js";
 import { INSPECT, REDACTED } from "../bytes/display.js";
-import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
 import { secretContents } from "../internal/comparable.js";
 import { INTERNAL, takeInternal } from "../internal/private-access.js";
+import { checkValidated, seal, VALIDATED } from "../internal/sealed.js";
 import { Flaw } from "./flaw.js";
 import { portOf, scanHostAndPort, scanUserinfo } from "./host-syntax.js";
 import { uriBytesOf } from "./percent-encoding.js";

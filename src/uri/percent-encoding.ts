@@ -1,7 +1,7 @@
 import { DIGITS, hexByte, hexValue, LETTERS, PERCENT } from "../bytes/ascii.js";
 import { decodeUtf8, encodeUtf8, findLoneSurrogate, isAscii, isBytes, toByteString } from "../bytes/byte-string.js";
-import { toUtf8Bytes, wrongType } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
+import { toUtf8Bytes, wrongType } from "../internal/arguments.js";
 import { Flaw } from "./flaw.js";
 
 const UNRESERVED = `${LETTERS}${DIGITS}-._~`;

@@ -1,4 +1,4 @@
-import { invalidArgument, wrongType } from "../error/arguments.js";
+import { invalidArgument, wrongType } from "../internal/arguments.js";
 import { COMPARABLE } from "../internal/comparable.js";
 import { isPlainObject } from "../internal/plain-object.js";
 import { percentDecode, percentEncode } from "./percent-encoding.js";

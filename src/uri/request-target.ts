@@ -1,8 +1,8 @@
 import { SLASH } from "../bytes/ascii.js";
 import { fromByteString, isAscii } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
-import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
 import { INTERNAL, takeInternal } from "../internal/private-access.js";
+import { checkValidated, seal, VALIDATED } from "../internal/sealed.js";
 import { type Authority, parseAuthority } from "./authority.js";
 import { Flaw } from "./flaw.js";
 import { escapeHighBytes, uriBytesOf } from "./percent-encoding.js";

@@ -1,10 +1,10 @@
 import { fromByteString } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
-import { checkKeys } from "../error/arguments.js";
 import { HttpError } from "../error/http-error.js";
-import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
+import { checkKeys } from "../internal/arguments.js";
 import { secretContents } from "../internal/comparable.js";
 import { INTERNAL, takeInternal } from "../internal/private-access.js";
+import { checkValidated, seal, VALIDATED } from "../internal/sealed.js";
 import { Authority, type AuthorityInput, checkedAuthority } from "./authority.js";
 import { type Components, componentsOf, recompose, resolveComponents, withoutDotSegments } from "./components.js";
 import { Flaw } from "./flaw.js";

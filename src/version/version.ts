@@ -1,7 +1,7 @@
 import { fromByteString, textOf } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
 import { HttpError } from "../error/http-error.js";
-import { checkValidated, seal, VALIDATED } from "../error/sealed.js";
+import { checkValidated, seal, VALIDATED } from "../internal/sealed.js";
 
 /** Anything that stands for a {@link Version}. */
 export type VersionInput = Version | string | Uint8Array;

@@ -1,5 +1,5 @@
 /** Named text values, as in a query, a form, cookies or path parameters. */
-import { invalidOutput, wrongType } from "../../error/arguments.js";
+import { invalidOutput, wrongType } from "../../internal/arguments.js";
 import { writeNumber } from "../../internal/number-text.js";
 import { type PlainObject, setMember } from "../../internal/plain-object.js";
 import { formatPath } from "../../internal/value-path.js";

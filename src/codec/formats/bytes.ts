@@ -1,7 +1,8 @@
 import { Body, type BodySource } from "../../body/body.js";
 import { isBytes } from "../../bytes/byte-string.js";
 import { describeType } from "../../bytes/display.js";
-import { invalidOutput } from "../../error/arguments.js";
+import { invalidOutput } from "../../internal/arguments.js";
+import { andThen, type Eventual } from "../../internal/eventual.js";
 import { hasMembers } from "../../internal/plain-object.js";
 import {
   type BodyCodec,
@@ -10,7 +11,6 @@ import {
   type MediaTypeOptions,
   mediaTypesOf,
 } from "../body-codec.js";
-import { andThen, type Eventual } from "../eventual.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { runSchema } from "../validation/validation.js";

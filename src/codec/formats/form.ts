@@ -1,6 +1,7 @@
 import { fromByteString, toByteString } from "../../bytes/byte-string.js";
-import { readLimit } from "../../error/arguments.js";
 import { HttpError } from "../../error/http-error.js";
+import { readLimit } from "../../internal/arguments.js";
+import { andThen, type Eventual } from "../../internal/eventual.js";
 import { percentDecodeBytes } from "../../uri/percent-encoding.js";
 import { formatQuery, parseQuery } from "../../uri/query.js";
 import type { BodyCodec, DecodeContext, Encoded } from "../body-codec.js";
@@ -15,7 +16,6 @@ import {
   schemaInput,
 } from "../coercion/fields.js";
 import { decodeText, encodingOf, isUtf16, UTF_8 } from "../content/charset.js";
-import { andThen, type Eventual } from "../eventual.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { runSchema } from "../validation/validation.js";

@@ -1,4 +1,5 @@
-import { readLimit } from "../../error/arguments.js";
+import { readLimit } from "../../internal/arguments.js";
+import { andThen, type Eventual } from "../../internal/eventual.js";
 import { writeJson } from "../../internal/json-writer.js";
 import type { MediaType } from "../../typed-header/fields/media-type.js";
 import {
@@ -11,7 +12,6 @@ import {
 import { coerce, fitIntegers } from "../coercion/coercion.js";
 import { inputShape } from "../coercion/shape.js";
 import { decodeText, encodingOf } from "../content/charset.js";
-import { andThen, type Eventual } from "../eventual.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { runSchema } from "../validation/validation.js";

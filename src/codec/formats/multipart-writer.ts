@@ -1,7 +1,7 @@
 /** Writes `multipart/form-data` (RFC 7578). The platform's writer would turn each LF in a value into CRLF. */
 import { hexByte } from "../../bytes/ascii.js";
 import { concatBytes } from "../../bytes/byte-buffer.js";
-import { toUtf8Bytes } from "../../error/arguments.js";
+import { toUtf8Bytes } from "../../internal/arguments.js";
 import type { Encoded } from "../body-codec.js";
 import { fieldText, flattenFields } from "../coercion/fields.js";
 

@@ -1,7 +1,7 @@
-import { readLimit } from "../../error/arguments.js";
+import { readLimit } from "../../internal/arguments.js";
+import { andThen } from "../../internal/eventual.js";
 import type { BodyCodec, DecodeContext } from "../body-codec.js";
 import { type FieldOptions, type Fields, groupFields, readLists, schemaInput } from "../coercion/fields.js";
-import { andThen } from "../eventual.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { runSchema } from "../validation/validation.js";

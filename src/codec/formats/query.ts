@@ -1,5 +1,5 @@
-import { wrongType } from "../../error/arguments.js";
 import { HttpError } from "../../error/http-error.js";
+import { wrongType } from "../../internal/arguments.js";
 import { Request } from "../../message/request.js";
 import { parseQuery } from "../../uri/query.js";
 import { decodeFields, type FieldOptions, type Fields, groupFields, readLists } from "../coercion/fields.js";

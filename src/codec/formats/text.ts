@@ -1,5 +1,6 @@
 import { describeType } from "../../bytes/display.js";
-import { checkWellFormed, invalidOutput } from "../../error/arguments.js";
+import { checkWellFormed, invalidOutput } from "../../internal/arguments.js";
+import { andThen, type Eventual } from "../../internal/eventual.js";
 import {
   type BodyCodec,
   type DecodeContext,
@@ -8,7 +9,6 @@ import {
   mediaTypesOf,
 } from "../body-codec.js";
 import { decodeText, encodingOf } from "../content/charset.js";
-import { andThen, type Eventual } from "../eventual.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { runSchema } from "../validation/validation.js";

@@ -1,7 +1,7 @@
 /** The way from a schema's output back to the wire. Standard Schema has none, so each library's own is used. */
 
-import { invalidOutput } from "../../error/arguments.js";
-import { andThen, type Eventual } from "../eventual.js";
+import { invalidOutput } from "../../internal/arguments.js";
+import { andThen, type Eventual } from "../../internal/eventual.js";
 import { checkSchema, type JsonSchema, type StandardResult, type StandardSchema } from "../standard-schema.js";
 import { arkEncoder, arkInverse } from "../vendors/arktype.js";
 import { valibotEncoder } from "../vendors/valibot.js";

@@ -1,5 +1,5 @@
-import { wrongType } from "../../error/arguments.js";
 import { HttpError } from "../../error/http-error.js";
+import { wrongType } from "../../internal/arguments.js";
 import { formatPath, type PathStep } from "../../internal/value-path.js";
 
 /** One way in which a value fails its schema. */

@@ -1,4 +1,4 @@
-import { type Eventual, isPending } from "../eventual.js";
+import { type Eventual, isPending } from "../../internal/eventual.js";
 import { checkSchema, type LibraryOptions, type StandardResult, type StandardSchema } from "../standard-schema.js";
 import { isZodSchema, runZod } from "../vendors/zod.js";
 import { redactIssues } from "./issue-redaction.js";

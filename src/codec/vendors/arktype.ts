@@ -1,5 +1,5 @@
 /** ArkType's own ways back from an output. */
-import { invalidOutput } from "../../error/arguments.js";
+import { invalidOutput } from "../../internal/arguments.js";
 import { hasMembers } from "../../internal/plain-object.js";
 import { isSchema, type StandardSchema } from "../standard-schema.js";
 import { publishedSchema } from "../validation/published-schema.js";

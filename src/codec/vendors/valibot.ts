@@ -1,8 +1,8 @@
 /** Checks a value that a Valibot schema gave. Valibot has no way back, so this finds where it transforms. */
 
+import { andThen, type Eventual } from "../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
 import { keyOf } from "../../internal/value-path.js";
-import { andThen, type Eventual } from "../eventual.js";
 import type { StandardIssue, StandardResult, StandardSchema } from "../standard-schema.js";
 
 /** Transformations after which a value still passes the schema that gave it, and is its own result. */

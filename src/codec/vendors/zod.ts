@@ -1,7 +1,7 @@
 /** What Standard Schema lacks and Zod 4 has: options for one call, and a way back from a value to its wire form. */
 
+import type { Eventual } from "../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject } from "../../internal/plain-object.js";
-import type { Eventual } from "../eventual.js";
 import type { LibraryOptions, StandardIssue, StandardResult, StandardSchema } from "../standard-schema.js";
 
 type ZodResult<T> = { success: true; data: T } | { success: false; error: { issues: readonly StandardIssue[] } };

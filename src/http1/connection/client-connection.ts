@@ -1,6 +1,6 @@
 import { connectionFlagsOf, persists } from "../../connection/connection-header.js";
-import { wrongType } from "../../error/arguments.js";
 import { HttpError } from "../../error/http-error.js";
+import { wrongType } from "../../internal/arguments.js";
 import { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
 import { Method } from "../../method/method.js";

@@ -1,10 +1,10 @@
 import { concatBytes } from "../../bytes/byte-buffer.js";
 import { isBytes } from "../../bytes/byte-string.js";
 import { connectionFlagsOf, UPGRADE } from "../../connection/connection-header.js";
-import { invalidArgument, invalidState, wrongType } from "../../error/arguments.js";
 import { HttpError } from "../../error/http-error.js";
 import type { HeaderMapInput } from "../../header/header-input.js";
 import { HeaderMap } from "../../header/header-map.js";
+import { invalidArgument, invalidState, wrongType } from "../../internal/arguments.js";
 import type { Message } from "../../message/message.js";
 import { Version } from "../../version/version.js";
 import { chunkedEnd, chunkStart } from "../encode/chunked-encoder.js";
@@ -12,7 +12,7 @@ import { type WholeBody, wholeBodyBytes } from "../encode/encoder.js";
 import { checkTrailersFit } from "../encode/head-encoder.js";
 import { type Framing, NO_BODY, type ParserEvent } from "../events.js";
 import type { MessageParser } from "../parse/message-parser.js";
-import { type ConnectionState, type Move, type Party, Turns } from "./turns.js";
+import { type ConnectionState, type Move, type Party, Turns } from "./state-machine.js";
 
 /** Options for sending a head whose body follows in pieces. */
 export interface SendHeadOptions {

@@ -1,5 +1,5 @@
 import { CLOSE, connectionFlagsOf, KEEP_ALIVE } from "../../connection/connection-header.js";
-import { invalidState, wrongType } from "../../error/arguments.js";
+import { invalidState, wrongType } from "../../internal/arguments.js";
 import type { Request } from "../../message/request.js";
 import { Response } from "../../message/response.js";
 import { Method } from "../../method/method.js";
@@ -12,7 +12,7 @@ import { MessageParser } from "../parse/message-parser.js";
 import { interpretRequestHead } from "../parse/request-head.js";
 import { type ParserOptions, rulesFrom } from "../parse/rules.js";
 import { Connection, expectsContinue, offersUpgrade } from "./connection.js";
-import type { Move } from "./turns.js";
+import type { Move } from "./state-machine.js";
 
 const CONTINUE = "HTTP/1.1 100 Continue\r\n\r\n";
 

@@ -1,7 +1,7 @@
 import { concatBytes, NO_BYTES } from "../../bytes/byte-buffer.js";
 import { fromByteString, isBytes } from "../../bytes/byte-string.js";
-import { checkKeys, toUtf8Bytes, wrongType } from "../../error/arguments.js";
 import { HttpError } from "../../error/http-error.js";
+import { checkKeys, toUtf8Bytes, wrongType } from "../../internal/arguments.js";
 import type { Message } from "../../message/message.js";
 import { Request } from "../../message/request.js";
 import { Response } from "../../message/response.js";

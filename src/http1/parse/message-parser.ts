@@ -1,7 +1,7 @@
 import { isBytes } from "../../bytes/byte-string.js";
-import { invalidState, wrongType } from "../../error/arguments.js";
 import type { HttpError } from "../../error/http-error.js";
 import { addParsedFields, HeaderMap } from "../../header/header-map.js";
+import { invalidState, wrongType } from "../../internal/arguments.js";
 import type { Message } from "../../message/message.js";
 import type { HeadEvent, ParserEvent } from "../events.js";
 import { ChunkedDecoder } from "./chunked-decoder.js";

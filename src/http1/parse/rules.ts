@@ -1,4 +1,4 @@
-import { checkKeys, readLimit, wrongType } from "../../error/arguments.js";
+import { checkKeys, readLimit, wrongType } from "../../internal/arguments.js";
 
 /** Departures from RFC 9112 that a parser can be told to accept. */
 export interface Leniency {

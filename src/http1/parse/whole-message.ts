@@ -1,7 +1,7 @@
 import { ByteBuffer, newEmptyBytes } from "../../bytes/byte-buffer.js";
 import { isBytes } from "../../bytes/byte-string.js";
-import { readMaxBytes, toUtf8Bytes, wrongType } from "../../error/arguments.js";
 import type { HttpError } from "../../error/http-error.js";
+import { readMaxBytes, toUtf8Bytes, wrongType } from "../../internal/arguments.js";
 import type { Message } from "../../message/message.js";
 import { type Request, requestWithBody } from "../../message/request.js";
 import { type Response, responseWithBody } from "../../message/response.js";

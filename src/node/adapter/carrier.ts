@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import type { Writable } from "node:stream";
 import type { Body, WholeContent } from "../../body/body.js";
-import type { Peer } from "../../body/handler.js";
+import type { Peer } from "../../handler/handler.js";
 import type { HeaderMap } from "../../header/header-map.js";
 import type { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";

@@ -1,10 +1,11 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { Body, type WholeContent } from "../../body/body.js";
-import type { ExchangeState } from "../../body/exchange-state.js";
-import { PEER } from "../../body/handler.js";
-import { declaredLength, withoutChunking } from "../../body/sized-body.js";
 import { HttpError } from "../../error/http-error.js";
+import type { ExchangeState } from "../../handler/exchange-state.js";
+import { PEER } from "../../handler/handler.js";
+import { checkHost, receivedTarget } from "../../handler/request-checks.js";
+import { declaredLength, withoutChunking } from "../../handler/sized-body.js";
 import { HeaderMap } from "../../header/header-map.js";
 import { HeaderName } from "../../header/header-name.js";
 import { encodeResponse } from "../../http1/encode/encoder.js";
@@ -13,11 +14,10 @@ import { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
 import { Method } from "../../method/method.js";
 import { Version } from "../../version/version.js";
+import { appendRaw } from "../http2/raw-headers.js";
 import { type Carrier, type Content, peerOf } from "./carrier.js";
 import { writeHead } from "./http1-head.js";
 import { incomingBody } from "./incoming-body.js";
-import { appendRaw } from "./raw-headers.js";
-import { checkHost, receivedTarget } from "./request-checks.js";
 
 const queuedBySocket = new WeakMap<Socket, Set<ExchangeState>>();
 

@@ -1,16 +1,16 @@
 import type { Http2ServerRequest, Http2ServerResponse, ServerHttp2Stream } from "node:http2";
 import { Body, type WholeContent } from "../../body/body.js";
-import type { ExchangeState } from "../../body/exchange-state.js";
-import { PEER } from "../../body/handler.js";
-import { declaredLength } from "../../body/sized-body.js";
 import { HttpError } from "../../error/http-error.js";
+import type { ExchangeState } from "../../handler/exchange-state.js";
+import { PEER } from "../../handler/handler.js";
+import { declaredLength } from "../../handler/sized-body.js";
 import { HeaderMap } from "../../header/header-map.js";
 import type { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
+import { fromHttp2Headers, fromHttp2Request, type Http2Headers } from "../http2/from-http2.js";
+import { toHttp2Headers } from "../http2/to-http2.js";
 import { type Carrier, type Content, peerOf } from "./carrier.js";
-import { fromHttp2Headers, fromHttp2Request, type Http2Headers } from "./from-http2.js";
 import { cutShort, incomingBody } from "./incoming-body.js";
-import { toHttp2Headers } from "./to-http2.js";
 
 function refusedFields(cause: unknown): HttpError {
   return new HttpError("node:http2 refused the fields. Send a field that takes one value on one line.", {

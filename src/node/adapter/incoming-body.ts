@@ -1,8 +1,8 @@
 import type { Readable } from "node:stream";
 import { type Body, bodyFromSource } from "../../body/body.js";
-import type { ExchangeState } from "../../body/exchange-state.js";
 import { HttpError } from "../../error/http-error.js";
-import { badRequest } from "./request-checks.js";
+import type { ExchangeState } from "../../handler/exchange-state.js";
+import { badRequest } from "../../handler/request-checks.js";
 
 const EVENTS = ["readable", "end", "close"];
 

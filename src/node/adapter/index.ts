@@ -1,3 +1,3 @@
-export { fromHttp2Headers, fromHttp2Request, fromHttp2Response, type Http2Headers } from "./from-http2.js";
+export { fromHttp2Headers, fromHttp2Request, fromHttp2Response, type Http2Headers } from "../http2/from-http2.js";
+export { toHttp2Headers } from "../http2/to-http2.js";
 export { type NodeListener, type NodeListenerOptions, toNodeListener } from "./listener.js";
-export { toHttp2Headers } from "./to-http2.js";

@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Http2ServerRequest, Http2ServerResponse } from "node:http2";
 import type { Body, BodySource } from "../../body/body.js";
-import { ExchangeState } from "../../body/exchange-state.js";
-import { type ErrorListener, reportError, responseForFailure } from "../../body/failure.js";
-import { type Handler, SEND_INTERIM } from "../../body/handler.js";
-import { answer, blamingPeer, discard } from "../../body/served.js";
-import { invalidArgument, wrongType } from "../../error/arguments.js";
+import { ExchangeState } from "../../handler/exchange-state.js";
+import { type ErrorListener, reportError, responseForFailure } from "../../handler/failure.js";
+import { type Handler, SEND_INTERIM } from "../../handler/handler.js";
+import { answer, blamingPeer, discard } from "../../handler/served.js";
+import { invalidArgument, wrongType } from "../../internal/arguments.js";
 import type { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
 import { Version } from "../../version/version.js";

@@ -1,10 +1,10 @@
 import { Body, type BodySource, isWhole, takeContent, type WholeContent } from "../../body/body.js";
 import type { ChunkSource } from "../../body/chunk-source.js";
-import type { ExchangeState } from "../../body/exchange-state.js";
-import { confirmingEnd, declaredLength, sizedBody } from "../../body/sized-body.js";
-import { invalidArgument, invalidState } from "../../error/arguments.js";
 import { HttpError } from "../../error/http-error.js";
+import type { ExchangeState } from "../../handler/exchange-state.js";
+import { confirmingEnd, declaredLength, sizedBody } from "../../handler/sized-body.js";
 import { HeaderMap } from "../../header/header-map.js";
+import { invalidArgument, invalidState } from "../../internal/arguments.js";
 import { Response } from "../../message/response.js";
 import type { Carrier } from "./carrier.js";
 

@@ -8,18 +8,18 @@ import {
   type WholeContent,
 } from "../../body/body.js";
 import type { ChunkSource } from "../../body/chunk-source.js";
-import { ExchangeState } from "../../body/exchange-state.js";
-import { ABORT_SIGNAL, SEND_INTERIM } from "../../body/handler.js";
 import { HttpError } from "../../error/http-error.js";
+import { ExchangeState } from "../../handler/exchange-state.js";
+import { ABORT_SIGNAL, SEND_INTERIM } from "../../handler/handler.js";
 import type { HeadEvent } from "../../http1/events.js";
 import { switchesProtocol } from "../../http1/framing-fields.js";
 import type { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
-import { IncomingBody, readWholeBody } from "../incoming-body.js";
-import { isSmall, sendSmall, sendStream, settlesAtOnce } from "../outgoing-body.js";
-import { TUNNEL } from "../tunnel.js";
-import type { Channel, ChannelUser } from "./channel.js";
+import { IncomingBody, readWholeBody } from "../transport/incoming-body.js";
+import { isSmall, sendSmall, sendStream, settlesAtOnce } from "../transport/outgoing-body.js";
+import { TUNNEL } from "../transport/tunnel.js";
 import type { Applicant, Pool } from "./pool.js";
+import type { Channel, ChannelUser } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
 
 function aborted(cause: unknown): HttpError {

@@ -1,7 +1,7 @@
 import type { Body, BodySource } from "../../body/body.js";
-import { discard } from "../../body/served.js";
-import { invalidState, wrongType } from "../../error/arguments.js";
 import { HttpError } from "../../error/http-error.js";
+import { discard } from "../../handler/served.js";
+import { invalidState, wrongType } from "../../internal/arguments.js";
 import { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
 import type { UriInput } from "../../uri/uri.js";

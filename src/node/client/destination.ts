@@ -1,5 +1,5 @@
-import { invalidArgument } from "../../error/arguments.js";
 import { HeaderMap } from "../../header/header-map.js";
+import { invalidArgument } from "../../internal/arguments.js";
 import type { Request } from "../../message/request.js";
 import { Method } from "../../method/method.js";
 import { pathAndQueryBytes, targetFromBytes } from "../../uri/request-target.js";

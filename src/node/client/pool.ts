@@ -1,7 +1,7 @@
 import { HttpError } from "../../error/http-error.js";
-import { LONGEST_DELAY } from "../deadline.js";
-import { Channel, type ChannelOwner } from "./channel.js";
+import { LONGEST_DELAY } from "../transport/deadline.js";
 import type { Origin } from "./destination.js";
+import { Channel, type ChannelOwner } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
 
 /** Someone who wants a channel. */

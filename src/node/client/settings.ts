@@ -1,8 +1,8 @@
 import type { ConnectionOptions } from "node:tls";
-import { readLimit } from "../../error/arguments.js";
 import { type ParserOptions, parserOptionsIn } from "../../http1/parse/rules.js";
-import { readTimeout } from "../deadline.js";
-import type { LinkSettings } from "../link.js";
+import { readLimit } from "../../internal/arguments.js";
+import { readTimeout } from "../transport/deadline.js";
+import type { LinkSettings } from "../transport/socket-transport.js";
 
 /** Options for a {@link Client}. Times are in milliseconds, and `Infinity` lifts a time or a limit. */
 export interface ClientOptions extends ParserOptions {

@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { createServer, Server as NetServer } from "node:net";
 import { createServer as createTlsServer, Server as TlsServer } from "node:tls";
-import { reportError } from "../../body/failure.js";
-import type { Handler } from "../../body/handler.js";
-import { invalidArgument, readLimit } from "../../error/arguments.js";
 import { HttpError } from "../../error/http-error.js";
-import { LONGEST_DELAY } from "../deadline.js";
+import { reportError } from "../../handler/failure.js";
+import type { Handler } from "../../handler/handler.js";
+import { invalidArgument, readLimit } from "../../internal/arguments.js";
+import { LONGEST_DELAY } from "../transport/deadline.js";
 import { Acceptor } from "./acceptor.js";
 import { type ServeOptions, serverSettings } from "./settings.js";
 

@@ -1,11 +1,11 @@
 import type { Server as NetServer } from "node:net";
 import type { TlsOptions } from "node:tls";
-import type { ErrorListener } from "../../body/failure.js";
-import type { Handler } from "../../body/handler.js";
-import { readLimit, wrongType } from "../../error/arguments.js";
+import type { ErrorListener } from "../../handler/failure.js";
+import type { Handler } from "../../handler/handler.js";
 import { type ParserOptions, parserOptionsIn } from "../../http1/parse/rules.js";
-import { readTimeout } from "../deadline.js";
-import type { LinkSettings } from "../link.js";
+import { readLimit, wrongType } from "../../internal/arguments.js";
+import { readTimeout } from "../transport/deadline.js";
+import type { LinkSettings } from "../transport/socket-transport.js";
 
 /** Options for {@link serve}. Times are in milliseconds, and `Infinity` lifts a time or a limit. */
 export interface ServeOptions extends ParserOptions {

@@ -1,6 +1,6 @@
 import fc, { type Arbitrary } from "fast-check";
 import { fromByteString } from "../../bytes/byte-string.js";
-import { invalidArgument, wrongType } from "../../error/arguments.js";
+import { invalidArgument, wrongType } from "../../internal/arguments.js";
 import { checkKind, type MessageKind } from "../plain-message.js";
 import { shownAs } from "../shown.js";
 import { draft } from "./draft.js";

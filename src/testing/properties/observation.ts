@@ -1,5 +1,5 @@
 /** What the code under test reports, and how that is compared with what was sent. */
-import { wrongType } from "../../error/arguments.js";
+import { wrongType } from "../../internal/arguments.js";
 import {
   isFramingField,
   type MessageKind,

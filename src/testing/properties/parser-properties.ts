@@ -1,6 +1,6 @@
 /** Ready properties for whatever reads or writes HTTP/1.1. Each rejects with `property-failed`. */
 import { isBytes } from "../../bytes/byte-string.js";
-import { invalidArgument, wrongType } from "../../error/arguments.js";
+import { invalidArgument, wrongType } from "../../internal/arguments.js";
 import { withSplit } from "../arbitraries/split.js";
 import { arbitraryMalformed, type MalformedOptions, malformedVariants, type RefusalRule } from "../faults/malformed.js";
 import { copyOf, isFramingField, type MessageKind, type PlainMessage } from "../plain-message.js";

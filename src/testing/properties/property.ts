@@ -1,8 +1,8 @@
 /** Runs a property, and turns its failure into an error that is safe to print. */
 import fc, { type Arbitrary } from "fast-check";
 import { escapeBytes } from "../../bytes/display.js";
-import { invalidArgument, wrongType } from "../../error/arguments.js";
 import { HttpError } from "../../error/http-error.js";
+import { invalidArgument, wrongType } from "../../internal/arguments.js";
 import { show } from "../shown.js";
 
 /** How a ready property runs. All default to fast-check's global settings. */

@@ -1,6 +1,6 @@
 import fc, { type Arbitrary } from "fast-check";
 import { fromByteString } from "../../bytes/byte-string.js";
-import { invalidArgument } from "../../error/arguments.js";
+import { invalidArgument } from "../../internal/arguments.js";
 import { meaning } from "../arbitraries/meanings.js";
 import { canHaveContent, checkKind, isInterim, type MessageKind, type PlainMessage } from "../plain-message.js";
 import { shownAs } from "../shown.js";

@@ -1,6 +1,7 @@
 /** Proactive negotiation (RFC 9110 12.5). A malformed member is skipped, so that it never hides the others. */
-import { invalidArgument, wrongType } from "../../error/arguments.js";
+
 import type { HeaderMap } from "../../header/header-map.js";
+import { invalidArgument, wrongType } from "../../internal/arguments.js";
 import {
   type Preference,
   parsePreference,

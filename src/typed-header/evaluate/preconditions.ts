@@ -1,5 +1,5 @@
-import { wrongType } from "../../error/arguments.js";
 import type { HeaderMap } from "../../header/header-map.js";
+import { wrongType } from "../../internal/arguments.js";
 import { Method, type MethodInput } from "../../method/method.js";
 import {
   type EntityTag,

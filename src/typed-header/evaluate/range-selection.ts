@@ -1,5 +1,5 @@
-import { invalidArgument, readLimit } from "../../error/arguments.js";
 import type { HeaderMap } from "../../header/header-map.js";
+import { invalidArgument, readLimit } from "../../internal/arguments.js";
 import { Method, type MethodInput } from "../../method/method.js";
 import type { InclusiveRange } from "../fields/content-range.js";
 import { Range, type RangeSpec } from "../fields/range.js";

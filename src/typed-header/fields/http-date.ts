@@ -1,4 +1,4 @@
-import { wrongType } from "../../error/arguments.js";
+import { wrongType } from "../../internal/arguments.js";
 import { dateOf, monthNumber } from "../grammar/calendar.js";
 import { unwritable } from "../grammar/checks.js";
 import { singletonField } from "../grammar/field-shape.js";

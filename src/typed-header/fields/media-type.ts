@@ -1,7 +1,7 @@
 import { trimBlanks } from "../../bytes/ascii.js";
 import { findNonFieldByte, skipToken } from "../../bytes/grammar.js";
 import { HttpError } from "../../error/http-error.js";
-import { checkValidated, VALIDATED } from "../../error/sealed.js";
+import { checkValidated, VALIDATED } from "../../internal/sealed.js";
 import { checkObject, checkToken, unwritable } from "../grammar/checks.js";
 import { singletonField } from "../grammar/field-shape.js";
 import { formatParameters, type HeaderParameters, parseParameters } from "../grammar/parameters.js";

@@ -1,7 +1,7 @@
 /** Refusals of what a caller asks to write. They have no status, and quote no value. */
 import { isToken } from "../../bytes/grammar.js";
-import { notAToken, wrongType } from "../../error/arguments.js";
 import { HttpError } from "../../error/http-error.js";
+import { notAToken, wrongType } from "../../internal/arguments.js";
 
 export function unwritable(message: string, offset?: number): HttpError {
   return new HttpError(message, { code: "invalid-header-value", offset });

@@ -1,7 +1,7 @@
 /** The two shapes that most fields have: one value, or a comma-separated list (RFC 9110 5.5). */
 import { splitList } from "../../bytes/grammar.js";
-import { wrongType } from "../../error/arguments.js";
 import { HeaderValue } from "../../header/header-value.js";
+import { wrongType } from "../../internal/arguments.js";
 import type { FieldLines, TypedHeader } from "../typed-header.js";
 
 /** A value, or a member of a list, as a byte string. `parse` gives `undefined` for a malformed one. */

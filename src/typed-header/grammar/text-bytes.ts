@@ -1,5 +1,5 @@
 import { decodeUtf8, fromByteString, toByteString } from "../../bytes/byte-string.js";
-import { toUtf8Bytes } from "../../error/arguments.js";
+import { toUtf8Bytes } from "../../internal/arguments.js";
 
 /** The byte string that spells a text in UTF-8. */
 export function utf8BytesOf(text: string): string {

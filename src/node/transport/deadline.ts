@@ -1,4 +1,4 @@
-import { readLimit } from "../error/arguments.js";
+import { readLimit } from "../../internal/arguments.js";
 
 /** `setTimeout` takes no more. */
 export const LONGEST_DELAY = 2 ** 31 - 1;

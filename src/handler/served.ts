@@ -1,10 +1,10 @@
 /** What the adapters do alike for a handler that they serve. */
 
+import { Body, type BodySource } from "../body/body.js";
 import { HttpError } from "../error/http-error.js";
 import type { Message } from "../message/message.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
-import { Body, type BodySource } from "./body.js";
 import type { ExchangeState } from "./exchange-state.js";
 import { callHandler, type ErrorListener, reportError } from "./failure.js";
 import type { Handler } from "./handler.js";

@@ -2,10 +2,10 @@ import { AsyncResource } from "node:async_hooks";
 import type { Socket } from "node:net";
 import { Duplex, Readable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { HttpError } from "../error/http-error.js";
-import type { Connection } from "../http1/connection/connection.js";
-import type { ParserEvent } from "../http1/events.js";
-import type { Message } from "../message/message.js";
+import { HttpError } from "../../error/http-error.js";
+import type { Connection } from "../../http1/connection/connection.js";
+import type { ParserEvent } from "../../http1/events.js";
+import type { Message } from "../../message/message.js";
 import { afterReads, holdWrites } from "./batch.js";
 import { Deadline } from "./deadline.js";
 

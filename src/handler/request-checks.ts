@@ -1,12 +1,12 @@
 /** What hopwire's own parser refuses and Node's lets through, so that a handler can rely on the same under both. */
-import { fromByteString } from "../../bytes/byte-string.js";
-import type { HttpErrorCode } from "../../error/codes.js";
-import { HttpError } from "../../error/http-error.js";
-import type { HeaderMap } from "../../header/header-map.js";
-import { formMismatch } from "../../http1/framing-fields.js";
-import type { Method } from "../../method/method.js";
-import { findHostFlaw } from "../../uri/host-syntax.js";
-import { RequestTarget } from "../../uri/request-target.js";
+import { fromByteString } from "../bytes/byte-string.js";
+import type { HttpErrorCode } from "../error/codes.js";
+import { HttpError } from "../error/http-error.js";
+import type { HeaderMap } from "../header/header-map.js";
+import { formMismatch } from "../http1/framing-fields.js";
+import type { Method } from "../method/method.js";
+import { findHostFlaw } from "../uri/host-syntax.js";
+import { RequestTarget } from "../uri/request-target.js";
 
 export function badRequest(code: HttpErrorCode, message: string): HttpError {
   return new HttpError(message, { code, status: 400 });

@@ -1,7 +1,7 @@
+import type { Body, BodySource } from "../body/body.js";
 import { type ExtensionKey, Extensions } from "../message/extensions.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
-import type { Body, BodySource } from "./body.js";
 
 /** Answers a request. A server takes one; a proxy is one, and so is an app. */
 export type Handler = (request: Request<Body>) => Response<BodySource> | Promise<Response<BodySource>>;

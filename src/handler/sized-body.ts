@@ -1,10 +1,10 @@
 /** Holds a body to its `Content-Length`, for carriers that do their own framing and check nothing. */
 
+import { Body, type BodySource } from "../body/body.js";
+import type { ChunkSource } from "../body/chunk-source.js";
 import type { HeaderMap } from "../header/header-map.js";
 import { storedFraming } from "../http1/encode/head-encoder.js";
 import { Version } from "../version/version.js";
-import { Body, type BodySource } from "./body.js";
-import type { ChunkSource } from "./chunk-source.js";
 
 export function declaredLength(headers: HeaderMap): number | undefined {
   const framing = storedFraming(headers, Version.HTTP_11);

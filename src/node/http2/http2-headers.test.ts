@@ -3,7 +3,7 @@ import http2 from "node:http2";
 import { expect, onTestFinished, test } from "vitest";
 import { bytes, lines, thrown } from "../../../test/support/bytes.js";
 import { HeaderValue, Request, Response } from "../../index.js";
-import { fromHttp2Headers, fromHttp2Request, fromHttp2Response, toHttp2Headers } from "./index.js";
+import { fromHttp2Headers, fromHttp2Request, fromHttp2Response, toHttp2Headers } from "../adapter/index.js";
 
 const entries = (...input) => Object.fromEntries(Object.entries(toHttp2Headers(...input)));
 

@@ -1,7 +1,7 @@
-import { isWhole, type WholeContent } from "../body/body.js";
-import type { ChunkSource } from "../body/chunk-source.js";
-import type { HeaderMap } from "../header/header-map.js";
-import type { AnyLink } from "./link.js";
+import { isWhole, type WholeContent } from "../../body/body.js";
+import type { ChunkSource } from "../../body/chunk-source.js";
+import type { HeaderMap } from "../../header/header-map.js";
+import type { AnyLink } from "./socket-transport.js";
 
 /** More is written in slices, so that a slow reader shows progress before the write timeout. */
 const SLICE_BYTES = 128 * 1024;

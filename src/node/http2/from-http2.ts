@@ -1,16 +1,16 @@
 import { sensitiveHeaders } from "node:http2";
-import { blamingPeer } from "../../body/served.js";
 import { equalsIgnoringCase } from "../../bytes/ascii.js";
-import { wrongType } from "../../error/arguments.js";
 import { HttpError } from "../../error/http-error.js";
+import { badRequest, checkHost, receivedTarget } from "../../handler/request-checks.js";
+import { blamingPeer } from "../../handler/served.js";
 import { HeaderMap } from "../../header/header-map.js";
 import { HeaderValue } from "../../header/header-value.js";
+import { wrongType } from "../../internal/arguments.js";
 import { Request } from "../../message/request.js";
 import { Response } from "../../message/response.js";
 import { Method } from "../../method/method.js";
 import { Version } from "../../version/version.js";
 import { appendRaw } from "./raw-headers.js";
-import { badRequest, checkHost, receivedTarget } from "./request-checks.js";
 
 /** A header object of `node:http2`. Its strings hold one byte a character. */
 export type Http2Headers = Record<string, string | string[] | number | undefined>;

@@ -1,6 +1,7 @@
 /** Keeps values valid and unchanged at run time, where `private` and `readonly` mean nothing. */
-import { setTypeName } from "../internal/comparable.js";
+
 import { invalidArgument } from "./arguments.js";
+import { setTypeName } from "./comparable.js";
 
 /** The proof, which only this package holds, that a constructor's arguments were validated. */
 export const VALIDATED: unique symbol = /* @__PURE__ */ Symbol("validated");

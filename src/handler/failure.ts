@@ -1,10 +1,11 @@
 /** What every server does with a handler's outcome, whatever carries the bytes. */
-import { wrongType } from "../error/arguments.js";
+
+import type { Body, BodySource } from "../body/body.js";
 import { HttpError } from "../error/http-error.js";
+import { wrongType } from "../internal/arguments.js";
 import type { Request } from "../message/request.js";
 import { Response } from "../message/response.js";
 import { StatusCode } from "../status/status-code.js";
-import type { Body, BodySource } from "./body.js";
 import type { Handler } from "./handler.js";
 
 /** Hears of a failure that the client is not told about. There is no request for a failure of the server itself. */

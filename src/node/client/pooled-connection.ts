@@ -3,8 +3,8 @@ import type { Duplex } from "node:stream";
 import { connect as connectSecurely } from "node:tls";
 import { ClientConnection } from "../../http1/connection/client-connection.js";
 import type { Response } from "../../message/response.js";
-import { Deadline } from "../deadline.js";
-import { Link, type LinkOwner } from "../link.js";
+import { Deadline } from "../transport/deadline.js";
+import { Link, type LinkOwner } from "../transport/socket-transport.js";
 import type { Origin } from "./destination.js";
 import type { ClientSettings } from "./settings.js";
 

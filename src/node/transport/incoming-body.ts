@@ -1,10 +1,10 @@
-import { Body, bodyFromSource } from "../body/body.js";
-import type { ChunkSource } from "../body/chunk-source.js";
-import { concatBytes } from "../bytes/byte-buffer.js";
-import { HttpError } from "../error/http-error.js";
-import type { Framing } from "../http1/events.js";
+import { Body, bodyFromSource } from "../../body/body.js";
+import type { ChunkSource } from "../../body/chunk-source.js";
+import { concatBytes } from "../../bytes/byte-buffer.js";
+import { HttpError } from "../../error/http-error.js";
+import type { Framing } from "../../http1/events.js";
 import { Deadline } from "./deadline.js";
-import type { AnyLink } from "./link.js";
+import type { AnyLink } from "./socket-transport.js";
 
 export interface BodyListener {
   /** A reader wants data that has not arrived. */

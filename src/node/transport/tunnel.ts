@@ -1,5 +1,5 @@
 import type { Duplex } from "node:stream";
-import { type ExtensionKey, Extensions } from "../message/extensions.js";
+import { type ExtensionKey, Extensions } from "../../message/extensions.js";
 
 /**
  * On a served request that offers an upgrade, and on CONNECT: the client's connection, once the handler's 101 or 2xx has

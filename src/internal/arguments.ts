@@ -3,10 +3,10 @@
 import { encodeUtf8, findLoneSurrogate } from "../bytes/byte-string.js";
 import { describeByte, describeType, escapeBytes } from "../bytes/display.js";
 import { skipToken } from "../bytes/grammar.js";
-import { COMPARABLE } from "../internal/comparable.js";
-import { isPlainObject } from "../internal/plain-object.js";
-import type { HttpErrorCode } from "./codes.js";
-import { HttpError } from "./http-error.js";
+import type { HttpErrorCode } from "../error/codes.js";
+import { HttpError } from "../error/http-error.js";
+import { COMPARABLE } from "./comparable.js";
+import { isPlainObject } from "./plain-object.js";
 
 export function wrongType(
   subject: string,
