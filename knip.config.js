@@ -11,7 +11,7 @@ export default {
     "test/limits/{large-inputs,pinned}.mjs",
   ],
   // These two are packages of their own.
-  ignore: ["fuzz/**", "runtimes/**"],
+  ignore: ["test/fuzz/**", "test/runtimes/**"],
   // A docs example imports the first. Docs examples and tests read the files of the second by path.
   ignoreDependencies: ["structured-headers", "swagger-ui-dist"],
   paths: Object.fromEntries(entryPoints.map(({ specifier, source }) => [specifier, [source]])),

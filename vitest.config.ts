@@ -15,7 +15,7 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: "unit", include: ["src/**/*.test.ts", "test/*.test.ts", "test/network/*.test.ts"] },
+        test: { name: "unit", include: ["src/**/*.test.ts", "test/*.test.ts", "test/{network,fuzz}/*.test.ts"] },
       },
       // These two need programs that npm does not install: curl and nginx, and Chromium.
       { extends: true, test: { name: "interop", include: ["test/interop/*.test.ts"] } },

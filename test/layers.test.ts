@@ -8,7 +8,7 @@ const ROWS = [
   ["index.ts", "internal", "bytes", "error", "method", "status", "version", "uri", "header", "message", "connection"],
   ["http1"],
   ["typed-header"],
-  ["body", "codec"],
+  ["body", "handler", "codec"],
   ["schema"],
   ["proxy"],
   ["fetch"],

@@ -2,15 +2,15 @@ import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { buildSync } from "esbuild";
 
-export const BUILD = "runtimes/build";
+export const BUILD = "test/runtimes/build";
 
 const read = (file) => (existsSync(file) ? readFileSync(file, "utf8") : undefined);
 
 /** Installs the runtimes, unless those of this lock file are there. */
 export function install() {
-  const [lock, stamp] = [read("runtimes/package-lock.json"), "runtimes/node_modules/.installed"];
+  const [lock, stamp] = [read("test/runtimes/package-lock.json"), "test/runtimes/node_modules/.installed"];
   if (read(stamp) === lock) return;
-  execFileSync("npm", ["ci", "--ignore-scripts", "--no-bin-links"], { cwd: "runtimes", stdio: "inherit" });
+  execFileSync("npm", ["ci", "--ignore-scripts", "--no-bin-links"], { cwd: "test/runtimes", stdio: "inherit" });
   writeFileSync(stamp, lock);
 }
 
@@ -22,7 +22,7 @@ export function build() {
     stdio: "inherit",
   });
   cpSync("package.json", `${installed}/package.json`);
-  for (const folder of ["suite", "hosts"]) cpSync(`runtimes/${folder}`, `${BUILD}/${folder}`, { recursive: true });
+  for (const folder of ["suite", "hosts"]) cpSync(`test/runtimes/${folder}`, `${BUILD}/${folder}`, { recursive: true });
   writeFileSync(`${BUILD}/package.json`, JSON.stringify({ dependencies: { hopwire: "*", zod: "*" } }));
   buildSync({
     entryPoints: { "worker.bundle": `${BUILD}/hosts/worker.mjs`, "page.bundle": `${BUILD}/suite/index.mjs` },

@@ -1,4 +1,4 @@
-// Fuzzes one target: node fuzz/campaign.mjs TARGET SECONDS SEED
+// Fuzzes one target: node test/fuzz/campaign.mjs TARGET SECONDS SEED
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { bundle } from "./bundle.mjs";
@@ -8,8 +8,8 @@ import { search } from "./search.mjs";
 const REPORT_MS = 60_000;
 
 const [name, seconds, seed] = process.argv.slice(2);
-const corpusFile = `fuzz/corpus/${name}.json`;
-for (const folder of ["fuzz/build", "fuzz/corpus"]) mkdirSync(folder, { recursive: true });
+const corpusFile = `test/fuzz/corpus/${name}.json`;
+for (const folder of ["test/fuzz/build", "test/fuzz/corpus"]) mkdirSync(folder, { recursive: true });
 
 const target = await import(pathToFileURL(await bundle(name)));
 const coverage = new Coverage(target.hits);
@@ -33,6 +33,6 @@ function isDone(executions) {
 const options = { inputs: [...target.seeds, ...saved], seed: Number(seed), isDone, coverage };
 for await (const { input, error } of search(target, options)) {
   console.log(`FAULT with ${JSON.stringify(input)}\n${error?.stack ?? error}`);
-  console.log(`Once it is fixed, add the input to fuzz/kept.json.`);
+  console.log(`Once it is fixed, add the input to test/fuzz/kept.json.`);
   process.exitCode = 1;
 }

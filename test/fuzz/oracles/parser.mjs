@@ -1,10 +1,10 @@
 // What must hold for both parsers. An input is three bytes of settings (leniency, limits, split), then the stream.
 import { parseConnectionHeader, stripHopByHopHeaders } from "hopwire";
-import { HeadReader } from "../../src/http1/parse/head-reader.js";
-import { InputQueue } from "../../src/http1/parse/input-queue.js";
-import { rulesFrom } from "../../src/http1/parse/rules.js";
-import { createHeadScanner, scanHead } from "../../src/http1/parse/scanner/head-scanner.js";
-import { createWordKernel } from "../../src/http1/parse/scanner/word-kernel.js";
+import { HeadReader } from "../../../src/http1/parse/head-reader.js";
+import { InputQueue } from "../../../src/http1/parse/input-queue.js";
+import { rulesFrom } from "../../../src/http1/parse/rules.js";
+import { createHeadScanner, scanHead } from "../../../src/http1/parse/scanner/head-scanner.js";
+import { createWordKernel } from "../../../src/http1/parse/scanner/word-kernel.js";
 import { bytes, check, checkSame, latin1, pieces, refusal } from "./basics.mjs";
 
 const LENIENCIES = [

@@ -15,7 +15,7 @@ const script =
   (upstream, scanner) => [...flags, "hosts/server.mjs", `http://${upstream}`, scanner];
 
 function serverRuntime(path, argumentsFor, { knowsPeer = true } = {}) {
-  const binary = resolve("runtimes/node_modules", path);
+  const binary = resolve("test/runtimes/node_modules", path);
   return (context) =>
     withServer(upstreamListener, async (upstream) => {
       const options = { cwd: BUILD, env, stdio: ["ignore", "pipe", "inherit"], timeout: LIFETIME_MS };

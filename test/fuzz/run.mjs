@@ -6,7 +6,7 @@ import { parseArgs } from "node:util";
 
 const GRACE_SECONDS = 120;
 
-const targets = readdirSync("fuzz/targets").map((file) => file.replace(".mjs", ""));
+const targets = readdirSync("test/fuzz/targets").map((file) => file.replace(".mjs", ""));
 const { values, positionals } = parseArgs({
   options: { seconds: { type: "string", default: "600" }, seed: { type: "string", default: `${randomInt(2 ** 30)}` } },
   allowPositionals: true,
@@ -20,7 +20,7 @@ if (!chosen.every((name) => targets.includes(name)) || ![seconds, seed].every((t
 
 for (const name of chosen) {
   console.log(`\n== ${name}, seed ${seed}`);
-  const { status, signal } = spawnSync(process.execPath, ["fuzz/campaign.mjs", name, seconds, seed], {
+  const { status, signal } = spawnSync(process.execPath, ["test/fuzz/campaign.mjs", name, seconds, seed], {
     stdio: "inherit",
     timeout: (Number(seconds) + GRACE_SECONDS) * 1000,
   });

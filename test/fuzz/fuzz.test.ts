@@ -1,18 +1,18 @@
-// Short seeded runs of the targets in fuzz/, and each input that once found a fault. The long runs are `npm run fuzz`.
+// Short seeded runs of the fuzz targets, and each input that once found a fault. The long runs are `npm run fuzz`.
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import * as typed from "hopwire/headers";
 import ts from "typescript";
 import { describe, expect, test } from "vitest";
-import { Coverage } from "../fuzz/coverage.mjs";
-import { instrument } from "../fuzz/instrument.mjs";
-import { failureOf, search } from "../fuzz/search.mjs";
-import { latin1 } from "./support/bytes.js";
+import { latin1 } from "../support/bytes.js";
+import { Coverage } from "./coverage.mjs";
+import { instrument } from "./instrument.mjs";
+import { failureOf, search } from "./search.mjs";
 
 const { seed, numRuns } = fc.readConfigureGlobal();
-const names = readdirSync("fuzz/targets").map((file) => file.replace(".mjs", ""));
-const load = (name) => import(`../fuzz/targets/${name}.mjs`);
-const kept = Object.entries(JSON.parse(readFileSync("fuzz/kept.json", "utf8"))).flatMap(([name, inputs]) =>
+const names = readdirSync("test/fuzz/targets").map((file) => file.replace(".mjs", ""));
+const load = (name) => import(`./targets/${name}.mjs`);
+const kept = Object.entries(JSON.parse(readFileSync("test/fuzz/kept.json", "utf8"))).flatMap(([name, inputs]) =>
   Object.entries(inputs).map(([title, input]) => [name, title, input]),
 );
 

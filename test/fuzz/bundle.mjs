@@ -1,19 +1,19 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { build } from "esbuild";
-import { entryPoints } from "../scripts/entry-points.mjs";
+import { entryPoints } from "../../scripts/entry-points.mjs";
 import { instrument } from "./instrument.mjs";
 
 /** Bundles a target with the source it tests. The bundle also exports `hits`, a count for each branch of that source. */
 export async function bundle(name) {
-  const outfile = resolve(`fuzz/build/${name}.mjs`);
+  const outfile = resolve(`test/fuzz/build/${name}.mjs`);
   let counters = 0;
   const load = ({ path }) => ({
     contents: instrument(readFileSync(path, "utf8"), () => `BRANCH_HITS[${counters++}]++`),
     loader: "ts",
   });
   const { outputFiles } = await build({
-    entryPoints: [`fuzz/targets/${name}.mjs`],
+    entryPoints: [`test/fuzz/targets/${name}.mjs`],
     bundle: true,
     write: false,
     format: "esm",
