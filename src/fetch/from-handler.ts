@@ -1,6 +1,6 @@
 import { Body, type BodySource } from "../body/body.js";
-import { blamingPeer } from "../handler/served.js";
-import { sizedBody } from "../handler/sized-body.js";
+import { blamingPeer } from "../handler/failure.js";
+import { sizedBody } from "../handler/outgoing-content.js";
 import { wrongType } from "../internal/arguments.js";
 import type { EffectiveUriOptions } from "../message/effective-uri.js";
 import type { Request } from "../message/request.js";

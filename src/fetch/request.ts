@@ -1,7 +1,7 @@
 import type { Body, BodySource } from "../body/body.js";
 import type { HttpError } from "../error/http-error.js";
 import { ABORT_SIGNAL, PEER } from "../handler/handler.js";
-import { declaredLength, sizedBody, withoutChunking } from "../handler/sized-body.js";
+import { contentToSend, declaredLength, sizedBody, withoutChunking } from "../handler/outgoing-content.js";
 import { wrongType } from "../internal/arguments.js";
 import type { EffectiveUriOptions } from "../message/effective-uri.js";
 import { Request } from "../message/request.js";
@@ -52,7 +52,7 @@ export function toFetchRequest(request: Request<BodySource>, options: EffectiveU
   const init: RequestInit & { duplex: "half" } = {
     method: method.toString(),
     headers: toFetchHeaders(headers),
-    body: isBodiless ? null : toFetchContent(body, trailers),
+    body: isBodiless ? null : toFetchContent(contentToSend(body, () => checkNoTrailers(trailers))),
     signal: extensions.get(ABORT_SIGNAL) ?? null,
     redirect: "manual",
     duplex: "half",

@@ -1,9 +1,11 @@
 import { Body, type BodySource } from "../body/body.js";
-import { checkResponse } from "../handler/failure.js";
-import { declaredLength, sizedBody, withoutChunking } from "../handler/sized-body.js";
+import { declaredLength, withoutChunking } from "../handler/outgoing-content.js";
+import { planResponse, type ResponsePlan, takesNoContent } from "../handler/response-plan.js";
 import type { HeaderMap } from "../header/header-map.js";
 import { wrongType } from "../internal/arguments.js";
 import { Response } from "../message/response.js";
+import { Method } from "../method/method.js";
+import type { StatusCode } from "../status/status-code.js";
 import { checkNoTrailers, fromFetchContent, type StreamWatcher, toFetchContent } from "./content.js";
 import { wasDecoded } from "./content-coding.js";
 import { fromFetchHeaders, toFetchHeaders } from "./headers.js";
@@ -18,33 +20,26 @@ export interface FromFetchResponseOptions {
   decompressed?: boolean | undefined;
 }
 
-const NULL_BODY_STATUSES = [204, 205, 304];
+export function checkFetchCanHold({ code }: StatusCode, trailers: HeaderMap): void {
+  if (code < 200 || code > 599) throw unrepresentable(`status ${code}`, "Use 200 to 599.");
+  checkNoTrailers(trailers);
+}
 
-/** A response to HEAD keeps the length of the body that it would have had, and the body is cancelled. */
-export function convertResponse(
-  response: Response<BodySource>,
-  isHead: boolean,
+export function fetchResponseOf(
+  { response, length, content }: ResponsePlan,
   watcher?: StreamWatcher,
 ): globalThis.Response {
-  const { status, trailers } = checkResponse(response);
-  if (status.code < 200 || status.code > 599) throw unrepresentable(`status ${status.code}`, "Use 200 to 599.");
-  if (!isHead) checkNoTrailers(trailers);
-  const headers = withoutChunking(response.headers);
-  const isNull = NULL_BODY_STATUSES.includes(status.code);
-  let body = Body.from(response.body);
-  if (isNull && body.length !== 0) throw unrepresentable(`a ${status.code} response with content`, "Remove the body.");
-  if (!isHead && status.code !== 304) body = sizedBody(body, headers);
-  const length = declaredLength(headers) ?? (body.length || undefined);
-  if (length !== undefined) headers.set("content-length", length);
-  if (isHead || isNull) void body.cancel();
+  const headers = toFetchHeaders(response.headers);
+  const announced = declaredLength(response.headers) ?? (length || undefined);
+  if (announced !== undefined) headers.set("content-length", String(announced));
   // Without encodeBody, workerd would compress a body that has a Content-Encoding once more.
   const init: ResponseInit & { encodeBody: "manual" } = {
-    status: status.code,
+    status: response.status.code,
     statusText: response.reason,
-    headers: toFetchHeaders(headers),
+    headers,
     encodeBody: "manual",
   };
-  return new globalThis.Response(isHead || isNull ? null : toFetchContent(body, trailers, watcher), init);
+  return new globalThis.Response(toFetchContent(content, watcher), init);
 }
 
 /**
@@ -56,9 +51,15 @@ export function convertResponse(
  */
 export function toFetchResponse(response: Response<BodySource>): globalThis.Response {
   if (!(response instanceof Response)) throw wrongType("The response", "hopwire's Response", response);
+  const { status, headers, trailers } = response;
   const body = Body.from(response.body);
-  const isHeadOnly = body.length === 0 && response.trailers.size === 0 && Boolean(declaredLength(response.headers));
-  return convertResponse(response.with({ body }), isHeadOnly);
+  checkFetchCanHold(status, trailers);
+  if (takesNoContent(status.code) && body.length !== 0)
+    throw unrepresentable(`a ${status.code} response with content`, "Remove the body.");
+  const method = body.length === 0 ? Method.HEAD : Method.GET;
+  return fetchResponseOf(
+    planResponse({ method, version: undefined, headers }, response.with({ body }), checkFetchCanHold),
+  );
 }
 
 /** Makes the response, around a body that `open` gives for the fields that remain. */

@@ -1,15 +1,15 @@
-import type { Body } from "../body/body.js";
+import { type Body, isWhole } from "../body/body.js";
+import { Exchange, type ResponseSender } from "../handler/exchange.js";
 import { ExchangeState } from "../handler/exchange-state.js";
-import { type ErrorListener, reportError, responseForFailure } from "../handler/failure.js";
+import { blamingPeer, type ErrorListener } from "../handler/failure.js";
 import { type Handler, PEER } from "../handler/handler.js";
-import { answer, blamingPeer, discard } from "../handler/served.js";
-import { wrongType } from "../internal/arguments.js";
+import { checkForeignHead, checkFraming, checkTargetHost } from "../handler/request-checks.js";
+import { checkFunction } from "../internal/arguments.js";
 import type { Request } from "../message/request.js";
-import { Method } from "../method/method.js";
-import type { StreamWatcher } from "./content.js";
+import { fromFetchHeaders } from "./headers.js";
 import { peerOf } from "./peer.js";
 import { fromFetchRequest } from "./request.js";
-import { convertResponse } from "./response.js";
+import { checkFetchCanHold, fetchResponseOf } from "./response.js";
 
 /** What Bun, Deno and workerd call for each request. `context` is whatever the runtime passes second. */
 export type FetchHandler = (request: globalThis.Request, context?: unknown) => Promise<globalThis.Response>;
@@ -22,7 +22,10 @@ export interface ToFetchHandlerOptions {
 
 /** The request as a server would have read it: a path as its target, and `Host`. */
 function servedRequest(original: globalThis.Request, context: unknown): Request<Body> {
-  const request = blamingPeer(400, () => fromFetchRequest(original));
+  if (original?.headers?.has("transfer-encoding")) checkFraming(fromFetchHeaders(original.headers), undefined);
+  const request = fromFetchRequest(original);
+  checkTargetHost(request.target);
+  checkForeignHead(request);
   // Not lazy, since Deno forgets the address when the request is closed.
   request.extensions.set(PEER, peerOf(original, context));
   const { target } = request;
@@ -39,36 +42,24 @@ function follow(original: globalThis.Request, state: ExchangeState): void {
   state.onEnd(() => original.signal.removeEventListener("abort", abort));
 }
 
-async function respond(
-  handler: Handler,
-  request: Request<Body>,
-  state: ExchangeState,
-  onError: ErrorListener | undefined,
-): Promise<globalThis.Response> {
-  const isHead = request.method === Method.HEAD;
-  let isStreaming = false;
-  const watcher: StreamWatcher = {
-    opened(cancel) {
-      isStreaming = true;
-      state.onAbort(cancel);
+function senderTo(answer: (response: globalThis.Response) => void, state: ExchangeState): ResponseSender {
+  return {
+    mustAnswer: true,
+    checkSendable: checkFetchCanHold,
+    inNextTurn: (task) => setTimeout(task, 0),
+    sendInterim: undefined,
+    send(plan) {
+      let onFailure: (error: unknown) => void = () => {};
+      const failed = new Promise<void>((_, reject) => {
+        onFailure = reject;
+      });
+      answer(fetchResponseOf(plan, { onEnd: () => state.end(), onCancel: (reason) => state.abort(reason), onFailure }));
+      if (isWhole(plan.content)) state.end();
+      return failed;
     },
-    ended: () => state.end(),
-    cancelled: (reason) => state.abort(reason),
-    failed(error) {
-      reportError(error, request, onError);
-      state.abort(error);
-    },
+    // The stream has failed by itself.
+    cut() {},
   };
-  const response = await answer(handler, request, state, onError);
-  try {
-    return convertResponse(response, isHead, watcher);
-  } catch (error) {
-    discard(response, error);
-    isStreaming = false;
-    return convertResponse(responseForFailure(error, request, onError), isHead);
-  } finally {
-    if (!isStreaming) state.end();
-  }
 }
 
 /**
@@ -81,18 +72,19 @@ async function respond(
  * export default { fetch: toFetchHandler(handler) }; // Bun, Deno and workerd
  */
 export function toFetchHandler(handler: Handler, options: ToFetchHandlerOptions = {}): FetchHandler {
-  if (typeof handler !== "function") throw wrongType("The handler", "a function", handler);
+  checkFunction("The handler", handler);
   const { onError } = options;
-  return async (original, context) => {
-    let request: Request<Body>;
-    try {
-      request = servedRequest(original, context);
-    } catch (error) {
-      return convertResponse(responseForFailure(error, undefined, onError), original?.method === "HEAD");
-    }
-    const state = new ExchangeState();
-    state.attach(request.extensions);
-    follow(original, state);
-    return respond(handler, request, state, onError);
-  };
+  return (original, context) =>
+    new Promise((resolve) => {
+      const state = new ExchangeState();
+      const exchange = new Exchange(senderTo(resolve, state), state, onError);
+      try {
+        const request = blamingPeer(400, () => servedRequest(original, context));
+        state.attach(request.extensions);
+        follow(original, state);
+        exchange.run(handler, request);
+      } catch (error) {
+        exchange.refuse(error, original?.method);
+      }
+    });
 }

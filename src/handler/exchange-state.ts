@@ -1,5 +1,5 @@
 import { HttpError } from "../error/http-error.js";
-import { type ExtensionKey, Extensions, pendingCreator } from "../message/extensions.js";
+import { type ExtensionKey, Extensions } from "../message/extensions.js";
 import { ABORT_SIGNAL, EXCHANGE_END } from "./handler.js";
 
 const STATE: ExtensionKey<ExchangeState> = /* @__PURE__ */ Extensions.key("exchange");
@@ -11,26 +11,29 @@ export class ExchangeState {
   readonly #waiting: (() => void)[] = [];
 
   /**
-   * The exchange that a request's `ABORT_SIGNAL` stands for, where that has been neither made nor replaced. Listening
-   * to it directly spares the signal, which on Node 20 costs a fifth of a proxied exchange.
+   * The exchange that a request's `ABORT_SIGNAL` stands for, unless someone has replaced or removed the signal. Listening
+   * to the exchange directly spares making the signal, which on Node 20 costs a fifth of a proxied exchange.
    */
   static behindSignal(extensions: Extensions): ExchangeState | undefined {
-    const state = extensions.get(STATE);
-    return state !== undefined && pendingCreator(extensions, ABORT_SIGNAL) === state.#makeSignal ? state : undefined;
+    // Keys are listed in the order of their last storing, and `attach` stores these two one after the other.
+    const names = extensions.toJSON();
+    const at = names.indexOf(STATE.name);
+    return at > 0 && names[at - 1] === ABORT_SIGNAL.name ? extensions.get(STATE) : undefined;
   }
 
-  get isAborted(): boolean {
-    return this.#abortReason !== undefined;
+  /** Why the exchange was given up, if it was. */
+  get abortReason(): HttpError | undefined {
+    return this.#abortReason;
   }
 
   get isOver(): boolean {
     return this.#isOver;
   }
 
-  /** Sets `ABORT_SIGNAL` and `EXCHANGE_END`. `defer` waits for whatever still holds the last bytes back. */
+  /** Sets `ABORT_SIGNAL` and `EXCHANGE_END`. `defer` delays the end until writes that are held have gone out. */
   attach(extensions: Extensions, defer: (task: () => void) => void = (task) => task()): void {
     extensions.setLazy(EXCHANGE_END, () => new Promise((resolve) => this.onEnd(() => defer(resolve))));
-    extensions.setLazy(ABORT_SIGNAL, this.#makeSignal).set(STATE, this);
+    extensions.setLazy(ABORT_SIGNAL, () => this.#makeSignal()).set(STATE, this);
   }
 
   /** Gives a function that stops listening. */
@@ -63,9 +66,9 @@ export class ExchangeState {
     this.end();
   }
 
-  readonly #makeSignal = (): AbortSignal => {
+  #makeSignal(): AbortSignal {
     const controller = new AbortController();
     this.onAbort((reason) => controller.abort(reason));
     return controller.signal;
-  };
+  }
 }

@@ -1,68 +1,75 @@
-/** What every server does with a handler's outcome, whatever carries the bytes. */
-
-import type { Body, BodySource } from "../body/body.js";
+/** How a failure is answered, and who hears of it. */
+import type { Body } from "../body/body.js";
 import { HttpError } from "../error/http-error.js";
-import { wrongType } from "../internal/arguments.js";
 import type { Request } from "../message/request.js";
 import { Response } from "../message/response.js";
 import { StatusCode } from "../status/status-code.js";
-import type { Handler } from "./handler.js";
 
 /** Hears of a failure that the client is not told about. There is no request for a failure of the server itself. */
 export type ErrorListener = (error: unknown, request: Request<Body> | undefined) => void;
 
-/** Calls a listener, which may itself throw. Without one, the error goes to the console. */
+/** Calls a listener, which may itself throw or reject. Without one, the error goes to the console. */
 export function reportError(
   error: unknown,
   request: Request<Body> | undefined,
   onError: ErrorListener | undefined,
 ): void {
+  const complain = (second: unknown): void => console.error(error, second);
   try {
     if (onError === undefined) console.error(error);
-    else onError(error, request);
+    else Promise.resolve(onError(error, request)).catch(complain);
   } catch (second) {
-    console.error(error, second);
+    complain(second);
   }
 }
 
-/** A status with one line of plain text, by default its reason phrase. */
-export function plainResponse(status: StatusCode, text = status.reason ?? status.toString()): Response<string> {
+/** Whether an error says that work was given up: ours, or the platform's for an aborted signal. */
+export function isAbort(error: unknown): boolean {
+  return error instanceof HttpError ? error.code === "aborted" : error instanceof Error && error.name === "AbortError";
+}
+
+/** The status that answers an error: its own from 400 up, or else 500. */
+export function statusOf(error: unknown): number {
+  return error instanceof HttpError && error.status !== undefined && error.status >= 400 ? error.status : 500;
+}
+
+function plainResponse(code: number, text?: string): Response<string> {
+  const status = StatusCode.from(code);
   return new Response({
     status,
     headers: { "Content-Type": "text/plain; charset=utf-8", "X-Content-Type-Options": "nosniff" },
-    body: `${text.replace(/\p{Surrogate}/gu, "\ufffd")}\n`,
+    body: `${(text ?? status.reason ?? status.toString()).replace(/\p{Surrogate}/gu, "\ufffd")}\n`,
   });
+}
+
+/** The answer for a request that does not reach the handler. It tells the client why, whatever the status. */
+export function responseForRefusal(error: HttpError): Response<string> {
+  return plainResponse(error.status ?? 400, error.message);
 }
 
 /**
  * The answer for what a handler threw. An `HttpError` with a 4xx status is the client's fault and tells it why. All
- * else is reported, and the client learns only the status: the error's own from 500 up, or else 500.
+ * else is reported, and the client learns only the status.
  */
 export function responseForFailure(
   error: unknown,
   request: Request<Body> | undefined,
   onError: ErrorListener | undefined,
 ): Response<string> {
-  const code = error instanceof HttpError && error.status !== undefined && error.status >= 400 ? error.status : 500;
-  if (code < 500 && error instanceof HttpError) return plainResponse(StatusCode.from(code), error.message);
+  const status = statusOf(error);
+  if (status < 500 && error instanceof HttpError) return plainResponse(status, error.message);
   reportError(error, request, onError);
-  return plainResponse(StatusCode.from(code));
+  return plainResponse(status);
 }
 
-export function checkResponse(response: Response<BodySource>): Response<BodySource> {
-  if (response instanceof Response) return response;
-  throw wrongType("What a handler gives", "hopwire's Response", response);
-}
-
-/** Calls a handler, and answers for it where it fails. It never rejects. */
-export async function callHandler(
-  handler: Handler,
-  request: Request<Body>,
-  onError: ErrorListener | undefined,
-): Promise<Response<BodySource>> {
+/** Runs a conversion of what a peer sent, so that its refusal is answered with `status`. */
+export function blamingPeer<T>(status: number, convert: () => T): T {
   try {
-    return checkResponse(await handler(request));
+    return convert();
   } catch (error) {
-    return responseForFailure(error, request, onError);
+    if (!(error instanceof HttpError) || error.status !== undefined) throw error;
+    const { code, offset, cause } = error;
+    if (code === "invalid-argument" || code === "body-used") throw error;
+    throw new HttpError(error.message, { code, status, offset, cause });
   }
 }

@@ -1,7 +1,6 @@
 import { escapeBytes, INSPECT, type InspectArguments, inspectAs, verbatim } from "../bytes/display.js";
 import { checkFunction, wrongType } from "../internal/arguments.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
-import { INTERNAL, takeInternal } from "../internal/private-access.js";
 
 declare const valueType: unique symbol;
 
@@ -42,12 +41,6 @@ export class Extensions {
     if (!(init instanceof Extensions)) throw wrongType("Extensions", "an Extensions object", init);
     this.#newest = init.#newest;
   }
-
-  /** @internal */
-  static readonly [INTERNAL] = {
-    /** The function behind a lazy value that nobody has read yet. */
-    pendingCreator: <T>(extensions: Extensions, key: ExtensionKey<T>): unknown => extensions.#find(key)?.slot.create,
-  };
 
   /** Sorted, since the order of entries means nothing. */
   static #comparedEntries(extensions: Extensions): object[] {
@@ -120,7 +113,7 @@ export class Extensions {
     return new Extensions(this);
   }
 
-  /** The names of the keys. */
+  /** The names of the keys, in the order in which they were last stored. */
   toJSON(): string[] {
     return this.#entries().map(({ key }) => key.name);
   }
@@ -160,7 +153,5 @@ export class Extensions {
     return true;
   }
 }
-
-export const { pendingCreator } = takeInternal(Extensions);
 
 setTypeName(Extensions, "Extensions");

@@ -1,8 +1,8 @@
+import { offersUpgrade } from "../connection/upgrade.js";
 import { HttpError } from "../error/http-error.js";
 import { SEND_INTERIM } from "../handler/handler.js";
 import { deleteFields, type HeaderMap } from "../header/header-map.js";
 import { HeaderName } from "../header/header-name.js";
-import { offersUpgrade } from "../http1/connection/connection.js";
 import { invalidArgument, wrongType } from "../internal/arguments.js";
 import { Request } from "../message/request.js";
 import { Method } from "../method/method.js";

@@ -1,7 +1,9 @@
 import { Body, type BodySource } from "../body/body.js";
+import { acceptsOffer } from "../connection/upgrade.js";
 import { HttpError } from "../error/http-error.js";
 import { type ErrorListener, responseForFailure } from "../handler/failure.js";
 import { ABORT_SIGNAL, type Handler } from "../handler/handler.js";
+import { discard } from "../handler/outgoing-content.js";
 import { wrongType } from "../internal/arguments.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
@@ -18,16 +20,18 @@ export interface ReverseProxyOptions extends ForwardOptions {
   onError?: ErrorListener | undefined;
 }
 
-/** RFC 9110 7.8. Otherwise an upstream could open a tunnel that the rules had refused. */
-function checkSwitch(request: Request<Body>, response: Response<BodySource>): void {
-  const offered = request.headers.list("upgrade").map((protocol) => protocol.toString().toLowerCase());
-  const chosen = response.headers.list("upgrade");
-  if (chosen.length > 0 && chosen.every((protocol) => offered.includes(protocol.toString().toLowerCase()))) return;
-  void Body.from(response.body).cancel();
-  throw new HttpError("The upstream switched to a protocol that was not offered.", {
-    code: "unexpected-response",
-    status: 502,
-  });
+/** Why a response breaks the protocol, if it does. An upstream could otherwise open a tunnel that the rules had refused. */
+function faultOf(request: Request<Body>, response: Response<BodySource>): string | undefined {
+  const { code } = response.status;
+  if (code === 101 && !acceptsOffer(request, response)) return "switched to a protocol that was not offered";
+  return code === 205 && Body.from(response.body).length ? "sent content in a 205 response" : undefined;
+}
+
+function checkResponse(request: Request<Body>, response: Response<BodySource>): void {
+  const fault = faultOf(request, response);
+  if (fault === undefined) return;
+  discard(response);
+  throw new HttpError(`The upstream ${fault}.`, { code: "unexpected-response", status: 502 });
 }
 
 /** An error that has no status of its own is the upstream's. */
@@ -58,7 +62,7 @@ export function reverseProxy(options: ReverseProxyOptions): Handler {
       if (hopsLeft(request) === 0) return answerAsLastHop(request);
       const forwarded = forwardRequestBy(request, rules);
       const response = await send(forwarded);
-      if (response.status.code === 101) checkSwitch(forwarded, response);
+      checkResponse(forwarded, response);
       return forwardResponseAs(response, rules.via);
     } catch (error) {
       // A client that has left is no failure of the upstream's.

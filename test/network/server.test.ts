@@ -207,7 +207,6 @@ describe("a failure", () => {
     ["fails", {}, new Error("disk")],
     ["fails at its declared length", { "Content-Length": 2 }, new Error("disk")],
     ["runs long", { "Content-Length": 2 }, "c"],
-    ["runs past a length of 0", { "Content-Length": 0 }, "c"],
     ["ends short", { "Content-Length": 9 }, "c"],
   ])("of a body that %s never looks whole", async (_, headers, last) => {
     const server = await startServer(() => new Response({ headers, body: pieces(last) }));

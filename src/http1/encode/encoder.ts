@@ -7,7 +7,7 @@ import { Request } from "../../message/request.js";
 import { Response } from "../../message/response.js";
 import { Method, type MethodInput } from "../../method/method.js";
 import { Version } from "../../version/version.js";
-import { chunkedEnd, chunkStart } from "./chunked-encoder.js";
+import { chunk, chunkedEnd } from "./chunked-encoder.js";
 import { type Content, type EncodedHead, encodeRequestHead, encodeResponseHead } from "./head-encoder.js";
 
 /** A body that is all there. A string is sent as UTF-8. */
@@ -40,8 +40,7 @@ function encodeWhole(
   const { lines, framing } = encodeHead(version, { length: body.length, hasTrailers: trailers.size > 0 });
   if (framing.kind !== "chunked")
     return body.length === 0 ? fromByteString(`${lines}\r\n`) : concatBytes([`${lines}\r\n`, body]);
-  if (body.length === 0) return concatBytes([`${lines}\r\n${chunkedEnd(trailers)}`]);
-  return concatBytes([`${lines}\r\n${chunkStart(body.length)}`, body, `\r\n${chunkedEnd(trailers)}`]);
+  return concatBytes([`${lines}\r\n`, ...(body.length === 0 ? [] : chunk(body)), chunkedEnd(trailers)]);
 }
 
 /**

@@ -69,6 +69,12 @@ export class MessageParser<M extends Message<undefined>> {
     return this.#read();
   }
 
+  /** Stands in for `next` where it is not the peer's turn: gives no event, and lets go of the caller's arrays. */
+  pause(): undefined {
+    this.input.own();
+    return undefined;
+  }
+
   #read(): ParserEvent<M> | undefined {
     try {
       return this.#state === "head" ? this.#readHead() : this.#readBody();
@@ -149,8 +155,7 @@ export class MessageParser<M extends Message<undefined>> {
         return this.#endMessage();
       }
       default:
-        input.own();
-        return undefined;
+        return this.pause();
     }
     if (!this.#isEnded) return undefined;
     if (this.#state !== "length")

@@ -217,8 +217,7 @@ describe.each(Object.keys(SERVERS))("%s", (kind) => {
     ["is long", 2, false],
   ])("a body that %s is never taken for whole", async (_, length, throws) => {
     async function* body() {
-      yield bytes("ab");
-      yield bytes("c");
+      yield* ["a", "b", "c"].map(bytes);
       if (throws) throw new Error("broken");
     }
     const { send, errors } = await start(kind, () => new Response({ body: Body.from(body(), { length }) }));
@@ -399,7 +398,7 @@ describe("HTTP/1", () => {
   test("trailers after a declared length are an error, not a loss", async () => {
     const trailers = new HeaderMap();
     async function* body() {
-      yield bytes("abc");
+      yield* ["a", "bc"].map(bytes);
       trailers.set("X-Sum", "1");
     }
     const parts = { headers: { "Content-Length": 3 }, trailers };

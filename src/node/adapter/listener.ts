@@ -1,18 +1,18 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Http2ServerRequest, Http2ServerResponse } from "node:http2";
-import type { Body, BodySource } from "../../body/body.js";
+import type { Socket } from "node:net";
+import type { Body } from "../../body/body.js";
+import { Exchange, type ResponseSender } from "../../handler/exchange.js";
 import { ExchangeState } from "../../handler/exchange-state.js";
-import { type ErrorListener, reportError, responseForFailure } from "../../handler/failure.js";
-import { type Handler, SEND_INTERIM } from "../../handler/handler.js";
-import { answer, blamingPeer, discard } from "../../handler/served.js";
-import { invalidArgument, wrongType } from "../../internal/arguments.js";
+import { blamingPeer, type ErrorListener } from "../../handler/failure.js";
+import { type Handler, PEER } from "../../handler/handler.js";
+import { checkFunction, invalidArgument } from "../../internal/arguments.js";
 import type { Request } from "../../message/request.js";
-import type { Response } from "../../message/response.js";
-import { Version } from "../../version/version.js";
-import type { Carrier } from "./carrier.js";
-import { Http1Carrier } from "./http1-carrier.js";
-import { Http2Carrier } from "./http2-carrier.js";
-import { writeInterim, writeResponse } from "./response-writer.js";
+import { peerOf } from "../transport/peer.js";
+import { receiveHttp1 } from "./http1-request.js";
+import { Http1Sender } from "./http1-sender.js";
+import { receiveHttp2 } from "./http2-request.js";
+import { Http2Sender } from "./http2-sender.js";
 
 /** A listener for the `request` event of a `node:http`, `node:https` or `node:http2` server. */
 export type NodeListener = (
@@ -20,45 +20,34 @@ export type NodeListener = (
   response: ServerResponse | Http2ServerResponse,
 ) => void;
 
-/** Options for {@link toNodeListener}. */
+/** Options for {@transport toNodeListener}. */
 export interface NodeListenerOptions {
   /** Hears of each failure that the client is not told about. Defaults to `console.error`. */
   onError?: ErrorListener | undefined;
 }
 
-function carrierFor(...[incoming, outgoing, state]: [...Parameters<NodeListener>, ExchangeState]): Carrier {
-  if ("stream" in incoming && "stream" in outgoing) return new Http2Carrier(incoming, outgoing, state);
-  if ("headersDistinct" in incoming && "assignSocket" in outgoing) return new Http1Carrier(incoming, outgoing, state);
-  throw invalidArgument('The listener takes a request and its response. Add it to the "request" event.');
+/** The HTTP/1 connections on which a request was refused. Node goes on parsing them, and may have lost its place. */
+const refusedOn = new WeakSet<Socket>();
+
+function receiveOrClose(incoming: IncomingMessage, outgoing: ServerResponse, state: ExchangeState): Request<Body> {
+  try {
+    return receiveHttp1(incoming, state);
+  } catch (error) {
+    refusedOn.add(incoming.socket);
+    outgoing.shouldKeepAlive = false;
+    throw error;
+  }
 }
 
-async function exchange(
-  handler: Handler,
-  carrier: Carrier,
+function transportFor(
+  [incoming, outgoing]: Parameters<NodeListener>,
   state: ExchangeState,
-  onError: ErrorListener | undefined,
-): Promise<void> {
-  let request: Request<Body> | undefined;
-  let response: Response<BodySource> | undefined;
-  const fail = (error: unknown): void => {
-    if (state.isOver) return;
-    reportError(error, request, onError);
-    state.abort(error);
-    carrier.abort();
-  };
-  try {
-    request = blamingPeer(400, () => carrier.receive());
-    state.attach(request.extensions);
-    if (request.version !== Version.HTTP_10)
-      request.extensions.set(SEND_INTERIM, (interim) => writeInterim(carrier, state, interim));
-    response = await answer(handler, request, state, onError);
-    if (state.isOver) discard(response);
-    else await writeResponse(carrier, state, response, fail);
-  } catch (error) {
-    if (response !== undefined) discard(response, error);
-    if (carrier.isHeadSent || state.isOver) fail(error);
-    else await writeResponse(carrier, state, responseForFailure(error, request, onError), fail).catch(fail);
-  }
+): [sender: ResponseSender, receive: () => Request<Body>] {
+  if ("stream" in incoming && "stream" in outgoing)
+    return [new Http2Sender(outgoing, state), () => receiveHttp2(incoming, state)];
+  if ("headersDistinct" in incoming && "assignSocket" in outgoing)
+    return [new Http1Sender(incoming, outgoing, state), () => receiveOrClose(incoming, outgoing, state)];
+  throw invalidArgument('The listener takes a request and its response. Add it to the "request" event.');
 }
 
 /**
@@ -71,10 +60,19 @@ async function exchange(
  * http2.createSecureServer({ key, cert, allowHTTP1: true }, toNodeListener(handler)).listen(8443);
  */
 export function toNodeListener(handler: Handler, options: NodeListenerOptions = {}): NodeListener {
-  if (typeof handler !== "function") throw wrongType("The handler", "a function", handler);
+  checkFunction("The handler", handler);
   const { onError } = options;
   return (incoming, outgoing) => {
+    if (refusedOn.has(incoming.socket)) return;
     const state = new ExchangeState();
-    void exchange(handler, carrierFor(incoming, outgoing, state), state, onError);
+    const [sender, receive] = transportFor([incoming, outgoing], state);
+    const exchange = new Exchange(sender, state, onError);
+    try {
+      const request = blamingPeer(400, receive);
+      state.attach(request.extensions.set(PEER, peerOf(incoming.socket)));
+      exchange.run(handler, request);
+    } catch (error) {
+      exchange.refuse(error, incoming.method);
+    }
   };
 }

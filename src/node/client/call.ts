@@ -1,25 +1,17 @@
-import {
-  Body,
-  type BodySource,
-  bodyFromSource,
-  isWhole,
-  sourceOf,
-  takeContent,
-  type WholeContent,
-} from "../../body/body.js";
-import type { ChunkSource } from "../../body/chunk-source.js";
+import { Body, type BodySource, bodyFromSource, isWhole } from "../../body/body.js";
 import { HttpError } from "../../error/http-error.js";
 import { ExchangeState } from "../../handler/exchange-state.js";
 import { ABORT_SIGNAL, SEND_INTERIM } from "../../handler/handler.js";
+import { type Content, contentToSend, sizedBody, startReading } from "../../handler/outgoing-content.js";
 import type { HeadEvent } from "../../http1/events.js";
 import { switchesProtocol } from "../../http1/framing-fields.js";
 import type { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
 import { IncomingBody, readWholeBody } from "../transport/incoming-body.js";
-import { isSmall, sendSmall, sendStream, settlesAtOnce } from "../transport/outgoing-body.js";
+import { isSmall, sendSmall, sendStream } from "../transport/outgoing-body.js";
 import { TUNNEL } from "../transport/tunnel.js";
-import type { Applicant, Pool } from "./pool.js";
-import type { Channel, ChannelUser } from "./pooled-connection.js";
+import type { PendingRequest, Pool } from "./pool.js";
+import type { ConnectionUser, PooledConnection } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
 
 function aborted(cause: unknown): HttpError {
@@ -27,7 +19,7 @@ function aborted(cause: unknown): HttpError {
 }
 
 /** One request, from its wait for a connection to the end of its response's body. */
-export class Call implements Applicant, ChannelUser {
+export class Call implements PendingRequest, ConnectionUser {
   readonly response: Promise<Response<Body>>;
   needsFresh = false;
   readonly #request: Request<BodySource>;
@@ -36,10 +28,12 @@ export class Call implements Applicant, ChannelUser {
   readonly #findPool: () => Pool;
   readonly #signals: readonly AbortSignal[];
   readonly #length: number | undefined;
-  #content: WholeContent | ChunkSource;
+  #content: Content;
+  /** What the connection had received before this request. */
+  #receivedBefore = 0;
   readonly #stopWatching: (() => void) | undefined;
   #pool: Pool | undefined;
-  #channel: Channel | undefined;
+  #pooled: PooledConnection | undefined;
   #incoming: IncomingBody | undefined;
   #onContinue: (() => void) | undefined;
   #isOver = false;
@@ -52,7 +46,7 @@ export class Call implements Applicant, ChannelUser {
     settings: ClientSettings,
     findPool: () => Pool,
   ) {
-    const body = Body.from(request.body);
+    const body = sizedBody(request.body, request.headers);
     this.#request = request;
     this.#settings = settings;
     this.#findPool = findPool;
@@ -61,7 +55,7 @@ export class Call implements Applicant, ChannelUser {
       (each) => each !== undefined,
     );
     this.#length = body.length;
-    this.#content = takeContent(body);
+    this.#content = contentToSend(body);
     this.response = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
@@ -73,35 +67,36 @@ export class Call implements Applicant, ChannelUser {
     this.#acquire();
   }
 
-  use(channel: Channel): void {
-    this.#channel = channel;
-    channel.assign(this);
+  use(pooled: PooledConnection): void {
+    this.#pooled = pooled;
+    pooled.assign(this);
   }
 
   fail(error: unknown): void {
     if (this.#isOver) return;
-    const channel = this.#channel;
+    const pooled = this.#pooled;
     this.#finish(error);
-    channel?.discard();
+    pooled?.discard();
     this.#incoming?.cancel(error);
     this.#reject(error);
   }
 
   onReady(): void {
-    const channel = this.#channel;
-    if (channel === undefined) return;
-    const { link } = channel;
+    const pooled = this.#pooled;
+    if (pooled === undefined) return;
+    const { transport } = pooled;
     const content = this.#content;
     try {
-      const head = link.connection.writeHead(this.#request, this.#length);
-      if (isSmall(content) && !link.connection.isWaitingForContinue) {
-        sendSmall(link, head, content, this.#request.trailers);
-        channel.deadline.set(this.#settings.headTimeout);
+      this.#receivedBefore = transport.received;
+      transport.writer.head(this.#request, this.#length);
+      if (isSmall(content) && !transport.connection.isWaitingForContinue) {
+        sendSmall(transport, content, this.#request.trailers);
+        pooled.deadline.set(this.#settings.headTimeout);
         return;
       }
-      this.#stream(channel, head, sourceOf(content)).catch((error: unknown) => {
+      this.#stream(pooled, content).catch((error: unknown) => {
         // Where the socket failed, onChange decides: the response may have come first, or a retry may be due.
-        if (this.#channel === channel && error !== link.failure) this.fail(error);
+        if (this.#pooled === pooled && error !== transport.failure) this.fail(error);
       });
     } catch (error) {
       this.fail(error);
@@ -109,22 +104,22 @@ export class Call implements Applicant, ChannelUser {
   }
 
   onChange(): void {
-    const channel = this.#channel;
-    if (channel === undefined || this.#incoming !== undefined) {
+    const pooled = this.#pooled;
+    if (pooled === undefined || this.#incoming !== undefined) {
       this.#incoming?.wake();
       return;
     }
     try {
-      this.#readHeads(channel);
+      this.#readHeads(pooled);
     } catch (error) {
-      if (this.#canRetry(channel, error)) this.#retry(channel);
+      if (this.#canRetry(pooled, error)) this.#retry(pooled);
       else this.fail(error);
     }
   }
 
   onDeadline(): void {
     if (this.#onContinue !== undefined) this.#onContinue();
-    else this.fail(this.#channel?.link.timeout("did not answer", "headTimeout", this.#settings.headTimeout));
+    else this.fail(this.#pooled?.transport.timeout("did not answer", "headTimeout", this.#settings.headTimeout));
   }
 
   #acquire(): void {
@@ -132,62 +127,56 @@ export class Call implements Applicant, ChannelUser {
     this.#pool.acquire(this);
   }
 
-  async #stream(channel: Channel, head: string, source: ChunkSource): Promise<void> {
-    const { link, deadline } = channel;
-    let unsent = head;
-    if (link.connection.isWaitingForContinue) {
-      link.write(head);
-      unsent = "";
+  async #stream(pooled: PooledConnection, content: Content): Promise<void> {
+    const { transport, deadline } = pooled;
+    if (transport.connection.isWaitingForContinue) {
+      transport.send();
       deadline.set(this.#settings.continueTimeout);
       await new Promise<void>((resolve) => {
         this.#onContinue = resolve;
       });
-      if (this.#channel !== channel) return;
+      if (this.#pooled !== pooled) return;
       this.#onContinue = undefined;
       deadline.clear();
     }
-    const first = source.read();
-    if (!(await settlesAtOnce(first)) && link.connection.remaining > 0) {
-      link.write(unsent);
-      unsent = "";
-    }
-    await sendStream(link, unsent, first, source, this.#request.trailers);
-    if (this.#channel === channel && this.#incoming === undefined) deadline.set(this.#settings.headTimeout);
+    const started = isWhole(content) ? content : await startReading(content, this.#length, setImmediate);
+    await sendStream(transport, started, this.#request.trailers);
+    if (this.#pooled === pooled && this.#incoming === undefined) deadline.set(this.#settings.headTimeout);
   }
 
-  #readHeads(channel: Channel): void {
-    const { link } = channel;
-    for (let event = link.next(); event !== undefined; event = link.next()) {
+  #readHeads(pooled: PooledConnection): void {
+    const { transport } = pooled;
+    for (let event = transport.next(); event !== undefined; event = transport.next()) {
       if (event.type !== "head") continue;
       const { status } = event.message;
       if (!status.isInformational || status.code === 101) {
-        this.#deliver(channel, event);
+        this.#deliver(pooled, event);
         return;
       }
       this.#request.extensions.get(SEND_INTERIM)?.(event.message);
-      if (this.#channel !== channel) return;
+      if (this.#pooled !== pooled) return;
       if (status.code === 100) this.#onContinue?.();
     }
-    if (link.failure !== undefined) throw link.failure;
+    if (transport.failure !== undefined) throw transport.failure;
   }
 
-  #deliver(channel: Channel, { message, framing }: HeadEvent<Response>): void {
-    const { link } = channel;
-    channel.deadline.clear();
+  #deliver(pooled: PooledConnection, { message, framing }: HeadEvent<Response>): void {
+    const { transport } = pooled;
+    pooled.deadline.clear();
     if (switchesProtocol(this.#request.method, message.status)) {
-      this.#switch(channel, message);
+      this.#switch(pooled, message);
       return;
     }
     // A server that accepts the request without a 100 may still want the body.
     if (message.status.isSuccess) this.#onContinue?.();
     const release = (): void => {
       this.#finish(undefined);
-      channel.release();
+      pooled.release();
     };
-    link.readsToClose = framing.kind === "close";
-    let body = readWholeBody(link, framing);
+    transport.readsToClose = framing.kind === "close";
+    let body = readWholeBody(transport, framing);
     if (body === undefined) {
-      this.#incoming = new IncomingBody(link, framing, { onEnd: release, onStop: () => this.fail(undefined) });
+      this.#incoming = new IncomingBody(transport, framing, { onEnd: release, onStop: () => this.fail(undefined) });
       body = this.#incoming.body;
     } else {
       release();
@@ -195,16 +184,16 @@ export class Call implements Applicant, ChannelUser {
     this.#resolve(message.with({ body }));
   }
 
-  #switch(channel: Channel, message: Response): void {
-    channel.link.next();
-    if (channel.link.connection.state !== "switched") {
+  #switch(pooled: PooledConnection, message: Response): void {
+    pooled.transport.next();
+    if (pooled.transport.connection.state !== "switched") {
       throw new HttpError("The server switched protocols before the request was sent whole.", {
         code: "unexpected-response",
         status: 502,
       });
     }
     this.#finish(undefined);
-    const tunnel = channel.detach();
+    const tunnel = pooled.detach();
     // Whoever turns the response down cancels its body, and need not know of the tunnel.
     const response = message.with({
       body: bodyFromSource({ read: async () => undefined, cancel: () => void tunnel.destroy() }, 0),
@@ -214,30 +203,31 @@ export class Call implements Applicant, ChannelUser {
   }
 
   /** RFC 9112 9.3.1: a server may close an idle connection just as a request is sent on it. */
-  #canRetry({ isReused, link }: Channel, error: unknown): boolean {
+  #canRetry({ isReused, transport }: PooledConnection, error: unknown): boolean {
     const isLost =
       error instanceof HttpError && (error.code === "connection-closed" || error.code === "connection-failed");
     const canResend = isWhole(this.#content) || this.#request.body instanceof Blob;
-    return isLost && isReused && !link.connection.hasHeardBack && this.#request.method.isIdempotent && canResend;
+    const hasHeardBack = transport.received > this.#receivedBefore;
+    return isLost && isReused && !hasHeardBack && this.#request.method.isIdempotent && canResend;
   }
 
-  #retry(channel: Channel): void {
+  #retry(pooled: PooledConnection): void {
     if (!isWhole(this.#content)) {
       this.#content.cancel(undefined);
-      this.#content = takeContent(Body.from(this.#request.body));
+      this.#content = contentToSend(Body.from(this.#request.body));
     }
     // A new connection is not reused, so there is no second retry.
     this.needsFresh = true;
-    this.#channel = undefined;
+    this.#pooled = undefined;
     this.#onContinue = undefined;
-    channel.discard();
+    pooled.discard();
     this.#acquire();
   }
 
-  /** Lets go of everything but the channel. An upload that is still under way stops here. */
+  /** Lets go of everything but the connection. An upload that is still under way stops here. */
   #finish(reason: unknown): void {
     this.#isOver = true;
-    this.#channel = undefined;
+    this.#pooled = undefined;
     this.#pool?.withdraw(this);
     this.#stopWatching?.();
     for (const signal of this.#signals) signal.removeEventListener("abort", this.#abort);

@@ -1,6 +1,6 @@
 import type { Body, BodySource } from "../../body/body.js";
 import { HttpError } from "../../error/http-error.js";
-import { discard } from "../../handler/served.js";
+import { discard } from "../../handler/outgoing-content.js";
 import { invalidState, wrongType } from "../../internal/arguments.js";
 import { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";

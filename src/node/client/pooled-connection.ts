@@ -2,24 +2,25 @@ import { connect, isIP, type Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { connect as connectSecurely } from "node:tls";
 import { ClientConnection } from "../../http1/connection/client-connection.js";
+import type { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
 import { Deadline } from "../transport/deadline.js";
-import { Link, type LinkOwner } from "../transport/socket-transport.js";
+import { SocketTransport, type TransportOwner } from "../transport/socket-transport.js";
 import type { Origin } from "./destination.js";
 import type { ClientSettings } from "./settings.js";
 
-/** Whoever has the use of a channel. */
-export interface ChannelUser {
-  /** The channel is connected, and the server's certificate was accepted. */
+/** Whoever has the use of a connection. */
+export interface ConnectionUser {
+  /** The connection is connected, and the server's certificate was accepted. */
   onReady(): void;
   /** Bytes have come, or the socket has ended or failed. */
   onChange(): void;
   onDeadline(): void;
 }
 
-export interface ChannelOwner {
-  onFree(channel: Channel): void;
-  onGone(channel: Channel): void;
+export interface ConnectionOwner {
+  onFree(pooled: PooledConnection): void;
+  onGone(pooled: PooledConnection): void;
 }
 
 function open({ isSecure, hostname: host, port }: Origin, { tls }: ClientSettings): Socket {
@@ -35,22 +36,22 @@ function open({ isSecure, hostname: host, port }: Origin, { tls }: ClientSetting
 }
 
 /** One connection of a pool, through its life: connecting, in use, idle, gone. */
-export class Channel implements LinkOwner {
-  readonly link: Link<Response, ClientConnection>;
+export class PooledConnection implements TransportOwner {
+  readonly transport: SocketTransport<Response, Request<unknown>, ClientConnection>;
   /** Shared by all its phases, and set by whoever uses it. */
   readonly deadline = new Deadline(() => this.#expire());
   /** Whether it has carried an exchange before. */
   isReused = false;
   readonly #settings: ClientSettings;
-  readonly #owner: ChannelOwner;
+  readonly #owner: ConnectionOwner;
   #isConnected = false;
-  #user: ChannelUser | undefined;
+  #user: ConnectionUser | undefined;
 
-  constructor(origin: Origin, settings: ClientSettings, owner: ChannelOwner) {
+  constructor(origin: Origin, settings: ClientSettings, owner: ConnectionOwner) {
     this.#settings = settings;
     this.#owner = owner;
     const socket = open(origin, settings).setNoDelay(true).setKeepAlive(true, 60_000);
-    this.link = new Link(socket, new ClientConnection(settings.parser), settings, this);
+    this.transport = new SocketTransport(socket, new ClientConnection(settings.parser), settings, this);
     this.deadline.set(settings.connectTimeout);
     socket.once(origin.isSecure ? "secureConnect" : "connect", () => {
       this.#isConnected = true;
@@ -59,50 +60,50 @@ export class Channel implements LinkOwner {
     });
   }
 
-  assign(user: ChannelUser): void {
+  assign(user: ConnectionUser): void {
     this.#user = user;
     if (!this.#isConnected) return;
     this.deadline.clear();
-    this.link.socket.ref();
+    this.transport.socket.ref();
     user.onReady();
   }
 
   /** Goes back to the pool where the connection is clean, and else closes. */
   release(): void {
-    const { link } = this;
+    const { transport } = this;
     this.#user = undefined;
     // Bytes that a paused socket still holds are as stray as those that were fed.
     if (
-      link.connection.state !== "idle" ||
-      link.failure !== undefined ||
-      link.isEnded ||
-      link.socket.readableLength > 0
+      transport.connection.state !== "idle" ||
+      transport.failure !== undefined ||
+      transport.isEnded ||
+      transport.socket.readableLength > 0
     ) {
-      link.destroy();
+      transport.destroy();
       return;
     }
     this.isReused = true;
     this.deadline.set(this.#settings.idleTimeout);
-    link.socket.unref();
+    transport.socket.unref();
     this.#owner.onFree(this);
   }
 
   /** Closes it, without telling its user. */
   discard(): void {
     this.#user = undefined;
-    this.link.destroy();
+    this.transport.destroy();
   }
 
   /** Leaves the pool, after a protocol switch. */
   detach(): Duplex {
     this.#user = undefined;
     this.onClose();
-    return this.link.detach();
+    return this.transport.detach();
   }
 
   onInput(): void {
     if (this.#user !== undefined) this.#user.onChange();
-    else if (this.link.connection.state !== "idle") this.link.destroy();
+    else if (this.transport.connection.state !== "idle") this.transport.destroy();
   }
 
   onClose(): void {
@@ -113,8 +114,10 @@ export class Channel implements LinkOwner {
 
   #expire(): void {
     if (!this.#isConnected)
-      this.link.destroy(this.link.timeout("accepted no connection", "connectTimeout", this.#settings.connectTimeout));
-    else if (this.#user === undefined) this.link.destroy();
+      this.transport.destroy(
+        this.transport.timeout("accepted no connection", "connectTimeout", this.#settings.connectTimeout),
+      );
+    else if (this.#user === undefined) this.transport.destroy();
     else this.#user.onDeadline();
   }
 }

@@ -2,9 +2,9 @@ import type { ConnectionOptions } from "node:tls";
 import { type ParserOptions, parserOptionsIn } from "../../http1/parse/rules.js";
 import { readLimit } from "../../internal/arguments.js";
 import { readTimeout } from "../transport/deadline.js";
-import type { LinkSettings } from "../transport/socket-transport.js";
+import type { TransportSettings } from "../transport/socket-transport.js";
 
-/** Options for a {@link Client}. Times are in milliseconds, and `Infinity` lifts a time or a limit. */
+/** Options for a {@transport Client}. Times are in milliseconds, and `Infinity` lifts a time or a limit. */
 export interface ClientOptions extends ParserOptions {
   /** Options of `tls.connect`, such as `ca`. Certificates are verified unless these say otherwise. */
   tls?: ConnectionOptions | undefined;
@@ -26,7 +26,7 @@ export interface ClientOptions extends ParserOptions {
   idleTimeout?: number | undefined;
 }
 
-export interface ClientSettings extends LinkSettings {
+export interface ClientSettings extends TransportSettings {
   readonly parser: ParserOptions;
   readonly tls: ConnectionOptions | undefined;
   readonly maxConnections: number;

@@ -1,8 +1,9 @@
 import { sensitiveHeaders } from "node:http2";
 import { equalsIgnoringCase } from "../../bytes/ascii.js";
+import { fromByteString } from "../../bytes/byte-string.js";
 import { HttpError } from "../../error/http-error.js";
-import { badRequest, checkHost, receivedTarget } from "../../handler/request-checks.js";
-import { blamingPeer } from "../../handler/served.js";
+import { blamingPeer } from "../../handler/failure.js";
+import { badRequest, checkForeignHead } from "../../handler/request-checks.js";
 import { HeaderMap } from "../../header/header-map.js";
 import { HeaderValue } from "../../header/header-value.js";
 import { wrongType } from "../../internal/arguments.js";
@@ -77,11 +78,12 @@ export function fromHttp2Request(headers: Http2Headers, rawHeaders?: readonly st
   }
   return blamingPeer(400, () => {
     const method = Method.from(pseudoHeader(headers, ":method"));
-    const target = receivedTarget(method, pseudoHeader(headers, method === Method.CONNECT ? ":authority" : ":path"));
-    if (target.form === "absolute") throw badRequest("invalid-target", ':path is a URI. Send a path or "*".');
+    const target = fromByteString(pseudoHeader(headers, method === Method.CONNECT ? ":authority" : ":path"));
     const fields = withHost(fromHttp2Headers(headers, rawHeaders), headers);
-    checkHost(fields);
-    return new Request({ method, target, version: Version.HTTP_2, headers: fields });
+    const request = new Request({ method, target, version: Version.HTTP_2, headers: fields });
+    if (request.target.form === "absolute") throw badRequest("invalid-target", ':path is a URI. Send a path or "*".');
+    checkForeignHead(request);
+    return request;
   });
 }
 

@@ -1,7 +1,7 @@
 import { sensitiveHeaders } from "node:http2";
 import { parseConnectionHeader } from "../../connection/connection-header.js";
 import { HttpError } from "../../error/http-error.js";
-import { declaredLength, withoutChunking } from "../../handler/sized-body.js";
+import { declaredLength, withoutChunking } from "../../handler/outgoing-content.js";
 import type { HeaderMapInput } from "../../header/header-input.js";
 import { HeaderMap } from "../../header/header-map.js";
 import { formMismatch } from "../../http1/framing-fields.js";

@@ -37,7 +37,7 @@ export class Acceptor {
     const timer = setTimeout(
       () => {
         for (const [tcp, session] of this.#sessions) {
-          session?.link.destroy();
+          session?.transport.destroy();
           tcp.destroy();
         }
       },

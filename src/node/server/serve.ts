@@ -9,7 +9,7 @@ import { LONGEST_DELAY } from "../transport/deadline.js";
 import { Acceptor } from "./acceptor.js";
 import { type ServeOptions, serverSettings } from "./settings.js";
 
-/** Options for {@link Server.close}. */
+/** Options for {@transport Server.close}. */
 export interface CloseOptions {
   /** After this many milliseconds, whatever is still open is cut, switched connections too. 10 s. */
   timeout?: number | undefined;

@@ -1,18 +1,18 @@
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { HttpError } from "../../error/http-error.js";
-import { plainResponse } from "../../handler/failure.js";
+import { responseForRefusal } from "../../handler/failure.js";
 import { PEER } from "../../handler/handler.js";
+import { isInHead } from "../../http1/connection/connection.js";
 import { ServerConnection } from "../../http1/connection/server-connection.js";
 import { Extensions } from "../../message/extensions.js";
-import type { Request } from "../../message/request.js";
-import { StatusCode } from "../../status/status-code.js";
 import { Deadline } from "../transport/deadline.js";
 import { sendSmall } from "../transport/outgoing-body.js";
-import { Link, type LinkOwner } from "../transport/socket-transport.js";
+import { peerOf } from "../transport/peer.js";
+import { SocketTransport, type TransportOwner } from "../transport/socket-transport.js";
 import { dateLine } from "./date-line.js";
-import { Exchange, type ExchangeHost } from "./exchange.js";
 import type { ServerSettings } from "./settings.js";
+import { type SenderHost, type ServerTransport, SocketSender } from "./socket-sender.js";
 
 /** How long input is thrown away after the last response, so that a reset does not destroy it (RFC 9112 9.6). */
 const LINGER_MS = 2000;
@@ -25,12 +25,12 @@ const LINGER_MS = 2000;
 type Phase = "idle" | "head" | "answering" | "draining" | "flushing" | "closing";
 
 /** Runs the exchanges of one connection in order, and decides when it ends. */
-export class Session implements LinkOwner, ExchangeHost {
-  readonly link: Link<Request, ServerConnection>;
+export class Session implements TransportOwner, SenderHost {
+  readonly transport: ServerTransport;
   readonly extensions = new Extensions();
   readonly #deadline = new Deadline(() => this.#expire());
   #phase: Phase = "idle";
-  #exchange: Exchange | undefined;
+  #sender: SocketSender | undefined;
   #isReading = false;
   #isWaitingForHandler = false;
   #drainBudget = 0;
@@ -42,22 +42,15 @@ export class Session implements LinkOwner, ExchangeHost {
     tcp: Socket,
     readonly settings: ServerSettings,
   ) {
-    this.link = new Link(socket, new ServerConnection(settings.parser), settings, this, tcp);
-    this.extensions.set(
-      PEER,
-      Object.freeze({
-        address: tcp.remoteAddress,
-        port: tcp.remotePort,
-        scheme: "encrypted" in socket ? "https" : "http",
-      }),
-    );
+    this.transport = new SocketTransport(socket, new ServerConnection(settings.parser), settings, this, tcp);
+    this.extensions.set(PEER, peerOf(socket));
     this.#deadline.set(settings.headTimeout);
   }
 
   /** Ends the connection now where it is idle, and else after the current exchange. */
   shutDown(): void {
-    this.link.connection.disableKeepAlive();
-    if (this.#phase === "idle") this.#close(this.link.socket.bytesWritten > 0 ? LINGER_MS : 0);
+    this.transport.connection.disableKeepAlive();
+    if (this.#phase === "idle") this.#close(this.transport.socket.bytesWritten > 0 ? LINGER_MS : 0);
   }
 
   onInput(): void {
@@ -66,27 +59,27 @@ export class Session implements LinkOwner, ExchangeHost {
     } else if (this.#phase === "draining") {
       this.#drain();
     } else if (this.#phase === "answering") {
-      this.#exchange?.incoming?.wake();
-      if (this.link.isEnded) this.onWait(this.#isWaitingForHandler);
+      this.#sender?.incoming?.wake();
+      if (this.transport.isEnded) this.onWait(this.#isWaitingForHandler);
     }
   }
 
   onClose(failure: HttpError): void {
     this.#phase = "closing";
     this.#deadline.dispose();
-    this.#exchange?.abort(failure);
+    this.#sender?.abort(failure);
   }
 
   /** A client that has closed its side may have left, or may be listening. Only a write would tell. */
   onWait(isWaiting: boolean): void {
     this.#isWaitingForHandler = isWaiting;
-    if (!this.link.isEnded || this.#phase !== "answering") return;
+    if (!this.transport.isEnded || this.#phase !== "answering") return;
     if (isWaiting) this.#deadline.set(this.settings.halfCloseTimeout);
     else this.#deadline.clear();
   }
 
   onAnswered(onSwitch: ((connection: Duplex) => void) | undefined): void {
-    const incoming = this.#exchange?.incoming;
+    const incoming = this.#sender?.incoming;
     this.#onSwitch = onSwitch;
     if (incoming === undefined || incoming.isComplete) {
       this.#proceed();
@@ -107,16 +100,16 @@ export class Session implements LinkOwner, ExchangeHost {
     this.#isReading = true;
     try {
       while (this.#phase === "idle" || this.#phase === "head") {
-        const event = this.link.next();
+        const event = this.transport.next();
         if (event?.type !== "head") {
           this.#awaitRequest();
           return;
         }
         this.#phase = "answering";
         this.#deadline.clear();
-        this.#exchange = new Exchange(this, event);
+        this.#sender = new SocketSender(this, event);
         this.onWait(true);
-        this.#exchange.run();
+        this.#sender.run();
       }
     } catch (error) {
       if (!(error instanceof HttpError)) throw error;
@@ -127,8 +120,8 @@ export class Session implements LinkOwner, ExchangeHost {
   }
 
   #awaitRequest(): void {
-    const { connection } = this.link;
-    if (connection.isInHead) {
+    const { connection } = this.transport;
+    if (isInHead(connection)) {
       if (this.#phase === "idle") this.#deadline.set(this.settings.headTimeout);
       this.#phase = "head";
     } else if (connection.state === "closed") {
@@ -137,12 +130,12 @@ export class Session implements LinkOwner, ExchangeHost {
   }
 
   #drain(): void {
-    const { link } = this;
+    const { transport } = this;
     try {
-      while (this.#drainBudget >= 0 && link.connection.state !== "closed") {
-        const before = link.connection.unreadBytes;
-        const event = link.next();
-        this.#drainBudget -= before - link.connection.unreadBytes;
+      while (this.#drainBudget >= 0 && transport.connection.state !== "closed") {
+        const before = transport.connection.unreadBytes;
+        const event = transport.next();
+        this.#drainBudget -= before - transport.connection.unreadBytes;
         if (event?.type === "end") {
           this.#proceed();
           return;
@@ -157,20 +150,20 @@ export class Session implements LinkOwner, ExchangeHost {
 
   /** Both messages of an exchange are complete. */
   #proceed(): void {
-    const { link } = this;
-    this.#exchange = undefined;
-    if (link.failure !== undefined) return;
+    const { transport } = this;
+    this.#sender = undefined;
+    if (transport.failure !== undefined) return;
     if (this.#onSwitch !== undefined) {
       this.#phase = "closing";
       this.#deadline.dispose();
-      this.#onSwitch(link.detach());
-    } else if (link.connection.state === "closed") {
+      this.#onSwitch(transport.detach());
+    } else if (transport.connection.state === "closed") {
       this.#close(LINGER_MS);
-    } else if (link.isCongested) {
+    } else if (transport.isCongested) {
       this.#phase = "flushing";
       this.#deadline.clear();
-      // A rejection means that the link has closed, and onClose has dealt with that.
-      link.drained().then(
+      // A rejection means that the transport has closed, and onClose has dealt with that.
+      transport.drained().then(
         () => this.#proceed(),
         () => {},
       );
@@ -182,23 +175,24 @@ export class Session implements LinkOwner, ExchangeHost {
   }
 
   #refuse(error: HttpError): void {
-    const response = plainResponse(StatusCode.from(error.status ?? 400), error.message);
+    const response = responseForRefusal(error);
     const body = Buffer.from(response.body);
-    sendSmall(this.link, this.link.connection.writeHead(response, body.length, dateLine()), body, response.trailers);
+    this.transport.writer.head(response, body.length, dateLine());
+    sendSmall(this.transport, body, response.trailers);
     this.#close(LINGER_MS);
   }
 
   #close(linger: number): void {
     this.#phase = "closing";
     this.#deadline.clear();
-    this.link.finish(() => (linger === 0 ? this.link.destroy() : this.#deadline.set(linger)));
+    this.transport.finish(() => (linger === 0 ? this.transport.destroy() : this.#deadline.set(linger)));
   }
 
   #expire(): void {
     if (this.#phase === "head")
-      this.#refuse(this.link.timeout("did not finish its head", "headTimeout", this.settings.headTimeout));
+      this.#refuse(this.transport.timeout("did not finish its head", "headTimeout", this.settings.headTimeout));
     else if (this.#phase === "idle") this.#close(0);
     else if (this.#phase === "draining") this.#close(LINGER_MS);
-    else this.link.destroy();
+    else this.transport.destroy();
   }
 }

@@ -5,9 +5,9 @@ import type { Handler } from "../../handler/handler.js";
 import { type ParserOptions, parserOptionsIn } from "../../http1/parse/rules.js";
 import { readLimit, wrongType } from "../../internal/arguments.js";
 import { readTimeout } from "../transport/deadline.js";
-import type { LinkSettings } from "../transport/socket-transport.js";
+import type { TransportSettings } from "../transport/socket-transport.js";
 
-/** Options for {@link serve}. Times are in milliseconds, and `Infinity` lifts a time or a limit. */
+/** Options for {@transport serve}. Times are in milliseconds, and `Infinity` lifts a time or a limit. */
 export interface ServeOptions extends ParserOptions {
   /** Defaults to 127.0.0.1. */
   host?: string | undefined;
@@ -35,7 +35,7 @@ export interface ServeOptions extends ParserOptions {
   maxConnections?: number | undefined;
 }
 
-export interface ServerSettings extends LinkSettings {
+export interface ServerSettings extends TransportSettings {
   readonly handler: Handler;
   readonly onError: ErrorListener | undefined;
   readonly parser: ParserOptions;

@@ -4,7 +4,7 @@ import { concatBytes } from "../../bytes/byte-buffer.js";
 import { HttpError } from "../../error/http-error.js";
 import type { Framing } from "../../http1/events.js";
 import { Deadline } from "./deadline.js";
-import type { AnyLink } from "./socket-transport.js";
+import type { AnyTransport } from "./socket-transport.js";
 
 export interface BodyListener {
   /** A reader wants data that has not arrived. */
@@ -15,33 +15,33 @@ export interface BodyListener {
 }
 
 /** The body of the message whose head was just read, where all of it has arrived. It costs no promise and no timer. */
-export function readWholeBody(link: AnyLink, framing: Framing): Body | undefined {
+export function readWholeBody(transport: AnyTransport, framing: Framing): Body | undefined {
   if (framing.kind === "none") {
-    link.next();
+    transport.next();
     return Body.from();
   }
-  if (framing.kind !== "length" || link.connection.unreadBytes < framing.length) return undefined;
+  if (framing.kind !== "length" || transport.connection.unreadBytes < framing.length) return undefined;
   const pieces: Uint8Array[] = [];
-  for (let event = link.next(); event?.type === "data"; event = link.next()) pieces.push(event.bytes);
+  for (let event = transport.next(); event?.type === "data"; event = transport.next()) pieces.push(event.bytes);
   return Body.from(pieces.length > 1 ? concatBytes(pieces) : pieces[0]);
 }
 
 /** A body that is still arriving. Its bytes wait in the connection, and only a read takes them out. */
 export class IncomingBody implements ChunkSource {
   readonly body: Body;
-  readonly #link: AnyLink;
+  readonly #transport: AnyTransport;
   readonly #listener: BodyListener;
   readonly #deadline: Deadline;
   #wake: (() => void) | undefined;
   #isOver = false;
   #failure: { readonly error: unknown } | undefined;
 
-  constructor(link: AnyLink, framing: Framing, listener: BodyListener) {
+  constructor(transport: AnyTransport, framing: Framing, listener: BodyListener) {
     this.body = bodyFromSource(this, framing.kind === "length" ? framing.length : undefined);
-    this.#link = link;
+    this.#transport = transport;
     this.#listener = listener;
     this.#deadline = new Deadline(() =>
-      this.cancel(link.timeout("sent no more of the body", "bodyTimeout", link.settings.bodyTimeout)),
+      this.cancel(transport.timeout("sent no more of the body", "bodyTimeout", transport.settings.bodyTimeout)),
     );
   }
 
@@ -58,16 +58,16 @@ export class IncomingBody implements ChunkSource {
   }
 
   async read(): Promise<Uint8Array | undefined> {
-    const link = this.#link;
+    const transport = this.#transport;
     try {
       while (!this.#isOver) {
-        const event = link.next();
+        const event = transport.next();
         if (event?.type === "data") return event.bytes;
         if (event !== undefined) {
           this.#finish();
           this.#listener.onEnd?.();
-        } else if (link.failure !== undefined) {
-          throw link.failure;
+        } else if (transport.failure !== undefined) {
+          throw transport.failure;
         } else {
           await this.#input();
         }
@@ -94,7 +94,7 @@ export class IncomingBody implements ChunkSource {
   }
 
   #input(): Promise<void> {
-    this.#deadline.set(this.#link.settings.bodyTimeout);
+    this.#deadline.set(this.#transport.settings.bodyTimeout);
     return new Promise((resolve) => {
       this.#wake = resolve;
       this.#listener.onWait?.();

@@ -2,8 +2,10 @@ import { AsyncResource } from "node:async_hooks";
 import type { Socket } from "node:net";
 import { Duplex, Readable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { writeByteString } from "../../bytes/byte-string.js";
 import { HttpError } from "../../error/http-error.js";
-import type { Connection } from "../../http1/connection/connection.js";
+import { type Connection, writerOf } from "../../http1/connection/connection.js";
+import type { MessageWriter, Piece } from "../../http1/connection/message-writer.js";
 import type { ParserEvent } from "../../http1/events.js";
 import type { Message } from "../../message/message.js";
 import { afterReads, holdWrites } from "./batch.js";
@@ -19,34 +21,58 @@ const TURN_BYTES = 128 * 1024;
 /** What a write costs beside its bytes. */
 const WRITE_COST = 2048;
 
-export interface LinkSettings {
+export interface TransportSettings {
   /** Whom the other end is called in errors, and the statuses that its faults get. */
   readonly peer: { readonly name: string; readonly failed: number; readonly slow: number };
   readonly bodyTimeout: number;
   readonly writeTimeout: number;
 }
 
-export interface LinkOwner {
+export interface TransportOwner {
   /** Bytes, or their end, have been fed to the connection. */
   onInput(): void;
   /** The socket is gone. What it had delivered can still be read. */
   onClose(failure: HttpError): void;
 }
 
-export type AnyLink = Link<Message<undefined>, Connection<Message<undefined>, Message<unknown>, never>>;
+function joinedIfSmall(pieces: readonly Piece[]): Uint8Array | undefined {
+  let length = 0;
+  for (const piece of pieces) {
+    if (typeof piece !== "string" && piece.length > JOIN_BYTES) return undefined;
+    length += piece.length;
+  }
+  const joined = Buffer.allocUnsafe(length);
+  let at = 0;
+  for (const piece of pieces) {
+    if (typeof piece === "string") writeByteString(piece, joined, at);
+    else joined.set(piece, at);
+    at += piece.length;
+  }
+  return joined;
+}
 
-/** A socket joined to a connection, with backpressure both ways. The server and the client both stand on it. */
-export class Link<In extends Message<undefined>, C extends Connection<In, Message<unknown>, never>> {
+export type AnyTransport = SocketTransport<Message<undefined>, never, Connection<Message<undefined>, never, never>>;
+
+/** A socket joined to a connection, with backpressure both ways. The server and the client both use it. */
+export class SocketTransport<
+  In extends Message<undefined>,
+  Out extends Message<unknown>,
+  C extends Connection<In, Out, never>,
+> {
+  /** Write to it, and then call `send`. */
+  readonly writer: MessageWriter<Out>;
   /** Why the socket is gone, once it is. */
   failure: HttpError | undefined;
+  /** How many bytes the peer has sent. */
+  received = 0;
   /** Whether the peer has closed its side. */
   isEnded = false;
   /** Set where the end of the input is the end of a body, so that it must not be mistaken. */
   readsToClose = false;
-  readonly #owner: LinkOwner;
+  readonly #owner: TransportOwner;
   readonly #tcp: Socket;
   /** Keeps one connection's `AsyncLocalStorage` out of the next one's in the same batch. */
-  readonly #scope = new AsyncResource("HopwireLink");
+  readonly #scope = new AsyncResource("HopwireSocket");
   readonly #writeDeadline = new Deadline(() =>
     this.destroy(this.timeout("took nothing more", "writeTimeout", this.settings.writeTimeout)),
   );
@@ -59,11 +85,12 @@ export class Link<In extends Message<undefined>, C extends Connection<In, Messag
   constructor(
     readonly socket: Socket,
     readonly connection: C,
-    readonly settings: LinkSettings,
-    owner: LinkOwner,
+    readonly settings: TransportSettings,
+    owner: TransportOwner,
     /** The socket under a TLS one. */
     tcp = socket,
   ) {
+    this.writer = writerOf(connection);
     this.#tcp = tcp;
     this.#owner = owner;
     // A peer that has finished sending may still be waiting for an answer.
@@ -82,29 +109,19 @@ export class Link<In extends Message<undefined>, C extends Connection<In, Messag
     return event;
   }
 
-  /** Writes byte strings around some content: at the end of this turn, or at once where the caller's array is used as it is. */
-  write(before: string, content: Uint8Array | string = "", after = ""): void {
+  /** Sends the writer's output at the end of this turn, or at once where that has a caller's array, which is not copied. */
+  send(): void {
     const { socket } = this;
-    if (!socket.writable) return;
+    const pieces = this.writer.take();
+    if (!socket.writable || pieces.length === 0) return;
     holdWrites(socket);
-    if (typeof content === "string" || content.length === 0) {
-      const text = before + (typeof content === "string" ? content : "") + after;
-      if (text !== "") socket.write(text, "latin1");
-    } else if (before === "" && after === "") {
-      socket.write(content);
-      this.flush();
-    } else if (content.length <= JOIN_BYTES) {
-      const joined = Buffer.allocUnsafe(before.length + content.length + after.length);
-      joined.write(before, "latin1");
-      joined.set(content, before.length);
-      if (after !== "") joined.write(after, before.length + content.length, "latin1");
+    const joined = pieces.length === 1 ? undefined : joinedIfSmall(pieces);
+    if (joined !== undefined) {
       socket.write(joined);
-    } else {
-      if (before !== "") socket.write(before, "latin1");
-      socket.write(content);
-      if (after !== "") socket.write(after, "latin1");
-      this.flush();
+      return;
     }
+    for (const piece of pieces) socket.write(piece, "latin1");
+    if (pieces.length > 1 || typeof pieces[0] !== "string") this.flush();
   }
 
   /** Sends what is held now. */
@@ -147,7 +164,7 @@ export class Link<In extends Message<undefined>, C extends Connection<In, Messag
     const { socket } = this;
     this.flush();
     // Where a body runs to the close, only a reset tells the peer that it was cut. A Unix socket has none.
-    const isCut = this.connection.framing.kind === "close" && (!socket.writableEnded || socket.writableLength > 0);
+    const isCut = this.writer.runsToClose && (!socket.writableEnded || socket.writableLength > 0);
     if (isCut && !socket.destroyed && this.#tcp.remoteAddress !== undefined) this.#tcp.resetAndDestroy();
     socket.destroy();
     this.#close(reason);
@@ -186,6 +203,7 @@ export class Link<In extends Message<undefined>, C extends Connection<In, Messag
 
   readonly #receive = (bytes: Uint8Array): void => {
     if (this.#isDiscarding || this.failure !== undefined) return;
+    this.received += bytes.length;
     this.connection.feed(bytes);
     if (this.connection.unreadBytes >= READ_AHEAD_BYTES) {
       this.#isPaused = true;
@@ -205,7 +223,8 @@ export class Link<In extends Message<undefined>, C extends Connection<In, Messag
     // What came just before must be seen first: it may be the head of a body that runs to the close, or a switch.
     if (!this.#isDiscarding) this.#notify();
     if (this.#isDetached) return;
-    // Node reports a reset that comes right behind data as a clean end. A write of nothing finds the difference.
+    // Node reports a reset that comes right behind data as a clean end. An empty write fails after a reset, and
+    // succeeds after a clean close.
     if (this.readsToClose && this.socket.writable) this.socket.write("", (error) => error || this.#passEnd());
     else this.#passEnd();
   };

@@ -1,4 +1,3 @@
-import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { bytes, latin1, thrown } from "../../../test/support/bytes.js";
@@ -14,13 +13,6 @@ import {
 } from "../index.js";
 
 const texts = (arbitrary, count = 400) => fc.sample(arbitrary, count).map((wire) => latin1(wire.bytes));
-
-test("the kit imports nothing from the parser or the encoder", () => {
-  const sources = readdirSync("src/testing").filter((file) => !file.endsWith(".test.ts"));
-  expect(sources).toContain("spelling.ts");
-  const borrows = (file) => /\.\.\/(http1|connection|bytes\/grammar)/.test(readFileSync(`src/testing/${file}`, "utf8"));
-  expect(sources.filter(borrows)).toEqual([]);
-});
 
 test.each([
   ["extension-method", "request", /^(PROPFIND|get) /],

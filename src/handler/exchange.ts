@@ -1,0 +1,159 @@
+import { type Body, type BodySource, isWhole } from "../body/body.js";
+import { HttpError } from "../error/http-error.js";
+import { HeaderMap } from "../header/header-map.js";
+import { hasMembers } from "../internal/plain-object.js";
+import type { Request } from "../message/request.js";
+import { Response } from "../message/response.js";
+import { Method } from "../method/method.js";
+import type { ExchangeState } from "./exchange-state.js";
+import {
+  type ErrorListener,
+  isAbort,
+  reportError,
+  responseForFailure,
+  responseForRefusal,
+  statusOf,
+} from "./failure.js";
+import { type Handler, SEND_INTERIM } from "./handler.js";
+import { discard, startReading } from "./outgoing-content.js";
+import { checkTargetHost } from "./request-checks.js";
+import {
+  planInterim,
+  planResponse,
+  type RequestHead,
+  type ResponsePlan,
+  type TransportCheck,
+} from "./response-plan.js";
+
+/** A transport's side of one exchange. It ends or aborts the `ExchangeState` when the response is out or the client is gone. */
+export interface ResponseSender {
+  readonly checkSendable: TransportCheck;
+  readonly inNextTurn: (task: () => void) => void;
+  /** Absent where the transport has no 1xx responses. */
+  readonly sendInterim: ((response: Response) => void) | undefined;
+  /** Whether it needs a response even after the client has left. */
+  readonly mustAnswer?: boolean;
+  /** Whether reading the request's body has failed. */
+  readonly hasRequestFailed?: boolean;
+  /** It throws only where nothing was sent. A rejection means that the response has begun and cannot be completed. */
+  send(plan: ResponsePlan): Promise<void> | undefined;
+  /** Ends the response in a way that no client takes for its proper end. */
+  cut(): void;
+  /** Releases what a response that is not sent holds beside its body. */
+  discard?(response: Response<unknown>): void;
+}
+
+/** The answer to a failure can fail too, where the transport cannot send its status. A plain 500 then follows. */
+const MOST_ANSWERS_TO_FAILURES = 2;
+
+/** Takes one request through a handler to a transport. With a whole body and a handler that does not wait, it makes no promise. */
+export class Exchange {
+  readonly #sender: ResponseSender;
+  readonly #state: ExchangeState;
+  readonly #onError: ErrorListener | undefined;
+  #request: Request<Body> | undefined;
+  #isHeadSent = false;
+  #failures = 0;
+
+  constructor(sender: ResponseSender, state: ExchangeState, onError: ErrorListener | undefined) {
+    this.#sender = sender;
+    this.#state = state;
+    this.#onError = onError;
+  }
+
+  /** Calls the handler, unless the request is refused, and sends an answer whatever happens. It never throws. */
+  run(handler: Handler, request: Request<Body>): void {
+    this.#request = request;
+    if (this.#sender.sendInterim !== undefined)
+      request.extensions.set(SEND_INTERIM, (response) => this.sendInterim(response));
+    try {
+      checkTargetHost(request.target);
+      const outcome = handler(request);
+      if (outcome instanceof Response) this.#respond(request, outcome);
+      else
+        Promise.resolve(outcome).then(
+          (response) => this.#respond(request, response),
+          (error: unknown) => this.#fail(request, error),
+        );
+    } catch (error) {
+      this.#fail(request, error);
+    }
+  }
+
+  /** Answers for a request that could not be made. `method` is what the transport says that it was. */
+  refuse(error: unknown, method: string | undefined): void {
+    const head = { method: method === "HEAD" ? Method.HEAD : Method.GET, version: undefined, headers: new HeaderMap() };
+    if (error instanceof HttpError && error.status !== undefined) this.#respond(head, responseForRefusal(error));
+    else this.#fail(head, error);
+  }
+
+  /** A 1xx is of no use once the final response has begun, and is then ignored. */
+  sendInterim(response: Response): void {
+    const head = planInterim(response);
+    if (this.#canAnswer) this.#sender.sendInterim?.(head);
+  }
+
+  get #canAnswer(): boolean {
+    return !this.#isHeadSent && (!this.#state.isOver || this.#sender.mustAnswer === true);
+  }
+
+  #respond(request: RequestHead, response: Response<BodySource>): void {
+    const sender = this.#sender;
+    try {
+      const plan = planResponse(request, response, sender.checkSendable);
+      const { content } = plan;
+      if (isWhole(content)) {
+        this.#send(request, plan);
+        return;
+      }
+      this.#state.onAbort((reason) => content.cancel(reason));
+      // The first read comes before the head. It may be what asks for 100 Continue, or fail while it can be answered.
+      startReading(content, plan.length, sender.inNextTurn)
+        .then((started) => this.#send(request, { ...plan, content: started }))
+        .catch((error: unknown) => {
+          content.cancel(error);
+          this.#fail(request, error);
+        });
+    } catch (error) {
+      this.#release(response, error);
+      this.#fail(request, error);
+    }
+  }
+
+  #send(request: RequestHead, plan: ResponsePlan): void {
+    if (!this.#canAnswer) {
+      this.#release(plan.response, this.#state.abortReason);
+      return;
+    }
+    const sending = this.#sender.send(plan);
+    this.#isHeadSent = true;
+    sending?.catch((error: unknown) => this.#fail(request, error));
+  }
+
+  #release(response: unknown, reason: unknown): void {
+    if (!(response instanceof Response)) return;
+    discard(response, reason);
+    this.#sender.discard?.(response);
+  }
+
+  #fail(request: RequestHead, error: unknown): void {
+    const onError = this.#isClientsDoing(error) ? ignore : this.#onError;
+    if (this.#canAnswer && ++this.#failures <= MOST_ANSWERS_TO_FAILURES) {
+      this.#respond(request, responseForFailure(error, this.#request, onError));
+      return;
+    }
+    reportError(error, this.#request, onError);
+    if (this.#state.isOver) return;
+    this.#state.abort(error);
+    this.#sender.cut();
+  }
+
+  /** Whether an error only follows from the client's leaving or its bad input, and so is not worth a report. */
+  #isClientsDoing(error: unknown): boolean {
+    const { abortReason } = this.#state;
+    if (statusOf(error) < 500) return abortReason !== undefined || this.#sender.hasRequestFailed === true;
+    return abortReason !== undefined && (isAbort(error) || (hasMembers(error) && error.cause === abortReason));
+  }
+}
+
+function ignore(): void {}

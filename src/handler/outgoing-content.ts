@@ -1,0 +1,81 @@
+/** The content of a message that is being sent, by a server or a client, over any transport. */
+import { Body, type BodySource, isWhole, takeContent, type WholeContent } from "../body/body.js";
+import type { ChunkSource } from "../body/chunk-source.js";
+import type { HeaderMap } from "../header/header-map.js";
+import { storedFraming } from "../http1/encode/head-encoder.js";
+import type { Message } from "../message/message.js";
+import { Version } from "../version/version.js";
+
+export type Content = WholeContent | ChunkSource;
+
+/** The value of `Content-Length`. It throws where the framing fields could not be sent. */
+export function declaredLength(headers: HeaderMap): number | undefined {
+  const framing = storedFraming(headers, Version.HTTP_11);
+  return framing?.kind === "length" ? framing.length : undefined;
+}
+
+/** A copy without `Transfer-Encoding: chunked`, for a transport that adds and removes its own framing. */
+export function withoutChunking(headers: HeaderMap): HeaderMap {
+  const copy = headers.clone();
+  if (copy.delete("transfer-encoding")) storedFraming(headers, Version.HTTP_11);
+  return copy;
+}
+
+/** A body that fails where it is not as long as `Content-Length` says. */
+export function sizedBody(source: BodySource, headers: HeaderMap): Body {
+  return Body.from(source, { length: declaredLength(headers) });
+}
+
+/** Releases the body of a message that will not be sent. */
+export function discard(message: Message<BodySource>, reason?: unknown): void {
+  try {
+    void Body.from(message.body).cancel(reason);
+  } catch {
+    // A value that is no body holds nothing to release.
+  }
+}
+
+/**
+ * Uses a body up. A stream of known length gives its last chunk only once it has ended and `checkEnd` has passed. A
+ * receiver that has counted all the bytes takes the body for complete, and would never learn of a later failure.
+ */
+export function contentToSend(body: Body, checkEnd?: () => void): Content {
+  const source = takeContent(body);
+  if (isWhole(source)) return source;
+  let remaining = body.length ?? Number.POSITIVE_INFINITY;
+  return {
+    async read() {
+      const chunk = await source.read();
+      remaining -= chunk?.length ?? 0;
+      if (chunk !== undefined && remaining === 0) await source.read();
+      if (chunk === undefined || remaining === 0) checkEnd?.();
+      return chunk;
+    },
+    cancel: (reason) => source.cancel(reason),
+  };
+}
+
+/**
+ * Starts to read a stream, and resolves when the head of its message should go out: once the first read is done, or in
+ * the next turn if that takes longer. A stream that fails at once thus rejects while nothing has been sent. A head that
+ * announces a length of 0 is a complete message, so it always waits. A stream that proves empty comes back as `""`.
+ */
+export function startReading(
+  source: ChunkSource,
+  length: number | undefined,
+  inNextTurn: (task: () => void) => void,
+): Promise<Content> {
+  return new Promise((resolve, reject) => {
+    let first: Promise<Uint8Array | undefined> | undefined = source.read();
+    const started: ChunkSource = {
+      read() {
+        const next = first ?? source.read();
+        first = undefined;
+        return next;
+      },
+      cancel: (reason) => source.cancel(reason),
+    };
+    first.then((chunk) => resolve(chunk === undefined ? "" : started), reject);
+    if (length !== 0) inNextTurn(() => resolve(started));
+  });
+}

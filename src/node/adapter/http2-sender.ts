@@ -1,0 +1,94 @@
+import type { Http2ServerResponse, ServerHttp2Stream } from "node:http2";
+import type { WholeContent } from "../../body/body.js";
+import { HttpError } from "../../error/http-error.js";
+import type { ResponseSender } from "../../handler/exchange.js";
+import type { ExchangeState } from "../../handler/exchange-state.js";
+import type { ResponsePlan } from "../../handler/response-plan.js";
+import type { Response } from "../../message/response.js";
+import { toHttp2Headers } from "../http2/to-http2.js";
+import { isSmall } from "../transport/outgoing-body.js";
+import { checkNoSwitch } from "./http1-sender.js";
+import { writeAllButLast } from "./outgoing-body.js";
+
+/** Sends a response through `node:http2`. It uses the stream, as the compatibility API cannot mark trailers sensitive. */
+export class Http2Sender implements ResponseSender {
+  readonly checkSendable = checkNoSwitch;
+  readonly inNextTurn = setImmediate;
+  readonly #stream: ServerHttp2Stream;
+  readonly #outgoing: Http2ServerResponse;
+  readonly #state: ExchangeState;
+
+  constructor(outgoing: Http2ServerResponse, state: ExchangeState) {
+    const { stream } = outgoing;
+    this.#stream = stream;
+    this.#outgoing = outgoing;
+    this.#state = state;
+    stream.once("aborted", () => state.abort());
+    stream.once("close", () => this.#settle(stream.headersSent && stream.writableEnded));
+    if (this.#isClosed) state.abort();
+  }
+
+  sendInterim(response: Response): void {
+    const headers = toHttp2Headers(response);
+    this.#sendFields(() => this.#stream.additionalHeaders(headers));
+  }
+
+  send(plan: ResponsePlan): Promise<void> | undefined {
+    const { response, length, content } = plan;
+    const headers = toHttp2Headers(response);
+    for (const [name, value] of Object.entries(this.#outgoing.getHeaders())) headers[name] ??= value;
+    if (length !== undefined) headers["content-length"] ??= length;
+    const isSimple = isSmall(content) && response.trailers.size === 0;
+    // gRPC reads a status from the head only where that one frame is the whole response.
+    const endStream = isSimple && content.length === 0;
+    this.#sendFields(() => this.#stream.respond(headers, { endStream, waitForTrailers: !isSimple }));
+    if (!isSimple) return this.#sendWithTrailers(plan);
+    if (this.#stream.writableFinished) this.#settle(true);
+    else this.#stream.once("finish", () => this.#settle(true));
+    return void this.#end(content);
+  }
+
+  cut(): void {
+    // With an error, the reset says INTERNAL_ERROR. close() would first end the stream as if it were whole.
+    this.#stream.destroy(new HttpError("The response failed after its head was sent.", { code: "aborted" }));
+  }
+
+  get #isClosed(): boolean {
+    return this.#stream.closed || this.#stream.destroyed;
+  }
+
+  async #sendWithTrailers(plan: ResponsePlan): Promise<void> {
+    const last = await writeAllButLast(this.#stream, this.#state, plan);
+    const trailers = toHttp2Headers(plan.response.trailers);
+    await new Promise((resolve) => {
+      // The compatibility API would send trailers of its own.
+      this.#stream.removeAllListeners("wantTrailers").once("wantTrailers", resolve);
+      this.#end(last);
+    });
+    this.#sendFields(() => this.#stream.sendTrailers(trailers));
+    this.#settle(true);
+  }
+
+  #end(last: WholeContent): void {
+    if (this.#state.isOver) return;
+    if (last.length > 0) this.#stream.end(last);
+    else this.#stream.end();
+  }
+
+  #sendFields(send: () => void): void {
+    try {
+      if (this.#isClosed) this.#state.abort();
+      else send();
+    } catch (cause) {
+      throw new HttpError("node:http2 refused the fields. Send a field that takes one value on one line.", {
+        code: "unrepresentable",
+        cause,
+      });
+    }
+  }
+
+  #settle(isSent: boolean): void {
+    if (isSent && !this.#stream.rstCode) this.#state.end();
+    else this.#state.abort();
+  }
+}

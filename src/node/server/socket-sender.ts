@@ -1,0 +1,160 @@
+import type { Duplex } from "node:stream";
+import type { Body } from "../../body/body.js";
+import { offersUpgrade } from "../../connection/upgrade.js";
+import type { HttpError } from "../../error/http-error.js";
+import { Exchange, type ResponseSender } from "../../handler/exchange.js";
+import { ExchangeState } from "../../handler/exchange-state.js";
+import type { ResponsePlan } from "../../handler/response-plan.js";
+import type { ServerConnection } from "../../http1/connection/server-connection.js";
+import type { HeadEvent } from "../../http1/events.js";
+import { invalidState } from "../../internal/arguments.js";
+import type { Extensions } from "../../message/extensions.js";
+import { Request } from "../../message/request.js";
+import { Response } from "../../message/response.js";
+import { Method } from "../../method/method.js";
+import { afterWrites } from "../transport/batch.js";
+import { IncomingBody, readWholeBody } from "../transport/incoming-body.js";
+import { isSmall, sendSmall, sendStream } from "../transport/outgoing-body.js";
+import type { SocketTransport } from "../transport/socket-transport.js";
+import { RAW_CONNECTION, splice, TUNNEL } from "../transport/tunnel.js";
+import { dateLine } from "./date-line.js";
+import type { ServerSettings } from "./settings.js";
+
+export type ServerTransport = SocketTransport<Request, Response<unknown>, ServerConnection>;
+
+/** What an exchange needs of the connection that it runs on. */
+export interface SenderHost {
+  readonly transport: ServerTransport;
+  readonly settings: ServerSettings;
+  /** What every request on the connection starts with. */
+  readonly extensions: Extensions;
+  /** The exchange begins or stops waiting for the handler or its body, rather than for the client. */
+  onWait(isWaiting: boolean): void;
+  /** The response is all written. `onSwitch` is there where the connection is now to be handed over. */
+  onAnswered(onSwitch: ((connection: Duplex) => void) | undefined): void;
+}
+
+/** One exchange of `serve`: it makes the request from a parsed head, and writes the response to the socket. */
+export class SocketSender implements ResponseSender {
+  /** Absent where the whole body came with the head. */
+  readonly incoming: IncomingBody | undefined;
+  readonly inNextTurn = afterWrites;
+  readonly #host: SenderHost;
+  readonly #state = new ExchangeState();
+  readonly #exchange: Exchange;
+  readonly #request: Request<Body>;
+  readonly #declaredLength: number;
+  #onConnection: ((connection: Duplex) => void) | undefined;
+
+  constructor(host: SenderHost, { message, framing }: HeadEvent<Request>) {
+    const { transport } = host;
+    this.#host = host;
+    this.#exchange = new Exchange(this, this.#state, host.settings.onError);
+    this.#declaredLength = framing.kind === "length" ? framing.length : 0;
+    let body = readWholeBody(transport, framing);
+    if (body === undefined) {
+      this.incoming = new IncomingBody(transport, framing, { onWait: () => this.#inviteBody() });
+      body = this.incoming.body;
+    }
+    const { method, target, version, headers, trailers } = message;
+    this.#request = new Request({ method, target, version, headers, body, trailers, extensions: host.extensions });
+    this.#state.attach(this.#request.extensions, afterWrites);
+    if (method === Method.CONNECT || offersUpgrade(message))
+      this.#request.extensions.setLazy(RAW_CONNECTION, () => this.#rawConnection());
+  }
+
+  get hasRequestFailed(): boolean {
+    return this.incoming?.isStopped === true;
+  }
+
+  run(): void {
+    this.#exchange.run(this.#host.settings.handler, this.#request);
+  }
+
+  /** The client is gone. */
+  abort(reason: HttpError): void {
+    this.incoming?.cancel(reason);
+    this.#state.abort(reason);
+  }
+
+  /** The engine can send whatever a plan holds. */
+  checkSendable(): void {}
+
+  sendInterim(response: Response): void {
+    const { transport } = this.#host;
+    const isOwed = response.status.code === 100 && transport.connection.isWaitingForContinue;
+    // Hints would only pile up for a client that is not reading.
+    if (transport.isCongested && !isOwed) return;
+    transport.writer.head(response, 0);
+    transport.send();
+    transport.flush();
+  }
+
+  send({ kind, response, length, content }: ResponsePlan): Promise<void> | undefined {
+    const host = this.#host;
+    const { transport } = host;
+    if (!this.#canReadRest()) transport.connection.disableKeepAlive();
+    transport.writer.head(response, length, response.headers.has("date") ? "" : dateLine());
+    if (kind === "switch") {
+      transport.send();
+      this.#handOver(response.extensions.get(TUNNEL));
+    } else if (isSmall(content)) {
+      sendSmall(transport, content, response.trailers);
+      this.#complete();
+    } else {
+      const onWait = (isWaiting: boolean): void => host.onWait(isWaiting);
+      return sendStream(transport, content, response.trailers, onWait).then(() => this.#complete());
+    }
+    return undefined;
+  }
+
+  cut(): void {
+    this.#host.transport.destroy();
+  }
+
+  discard(response: Response<unknown>): void {
+    response.extensions.get(TUNNEL)?.destroy();
+  }
+
+  #inviteBody(): void {
+    if (this.#host.transport.connection.isWaitingForContinue) this.#exchange.sendInterim(new Response({ status: 100 }));
+  }
+
+  /** Whether the rest of the request's body will be read, by the handler or to keep the connection. */
+  #canReadRest(): boolean {
+    const { incoming } = this;
+    if (incoming === undefined || incoming.isComplete) return true;
+    const isAbandoned = !incoming.body.isUsed || incoming.isStopped;
+    return !incoming.hasTimedOut && !(isAbandoned && this.#declaredLength > this.#host.settings.maxDrainBytes);
+  }
+
+  #complete(): void {
+    if (this.#state.isOver) return;
+    this.#state.end();
+    this.#host.onAnswered(undefined);
+  }
+
+  #handOver(tunnel: Duplex | undefined): void {
+    this.#state.onAbort(() => tunnel?.destroy());
+    this.#host.onAnswered((connection) => {
+      if (tunnel !== undefined) splice(connection, tunnel);
+      else if (this.#onConnection !== undefined) this.#onConnection(connection);
+      else connection.end(() => connection.destroy());
+      this.#state.end();
+    });
+  }
+
+  #rawConnection(): Promise<Duplex> {
+    const connection = new Promise<Duplex>((resolve, reject) => {
+      this.#onConnection = resolve;
+      this.#state.onEnd(() =>
+        reject(
+          invalidState("The connection was not handed over: the response was no switch, or the client left first."),
+        ),
+      );
+    });
+    // A handler that answers otherwise need not have been listening.
+    connection.catch(() => {});
+    return connection;
+  }
+}

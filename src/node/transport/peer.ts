@@ -1,0 +1,10 @@
+import type { Socket } from "node:net";
+import type { Peer } from "../../handler/handler.js";
+
+export function peerOf(socket: Socket): Peer {
+  return Object.freeze({
+    address: socket.remoteAddress,
+    port: socket.remotePort,
+    scheme: "encrypted" in socket && socket.encrypted === true ? "https" : "http",
+  });
+}
