@@ -2,7 +2,7 @@
 
 import { Shape } from "../codec/coercion/shape.js";
 import type { StandardSchema } from "../codec/standard-schema.js";
-import { publishedSchema } from "../codec/validation/published-schema.js";
+import { publishedSchema } from "../codec/vendors/published-schema.js";
 import { isPlainObject } from "../internal/plain-object.js";
 import { isRecord } from "./record.js";
 import { ALIAS_OF } from "./wire-names.js";

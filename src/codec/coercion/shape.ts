@@ -1,7 +1,7 @@
 import { readNumber } from "../../internal/number-text.js";
 import { isPlainObject, type PlainObject } from "../../internal/plain-object.js";
 import type { JsonSchema, StandardSchema } from "../standard-schema.js";
-import { BIGINT_FORMAT, publishedSchema } from "../validation/published-schema.js";
+import { BIGINT_FORMAT, publishedSchema } from "../vendors/published-schema.js";
 import { readBoolean } from "./boolean-text.js";
 
 function listOf(value: unknown): readonly unknown[] {

@@ -4,10 +4,10 @@ import { invalidOutput } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
 import { checkSchema, type JsonSchema, type StandardResult, type StandardSchema } from "../standard-schema.js";
 import { arkEncoder, arkInverse } from "../vendors/arktype.js";
+import { publishedSchema } from "../vendors/published-schema.js";
 import { valibotEncoder } from "../vendors/valibot.js";
 import { hasZodCodec, isZodSchema, reversibleZod, runZod } from "../vendors/zod.js";
 import { redactIssues } from "./issue-redaction.js";
-import { publishedSchema } from "./published-schema.js";
 import { summarize, ValidationError } from "./validation-error.js";
 
 type Encoder = (value: unknown) => Eventual<StandardResult<unknown>>;

@@ -2,7 +2,7 @@
 import { invalidOutput } from "../../internal/arguments.js";
 import { hasMembers } from "../../internal/plain-object.js";
 import { isSchema, type StandardSchema } from "../standard-schema.js";
-import { publishedSchema } from "../validation/published-schema.js";
+import { publishedSchema } from "./published-schema.js";
 
 /** A type has an inverse where `arktype/codecs` is loaded and each of its morphs goes both ways. */
 export function arkInverse(schema: StandardSchema): StandardSchema | undefined {

@@ -1,6 +1,6 @@
 import { hasMembers } from "../../internal/plain-object.js";
 import type { JsonSchema, LibraryOptions, StandardSchema } from "../standard-schema.js";
-import { zodMetadata } from "../vendors/zod.js";
+import { zodMetadata } from "./zod.js";
 
 /** JSON Schema has one integer type. This format marks the places where a schema takes a bigint and no number. */
 export const BIGINT_FORMAT = "bigint";
