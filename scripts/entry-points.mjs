@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 
 const FOLDERS = { ".": "src", "./headers": "src/typed-header" };
 
@@ -11,5 +11,4 @@ export const entryPoints = Object.keys(manifest.exports)
     specifier: `hopwire${path.slice(1)}`,
     name: path.slice(2) || "index",
     source: `${FOLDERS[path] ?? `src/${path.slice(2)}`}/index.ts`,
-  }))
-  .filter(({ source }) => existsSync(source));
+  }));

@@ -269,7 +269,7 @@ test("extensions are compared in any order, by matchers that look inside too", (
 });
 
 test("no class shows its internal functions", () => {
-  for (const Type of [Uri, Authority, RequestTarget, HeaderValue, HeaderMap, Extensions, Body]) {
+  for (const Type of [Uri, Authority, RequestTarget, HeaderValue, HeaderMap, HeaderName, Body]) {
     expect(
       Object.getOwnPropertySymbols(Type).filter((key) => key !== Symbol.hasInstance && Type[key] !== undefined),
     ).toEqual([]);

@@ -1,67 +1,124 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, normalize } from "node:path";
 import ts from "typescript";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 
-// A folder imports from its own row and those above it.
-const ROWS = [
-  ["index.ts", "internal", "bytes", "error", "method", "status", "version", "uri", "header", "message", "connection"],
-  ["http1"],
-  ["typed-header"],
-  ["body", "handler", "codec"],
-  ["schema"],
-  ["proxy"],
-  ["fetch"],
-  ["app"],
-  ["node"],
-  ["testing"],
-  ["cli"],
-];
-const PACKAGES = { schema: /^zod(\/|$)/, testing: /^fast-check$/, node: /^node:/, cli: /^node:/ };
+const BASE = ["bytes", "error", "internal"];
+const VALUES = [...BASE, "method", "status", "version", "uri", "header"];
+const CORE = [...VALUES, "message", "connection"];
 
-const folderOf = (file) => file.split("/")[0];
-const rowOf = (file) => ROWS.findIndex((row) => row.includes(folderOf(file)));
+/**
+ * What each folder may import beside its own files. An entry may also name a subfolder, one file or a package.
+ * The two files that gather an entry point from several folders stand apart.
+ */
+const ALLOWED = {
+  bytes: [],
+  error: [],
+  internal: ["bytes", "error"],
+  method: BASE,
+  status: BASE,
+  version: BASE,
+  uri: BASE,
+  header: [...BASE, "uri"],
+  message: VALUES,
+  connection: VALUES,
+  "index.ts": CORE,
+  http1: CORE,
+  "typed-header": [...CORE, "http1/framing-fields.ts"],
+  body: BASE,
+  handler: [...CORE, "body", "http1/encode", "http1/framing-fields.ts"],
+  codec: [...CORE, "body", "typed-header", "handler/failure.ts"],
+  "body/index.ts": ["body", "handler", "codec"],
+  schema: [...CORE, "typed-header", "codec", "zod"],
+  proxy: [...CORE, "body", "handler", "typed-header"],
+  fetch: [...CORE, "body", "handler"],
+  // The app is built on what users have. Beyond that it takes only rules that must not be written twice.
+  app: [
+    "index.ts",
+    "body/index.ts",
+    "typed-header/index.ts",
+    "internal",
+    "handler/failure.ts",
+    "handler/response-plan.ts",
+  ],
+  node: [
+    ...CORE,
+    "body",
+    "handler",
+    "http1/connection",
+    "http1/encode",
+    "http1/events.ts",
+    "http1/framing-fields.ts",
+    "http1/parse/rules.ts",
+    "node:",
+  ],
+  // The kit judges parsers, so it takes no grammar, framing or Connection rules from ours.
+  testing: [
+    ...["error", "internal", "method", "status", "version", "header", "message", "body", "fast-check"],
+    ...["bytes/ascii.ts", "bytes/byte-string.ts", "bytes/display.ts"],
+    ...["uri/uri.ts", "uri/authority.ts", "uri/request-target.ts", "schema/secret-value.ts"],
+    ...["typed-header/cookies", "typed-header/fields/authorization.ts", "typed-header/redacted.ts"],
+  ],
+  cli: [...CORE, "http1", "typed-header", "body", "handler", "proxy", "node", "node:"],
+};
+
+const unitOf = (file) => (file in ALLOWED ? file : file.split("/")[0]);
+const covers = (entry, target) =>
+  target === entry || (target.startsWith(entry.endsWith(":") ? entry : `${entry}/`) && !(target in ALLOWED));
 
 const sources = readdirSync("src", { recursive: true })
   .filter((file) => file.endsWith(".ts") && !/\.test(-d)?\.ts$/.test(file))
   .map((file) => ({ file, text: readFileSync(join("src", file), "utf8") }));
 
+/** Type-only imports count too. */
 const imports = sources.flatMap(({ file, text }) =>
-  ts.preProcessFile(text).importedFiles.map(({ fileName: specifier }) => ({
-    file,
-    specifier,
-    target: specifier.startsWith(".") ? normalize(join(dirname(file), specifier)).replace(/\.js$/, ".ts") : undefined,
-  })),
+  ts
+    .preProcessFile(text)
+    .importedFiles.map(({ fileName }) => [
+      file,
+      fileName.startsWith(".") ? normalize(join(dirname(file), fileName)).replace(/(\.js)?$/, ".ts") : fileName,
+    ]),
 );
-const local = imports.filter(({ target }) => target !== undefined);
 
-describe("layers", () => {
-  test("every file belongs to a row", () => {
-    expect(sources.map(({ file }) => file).filter((file) => rowOf(file) < 0)).toEqual([]);
-  });
+/** One circle among some [from, to] pairs, or `undefined`. */
+function findCircle(edges) {
+  const cleared = new Set();
+  const visit = (node, path) => {
+    if (path.includes(node)) return [...path.slice(path.indexOf(node)), node];
+    if (cleared.has(node)) return undefined;
+    for (const [from, to] of edges) {
+      const circle = from === node && visit(to, [...path, node]);
+      if (circle) return circle;
+    }
+    cleared.add(node);
+    return undefined;
+  };
+  return edges.map(([from]) => visit(from, [])).find(Boolean);
+}
 
-  test("no folder imports from a row below its own", () => {
-    expect(local.length).toBeGreaterThan(100);
-    expect(local.filter(({ file, target }) => rowOf(target) > rowOf(file))).toEqual([]);
-  });
+test("each file imports only what its folder is allowed", () => {
+  expect(imports.length).toBeGreaterThan(500);
+  const isAllowed = ([file, target]) =>
+    (target.endsWith(".ts") && unitOf(target) === unitOf(file)) ||
+    ALLOWED[unitOf(file)]?.some((entry) => covers(entry, target));
+  expect(imports.filter((edge) => !isAllowed(edge)).map((edge) => edge.join(" imports "))).toEqual([]);
+});
 
-  test("only the folders that may import a package do", () => {
-    const packages = imports.filter(({ target }) => target === undefined);
-    expect(packages.filter(({ file, specifier }) => !PACKAGES[folderOf(file)]?.test(specifier))).toEqual([]);
-  });
+test("the search for circles finds one", () => {
+  expect(findCircle(["ab", "bc", "cd", "db"])).toEqual(["b", "c", "d", "b"]);
+});
 
-  test("the app uses entry points alone, and nothing uses the app", () => {
-    const crossing = local.filter(({ file, target }) => (folderOf(file) === "app") !== (folderOf(target) === "app"));
-    const entryPoint = /^((http1|typed-header|body|proxy|fetch)\/)?index\.ts$/;
-    expect(crossing.filter(({ target }) => !entryPoint.test(target))).toEqual([]);
-  });
+test("no files import one another in a circle, and no folders may", () => {
+  expect(findCircle(imports)).toBeUndefined();
+  const permissions = Object.entries(ALLOWED).flatMap(([unit, entries]) =>
+    entries.map((entry) => [unit, unitOf(entry)]),
+  );
+  expect(findCircle(permissions)).toBeUndefined();
+});
 
-  test("portable code uses none of Node's globals", () => {
-    const portable = sources.filter(({ file }) => !["node", "cli", "bytes"].includes(folderOf(file)));
-    const code = (text) => text.replace(/\/\*.*?\*\/|\/\/[^\n]*/gs, "");
-    const offenders = portable.filter(({ text }) =>
-      /\b(Buffer[.(]|process\.|setImmediate\b|NodeJS\.)/.test(code(text)),
-    );
-    expect(offenders.map(({ file }) => file)).toEqual([]);
-  });
+test("portable code uses none of Node's globals", () => {
+  const portable = sources.filter(({ file }) => !["node", "cli", "bytes"].includes(unitOf(file)));
+  const code = (text) => text.replace(/\/\*.*?\*\/|\/\/[^\n]*/gs, "");
+  const offenders = portable.filter(({ text }) => /\b(Buffer[.(]|process\.|setImmediate\b|NodeJS\.)/.test(code(text)));
+  expect(offenders.map(({ file }) => file)).toEqual([]);
 });

@@ -1,8 +1,9 @@
-// No regular expression in the source takes more than linear time. This is decided from its structure, not timed.
+// No regular expression in the source takes more than linear time. recheck decides that from its automaton, or, for one
+// with a lookaround, by a seeded search that counts steps.
 import { readdirSync, readFileSync } from "node:fs";
+import { check } from "recheck";
 import ts from "typescript";
 import { expect, test } from "vitest";
-import { growthOf } from "./regexes/growth.mjs";
 
 const literals = [];
 const built = [];
@@ -20,34 +21,28 @@ for (const file of readdirSync("src", { recursive: true })) {
   visit(ts.createSourceFile(file, readFileSync(`src/${file}`, "utf8"), ts.ScriptTarget.Latest));
 }
 
-test.each([
-  [/^(a+)+$/, "exponential"],
-  [/^(a*)*$/, "exponential"],
-  [/^(?:\w|\d)*!/, "exponential"],
-  [/^"(?:\\.|[^"])*"$/, "exponential"],
-  [/^(?:a|A)*$/i, "exponential"],
-  [/\s+$/, "polynomial"],
-  [/ *,/, "polynomial"],
-  [/^\d+\.?\d*$/, "polynomial"],
-  [/^(?:a*b|a)*/, "polynomial"],
-  [/a(?=.*b)/, "polynomial"],
-  [/(?:ab)+c/, "polynomial"],
-  [/^\s+$/m, "polynomial"],
-  [/^\s+$/, "linear"],
-  [/\s+/g, "linear"],
-  [/ *,/y, "linear"],
-  [/(?<!\s)\s+$/, "linear"],
-  [/^\d+(?:\.\d*)?$/, "linear"],
-  [/^"(?:\\.|[^"\\])*"$/, "linear"],
-  [/\d{1,5}$/, "linear"],
-])("the analysis finds %s %s", (expression, growth) => {
-  expect(growthOf(expression)).toBe(growth);
+async function growthOf({ source, flags }) {
+  const untimed = { timeout: null, seedingTimeout: null, incubationTimeout: null, attackTimeout: null };
+  const { complexity, error } = await check(source, flags, { ...untimed, randomSeed: 1 });
+  return complexity?.type ?? error.kind;
+}
+
+test("the analysis finds what is slow", async () => {
+  expect([await growthOf(/^(a+)+$/), await growthOf(/\s+$/), await growthOf(/a(?=.*b)/)]).toEqual([
+    "exponential",
+    "polynomial",
+    "polynomial",
+  ]);
 });
 
-test("every expression in the source is linear", () => {
+test("every expression in the source is linear", { timeout: 180_000 }, async () => {
   expect(literals.length).toBeGreaterThan(50);
-  const slow = literals.filter(({ expression }) => growthOf(expression) !== "linear");
-  expect(slow.map(({ file, expression }) => `${file}: ${expression}`)).toEqual([]);
+  const slow = [];
+  for (const { file, expression } of literals) {
+    const growth = await growthOf(expression);
+    if (!["constant", "linear", "safe"].includes(growth)) slow.push(`${file}: ${expression} is ${growth}`);
+  }
+  expect(slow).toEqual([]);
 });
 
 test("no expression is built as the code runs, but from one that the user gives to pattern()", () => {

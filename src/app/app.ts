@@ -1,14 +1,15 @@
 import { type Body, type BodySource, type ErrorListener, EXCHANGE_END, type Handler, problem } from "../body/index.js";
 import { HttpError, type Request, type Response } from "../index.js";
-import { checkFunction, checkOptions, invalidArgument } from "./arguments.js";
+import { checkFunction, checkKeys, invalidArgument } from "../internal/arguments.js";
 import type { Context } from "./context.js";
-import { type Dependency, definitionOf } from "./dependency.js";
+import { definitionOf } from "./dependency.js";
+import type { Dependency } from "./dependency-type.js";
 import { type ErrorClass, type ErrorHandler, ErrorHandlers } from "./error-handlers.js";
-import { Exchange, type Runtime } from "./exchange.js";
 import { callWithExchangeEnd } from "./exchange-end.js";
 import { Lifecycle, type LifespanContext } from "./lifecycle.js";
 import { type DocsOptions, docsRoutes } from "./openapi/docs-page.js";
 import { describeApi, type OpenApiDocument } from "./openapi/document.js";
+import { RequestScope, type Runtime } from "./request-scope.js";
 import { MOUNT_PATH, mountHandler } from "./routing/mount.js";
 import { APPS, Router, TABLE } from "./routing/router.js";
 
@@ -47,14 +48,14 @@ export class App<State extends object = object> extends Router<State> {
 
   constructor(options: AppOptions = {}) {
     super();
-    checkOptions("App", options, ["title", "version", "description", "openapi", "docs", "onError"]);
+    checkKeys("The options of App", options, ["title", "version", "description", "openapi", "docs", "onError"]);
     const { title = "API", version = "0.0.0", description, openapi = "/openapi.json", docs = false } = options;
     const errors = new ErrorHandlers(options.onError);
     const lifecycle = new Lifecycle((error) => errors.report(error, undefined));
     this.#runtime = { errors, lifecycle, overrides: new Map() };
     this.#info = { title, version, ...(description !== undefined && { description }) };
     const table = this[TABLE];
-    this.#chain = Exchange.supervise(this.#runtime, (exchange) => table.dispatch(exchange));
+    this.#chain = RequestScope.supervise(this.#runtime, (scope) => table.dispatch(scope));
     APPS.add(this);
     if (openapi !== false) this.#serveDocument(openapi);
     if (docs === false) return;
@@ -165,7 +166,7 @@ export class App<State extends object = object> extends Router<State> {
     const link = { next: this.#innermost?.next ?? this.#chain };
     const handler = middleware((request) => link.next(request));
     checkFunction("What a middleware gives for the next handler", handler);
-    const layer = Exchange.supervise(this.#runtime, ({ request }) => handler(request));
+    const layer = RequestScope.supervise(this.#runtime, ({ request }) => handler(request));
     if (this.#innermost === undefined) this.#chain = layer;
     else this.#innermost.next = layer;
     this.#innermost = link;

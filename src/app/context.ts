@@ -1,6 +1,6 @@
 import type { Body } from "../body/index.js";
 import { HeaderMap, type Request } from "../index.js";
-import type { Exchange } from "./exchange.js";
+import type { RequestScope } from "./request-scope.js";
 
 /** What every handler and dependency is given, beside its inputs. Each member can be destructured. */
 export interface Context<State = object> {
@@ -18,7 +18,7 @@ export interface Context<State = object> {
 
 /** The one class behind every context. What is behind a getter costs nothing until it is used. */
 export class InputContext {
-  readonly #exchange: Exchange;
+  readonly #scope: RequestScope;
   request: Request<unknown>;
   readonly state: object;
   path: unknown;
@@ -28,30 +28,22 @@ export class InputContext {
   body: unknown;
   deps: unknown;
 
-  constructor(exchange: Exchange) {
-    this.#exchange = exchange;
-    this.request = exchange.request;
-    this.state = exchange.runtime.lifecycle.state;
+  constructor(scope: RequestScope) {
+    this.#scope = scope;
+    this.request = scope.request;
+    this.state = scope.runtime.lifecycle.state;
   }
 
   get responseHeaders(): HeaderMap {
-    this.#exchange.responseHeaders ??= new HeaderMap();
-    return this.#exchange.responseHeaders;
+    this.#scope.responseHeaders ??= new HeaderMap();
+    return this.#scope.responseHeaders;
   }
 
   get background(): Context["background"] {
-    return (task) => this.#exchange.addTask(task);
+    return (task) => this.#scope.addTask(task);
   }
 
   get cleanup(): Context["cleanup"] {
-    return (release) => this.#exchange.addCleanup(release);
+    return (release) => this.#scope.addCleanup(release);
   }
-}
-
-/** A user's function, whose parameter was typed where it was registered. */
-export type Callback<Result = unknown> = (argument: never) => Result;
-
-/** The one place where those types are taken on trust: the argument is built from the options that gave its type. */
-export function callWith<Result>(callback: Callback<Result>, argument: object): Result {
-  return callback(argument as never);
 }

@@ -1,17 +1,10 @@
-import { checkFlag, checkFunction, checkOptions, invalidArgument } from "./arguments.js";
-import { type Callback, type Context, callWith, InputContext } from "./context.js";
-import type { Exchange } from "./exchange.js";
+import { checkFunction, checkKeys, invalidArgument } from "../internal/arguments.js";
+import { checkFlag } from "./arguments.js";
+import { type Callback, callWith } from "./callback.js";
+import { type Context, InputContext } from "./context.js";
+import type { AnyDependency, Dependency, types } from "./dependency-type.js";
 import { INPUT_OPTIONS, type InputOptions, type Inputs, type Reader, readersOf, readInputs } from "./inputs.js";
-
-declare const types: unique symbol;
-
-/** Gives a `T` for a request, in any app that has `State`. {@link dependency} makes one. */
-export interface Dependency<T, State = object> {
-  /** Never there at run time. */
-  readonly [types]: (state: State) => T;
-}
-
-export type AnyDependency = Dependency<unknown, never>;
+import type { RequestScope } from "./request-scope.js";
 
 /** What a dependency reads. Its inputs join those of each route that uses it, in OpenAPI and in the 422. */
 export interface DependencyOptions<State = object> extends InputOptions<State> {
@@ -45,7 +38,7 @@ class Definition {
   security: Security | undefined;
 
   constructor(options: DependencyOptions<never>, provide: Callback) {
-    checkOptions("a dependency", options, [...INPUT_OPTIONS, "cache"]);
+    checkKeys("The options of a dependency", options, [...INPUT_OPTIONS, "cache"]);
     checkFlag("cache", options.cache);
     for (const nested of Object.values(options.deps ?? {})) definitionOf(nested);
     this.options = options;
@@ -89,11 +82,11 @@ export function reachableFrom(roots: readonly AnyDependency[]): AnyDependency[] 
 
 /** The dependencies of one request. They run one at a time, so that the order of clean-up is certain. */
 export class Resolution {
-  readonly #exchange: Exchange;
+  readonly #scope: RequestScope;
   readonly #values = new Map<AnyDependency, unknown>();
 
-  constructor(exchange: Exchange) {
-    this.#exchange = exchange;
+  constructor(scope: RequestScope) {
+    this.#scope = scope;
   }
 
   async resolveAll(named: InputOptions<never>["deps"], replacing: readonly AnyDependency[] = []): Promise<object> {
@@ -105,15 +98,15 @@ export class Resolution {
   /** `replacing` lists those whose overrides are running, so that an override can use what it replaces. */
   async resolve(wanted: AnyDependency, replacing: readonly AnyDependency[] = []): Promise<unknown> {
     if (this.#values.has(wanted)) return this.#values.get(wanted);
-    const exchange = this.#exchange;
-    const override = replacing.includes(wanted) ? undefined : exchange.runtime.overrides.get(wanted);
+    const scope = this.#scope;
+    const override = replacing.includes(wanted) ? undefined : scope.runtime.overrides.get(wanted);
     const { options, readers, provide, security } = definitionOf(override ?? wanted);
-    const context = new InputContext(exchange);
+    const context = new InputContext(scope);
     context.deps = await this.resolveAll(options.deps, override ? [...replacing, wanted] : replacing);
     // After an issue, inputs are still checked but nothing runs: the one that was skipped may have been a guard.
     // Reading credentials has no effect, and its 401 outranks the 422.
-    const value = await readInputs(readers, context, exchange, () =>
-      exchange.issues === undefined || security !== undefined ? callWith(provide, context) : undefined,
+    const value = await readInputs(readers, context, scope, () =>
+      scope.issues === undefined || security !== undefined ? callWith(provide, context) : undefined,
     );
     if (definitionOf(wanted).options.cache !== false) this.#values.set(wanted, value);
     return value;

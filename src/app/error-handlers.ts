@@ -1,9 +1,10 @@
 import { ABORT_SIGNAL, Body, type BodySource, type ErrorListener, problem } from "../body/index.js";
+import { isAbort, reportError } from "../handler/failure.js";
 import { HttpError, type Request, Response } from "../index.js";
+import { checkFunction, invalidArgument } from "../internal/arguments.js";
+import type { Eventual } from "../internal/eventual.js";
 import { withFields } from "./added-fields.js";
 import { AppError } from "./app-error.js";
-import { checkFunction, invalidArgument } from "./arguments.js";
-import type { Eventual } from "./eventual.js";
 
 /** Answers the errors of one class. What it throws gets the default answer. */
 export type ErrorHandler<E> = (
@@ -32,9 +33,7 @@ export function faultOf(subject: string, response: Response<BodySource>): unknow
 /** Whether an error only passes on the request's abort, which is a client that left or a timeout that was reported. */
 function isAbortOf({ extensions }: Request<Body>, error: unknown): boolean {
   const signal = extensions.get(ABORT_SIGNAL);
-  if (!signal?.aborted) return false;
-  if (error === signal.reason) return true;
-  return error instanceof HttpError ? error.code === "aborted" : error instanceof Error && error.name === "AbortError";
+  return signal?.aborted === true && (error === signal.reason || isAbort(error));
 }
 
 /** How one app answers errors, and whom it tells of its own. */
@@ -57,13 +56,7 @@ export class ErrorHandlers {
 
   /** Never throws. */
   report(error: unknown, request: Request<Body> | undefined): void {
-    const complain = (second: unknown): void => console.error(error, second);
-    try {
-      if (this.#onError === undefined) console.error(error);
-      else Promise.resolve(this.#onError(error, request)).catch(complain);
-    } catch (second) {
-      complain(second);
-    }
+    reportError(error, request, this.#onError);
   }
 
   /** Never rejects. An error that ends in a 5xx is reported, whoever made the response. */

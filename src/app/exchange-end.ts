@@ -1,7 +1,7 @@
 /** Knowing when a response has been sent, where no server says so. */
 import { Body, type BodySource, EXCHANGE_END, type Handler } from "../body/index.js";
 import type { Request, Response } from "../index.js";
-import { andThen, type Eventual } from "./eventual.js";
+import { andThen, type Eventual } from "../internal/eventual.js";
 
 /** Whether code may still run to produce a body after its handler has returned. */
 export function isStreamed(body: BodySource): boolean {

@@ -6,9 +6,8 @@ import {
   type ValidationIssueInput,
 } from "../body/index.js";
 import { type HeaderMap, HeaderName, HttpError } from "../index.js";
+import { invalidArgument } from "../internal/arguments.js";
 import { readHeader, type TypedHeader } from "../typed-header/index.js";
-import { invalidArgument } from "./arguments.js";
-import type { Exchange } from "./exchange.js";
 import { membersOf } from "./openapi/json-schema.js";
 
 /** A typed header that a request must have. */
@@ -84,11 +83,11 @@ function readBySchema(headers: HeaderMap, schema: StandardSchema, keys: readonly
   return decodeFields(pairs, schema);
 }
 
-export function headersReader(inputs: HeaderInputs): (exchange: Exchange) => unknown {
+export function headersReader(inputs: HeaderInputs): (headers: HeaderMap) => unknown {
   if (isSchema(inputs)) {
     const keys = membersOf(jsonSchemaOf(inputs))?.map(({ name }) => name);
-    return ({ request }) => readBySchema(request.headers, inputs, keys);
+    return (headers) => readBySchema(headers, inputs, keys);
   }
   const declared = declaredHeaders(inputs);
-  return ({ request }) => readTyped(request.headers, declared);
+  return (headers) => readTyped(headers, declared);
 }

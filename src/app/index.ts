@@ -6,7 +6,8 @@
 export { App, type AppOptions, type Middleware } from "./app.js";
 export { AppError, type AppErrorOptions } from "./app-error.js";
 export type { Context } from "./context.js";
-export { type Dependency, type DependencyFactory, type DependencyOptions, dependency } from "./dependency.js";
+export { type DependencyFactory, type DependencyOptions, dependency } from "./dependency.js";
+export type { Dependency } from "./dependency-type.js";
 export type { ErrorHandler } from "./error-handlers.js";
 export { type RequiredHeader, required } from "./header-inputs.js";
 export type { LifespanContext } from "./lifecycle.js";

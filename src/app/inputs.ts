@@ -9,13 +9,14 @@ import {
   ValidationError,
 } from "../body/index.js";
 import { parseQuery, type Request } from "../index.js";
+import { invalidArgument } from "../internal/arguments.js";
+import { type Eventual, isPending } from "../internal/eventual.js";
 import { Cookie, readHeader } from "../typed-header/index.js";
-import { checkInteger, invalidArgument } from "./arguments.js";
+import { checkInteger } from "./arguments.js";
 import type { InputContext } from "./context.js";
-import type { Dependency } from "./dependency.js";
-import { type Eventual, isPending } from "./eventual.js";
-import type { Exchange } from "./exchange.js";
+import type { Dependency } from "./dependency-type.js";
 import { type HeaderInputs, type HeaderValues, headersReader, isSchema } from "./header-inputs.js";
+import type { RequestScope } from "./request-scope.js";
 import { parameterText } from "./routing/pattern.js";
 
 /** @inline */
@@ -53,7 +54,7 @@ export type Inputs<Options> = {
 /** Reads one part of a request into a context. */
 export interface Reader<T = unknown> {
   readonly location: string;
-  read(exchange: Exchange): Eventual<T>;
+  read(scope: RequestScope): Eventual<T>;
   store(context: InputContext, value: T): void;
 }
 
@@ -63,14 +64,14 @@ export function listCodecs(option: string, codecs: Codecs): readonly Codec[] {
   throw invalidArgument(`${option} takes a codec, or a list of them. Wrap a schema in one: json(schema).`);
 }
 
-function readPath({ parameters, segments }: Exchange, schema: StandardSchema): unknown {
+function readPath({ parameters, segments }: RequestScope, schema: StandardSchema): unknown {
   return decodeFields(
     parameters.map((parameter): [string, string] => [parameter.name, parameterText(parameter, segments)]),
     schema,
   );
 }
 
-function readQuery({ request }: Exchange, schema: StandardSchema): unknown {
+function readQuery({ request }: RequestScope, schema: StandardSchema): unknown {
   let pairs: [string, string][];
   try {
     pairs = parseQuery("query" in request.target ? request.target.query : undefined);
@@ -82,8 +83,13 @@ function readQuery({ request }: Exchange, schema: StandardSchema): unknown {
 }
 
 /** Of two cookies with one name, the first has the longer path (RFC 6265 5.4), and counts. */
-function readCookies({ request }: Exchange, schema: StandardSchema): unknown {
+function readCookies({ request }: RequestScope, schema: StandardSchema): unknown {
   return decodeFields(new Map([...(readHeader(request.headers, Cookie) ?? [])].reverse()), schema);
+}
+
+function headerInputs(inputs: HeaderInputs): Reader["read"] {
+  const read = headersReader(inputs);
+  return ({ request }) => read(request.headers);
 }
 
 function readerOf(key: "path" | "query" | "headers" | "cookies", location: string, read: Reader["read"]): Reader {
@@ -101,10 +107,10 @@ export function readersOf({ path, query, headers, cookies }: InputOptions<never>
     if (schema !== undefined && !isSchema(schema))
       throw invalidArgument(`${option} takes one Standard Schema for all its values, such as z.object({ … }).`);
   return [
-    path && readerOf("path", "path", (exchange) => readPath(exchange, path)),
-    query && readerOf("query", "query", (exchange) => readQuery(exchange, query)),
-    headers && readerOf("headers", "header", headersReader(headers)),
-    cookies && readerOf("cookies", "cookie", (exchange) => readCookies(exchange, cookies)),
+    path && readerOf("path", "path", (scope) => readPath(scope, path)),
+    query && readerOf("query", "query", (scope) => readQuery(scope, query)),
+    headers && readerOf("headers", "header", headerInputs(headers)),
+    cookies && readerOf("cookies", "cookie", (scope) => readCookies(scope, cookies)),
   ].filter((reader) => reader !== undefined);
 }
 
@@ -123,39 +129,39 @@ export function bodyReader(codecs: Codecs, maxBytes: number | undefined): Reader
 }
 
 /** Keeps a reader's issues for the one 422. Any other failure ends the request. */
-function collect(error: unknown, { location }: Reader, exchange: Exchange): void {
+function collect(error: unknown, { location }: Reader, scope: RequestScope): void {
   if (!(error instanceof ValidationError)) throw error;
-  exchange.issues ??= [];
-  for (const issue of error.issues) exchange.issues.push({ ...issue, location });
+  scope.issues ??= [];
+  for (const issue of error.issues) scope.issues.push({ ...issue, location });
 }
 
 /** Runs each reader and then `next`, with one promise for each reader that makes one, and no others. */
 export function readInputs<T>(
   readers: readonly Reader[],
   context: InputContext,
-  exchange: Exchange,
-  next: (context: InputContext, exchange: Exchange) => Eventual<T>,
+  scope: RequestScope,
+  next: (context: InputContext, scope: RequestScope) => Eventual<T>,
   at = 0,
 ): Eventual<T> {
   const reader = readers[at];
-  if (reader === undefined) return next(context, exchange);
+  if (reader === undefined) return next(context, scope);
   try {
-    const value = reader.read(exchange);
+    const value = reader.read(scope);
     if (isPending(value)) {
       return value.then(
         (settled) => {
           reader.store(context, settled);
-          return readInputs(readers, context, exchange, next, at + 1);
+          return readInputs(readers, context, scope, next, at + 1);
         },
         (error: unknown) => {
-          collect(error, reader, exchange);
-          return readInputs(readers, context, exchange, next, at + 1);
+          collect(error, reader, scope);
+          return readInputs(readers, context, scope, next, at + 1);
         },
       );
     }
     reader.store(context, value);
   } catch (error) {
-    collect(error, reader, exchange);
+    collect(error, reader, scope);
   }
-  return readInputs(readers, context, exchange, next, at + 1);
+  return readInputs(readers, context, scope, next, at + 1);
 }

@@ -1,5 +1,5 @@
-import { checkFunction, invalidArgument, invalidState } from "./arguments.js";
-import { type Callback, callWith } from "./context.js";
+import { checkFunction, invalidArgument, invalidState } from "../internal/arguments.js";
+import { type Callback, callWith } from "./callback.js";
 
 /** What a lifespan is given. */
 export interface LifespanContext<State = object> {

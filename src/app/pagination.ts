@@ -1,7 +1,9 @@
 import type { JsonSchema, StandardSchema } from "../body/index.js";
-import { checkInteger, checkOptions } from "./arguments.js";
-import { type Dependency, dependency } from "./dependency.js";
-import { isRecord } from "./openapi/json-schema.js";
+import { checkKeys } from "../internal/arguments.js";
+import { isRecord } from "../internal/plain-object.js";
+import { checkInteger } from "./arguments.js";
+import { dependency } from "./dependency.js";
+import type { Dependency } from "./dependency-type.js";
 
 /** Options for {@link pagination}. */
 export interface PaginationOptions {
@@ -72,7 +74,7 @@ function querySchema(defaults: PageQuery, maxima: PageQuery): StandardSchema<Pag
  *   page.result(items.slice(page.offset, page.offset + page.size), items.length));
  */
 export function pagination(options: PaginationOptions = {}): Dependency<Pagination> {
-  checkOptions("pagination", options, ["size", "maxSize"]);
+  checkKeys("The options of pagination", options, ["size", "maxSize"]);
   const maxSize = checkInteger("maxSize", options.maxSize ?? 100, 1);
   const usual = checkInteger("size", options.size ?? Math.min(20, maxSize), 1, maxSize);
   // The last page is the last whose offset is exact.

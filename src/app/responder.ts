@@ -1,21 +1,15 @@
 import { type BodySource, type Encoded, encodeBody, json } from "../body/index.js";
-import { HeaderMap, HttpError, Response, StatusCode } from "../index.js";
+import { takesNoContent } from "../handler/response-plan.js";
+import { HeaderMap, Response, StatusCode } from "../index.js";
+import { invalidOutput } from "../internal/arguments.js";
+import { andThen, type Eventual } from "../internal/eventual.js";
 import { withFields } from "./added-fields.js";
 import { invalidRoute } from "./arguments.js";
-import { andThen, type Eventual } from "./eventual.js";
-import type { Exchange } from "./exchange.js";
 import { type Codecs, listCodecs } from "./inputs.js";
+import type { RequestScope } from "./request-scope.js";
 
 /** Makes the response from what a handler returned. */
-export type Responder = (value: unknown, exchange: Exchange) => Eventual<Response<BodySource>>;
-
-export function takesNoContent(status: number | undefined): boolean {
-  return status === 204 || status === 205 || status === 304;
-}
-
-function invalidOutput(message: string): HttpError {
-  return new HttpError(message, { code: "invalid-output" });
-}
+export type Responder = (value: unknown, scope: RequestScope) => Eventual<Response<BodySource>>;
 
 /** In Node the global `Response` is Fetch's, so a missing import compiles. The tag is asked so as not to load Fetch. */
 function isFetchResponse(value: unknown): boolean {

@@ -1,5 +1,6 @@
 /** Dependencies that take credentials from `Authorization`. Whether they are good is for the app to say. */
 import { HeaderValue } from "../index.js";
+import { checkKeys, invalidArgument } from "../internal/arguments.js";
 import {
   Authorization,
   type BasicCredentials,
@@ -9,8 +10,8 @@ import {
   tryReadHeader,
 } from "../typed-header/index.js";
 import { AppError } from "./app-error.js";
-import { checkOptions, invalidArgument } from "./arguments.js";
-import { type Dependency, definitionOf, dependency, type Security } from "./dependency.js";
+import { definitionOf, dependency, type Security } from "./dependency.js";
+import type { Dependency } from "./dependency-type.js";
 
 /** Options for {@link basicAuth} and {@link bearerAuth}. */
 export interface AuthOptions {
@@ -55,7 +56,7 @@ function bearerOf(name: string, scheme: Security["scheme"], options: AuthOptions
 
 /** Gives the request's `username` and `password` (RFC 7617), or answers 401. */
 export function basicAuth(options: AuthOptions = {}): Dependency<BasicCredentials> {
-  checkOptions("basicAuth", options, ["realm"]);
+  checkKeys("The options of basicAuth", options, ["realm"]);
   const challenge = `${challengeOf("Basic", options)}, charset="UTF-8"`;
   const security = { name: "basic", scheme: { type: "http", scheme: "basic" }, challenge };
   return credentialsOf("Basic", security, (credentials) => credentials.scheme === "basic");
@@ -63,13 +64,13 @@ export function basicAuth(options: AuthOptions = {}): Dependency<BasicCredential
 
 /** Gives the request's bearer `token` (RFC 6750), or answers 401. */
 export function bearerAuth(options: AuthOptions = {}): Dependency<BearerCredentials> {
-  checkOptions("bearerAuth", options, ["realm"]);
+  checkKeys("The options of bearerAuth", options, ["realm"]);
   return bearerOf("bearer", { type: "http", scheme: "bearer" }, options);
 }
 
 /** As {@link bearerAuth}, and OpenAPI says that tokens come from the password flow (RFC 6749 4.3). */
 export function oauth2PasswordBearer(options: OAuth2PasswordOptions): Dependency<BearerCredentials> {
-  checkOptions("oauth2PasswordBearer", options, ["realm", "tokenUrl", "scopes"]);
+  checkKeys("The options of oauth2PasswordBearer", options, ["realm", "tokenUrl", "scopes"]);
   const { tokenUrl, scopes = {} } = options;
   if (typeof tokenUrl !== "string") throw invalidArgument('oauth2PasswordBearer needs a tokenUrl, such as "/token".');
   return bearerOf("oauth2", { type: "oauth2", flows: { password: { tokenUrl, scopes } } }, options);

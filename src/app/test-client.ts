@@ -10,9 +10,9 @@ import {
   Uri,
   Version,
 } from "../index.js";
-import { checkFunction, checkOptions, invalidArgument } from "./arguments.js";
+import { checkFunction, checkKeys, invalidArgument } from "../internal/arguments.js";
 import { CookieJar } from "./cookie-jar.js";
-import { AFTERMATH } from "./exchange.js";
+import { AFTERMATH } from "./request-scope.js";
 
 /** Options for a {@link TestClient}. */
 export interface TestClientOptions {
@@ -77,7 +77,7 @@ export class TestClient {
   readonly #jar = new CookieJar();
 
   constructor(app: { readonly handle: Handler } | Handler, options: TestClientOptions = {}) {
-    checkOptions("TestClient", options, ["origin", "headers"]);
+    checkKeys("The options of TestClient", options, ["origin", "headers"]);
     this.#handler = checkFunction(
       "What is tested, unless it is an App,",
       typeof app === "function" ? app : app?.handle,
@@ -99,7 +99,7 @@ export class TestClient {
 
   /** Sends a request with any method. The target is a path with its query, or an absolute URL. */
   async request(method: MethodInput, target: string, options: TestRequestOptions = {}): Promise<TestResponse> {
-    checkOptions("a request", options, ["headers", "json", "form", "body"]);
+    checkKeys("The options of a request", options, ["headers", "json", "form", "body"]);
     const { contentType, content } = await contentOf(options);
     const body = Body.from(content);
     const own = new HeaderMap(options.headers);

@@ -2,8 +2,7 @@ import type { Body } from "../body/body.js";
 import { invalidArgument, wrongType } from "../internal/arguments.js";
 import { hasMembers } from "../internal/plain-object.js";
 import { MediaType } from "../typed-header/fields/media-type.js";
-import type { JsonSchema } from "./standard-schema.js";
-import type { SchemaSide } from "./validation/schema-encoding.js";
+import type { JsonSchema, SchemaSide } from "./standard-schema.js";
 import type { ValidateOptions } from "./validation/validation.js";
 
 /** What a codec is told about the body that it decodes. */

@@ -1,5 +1,6 @@
 import { encodeUtf8 } from "../bytes/byte-string.js";
 import { HttpError } from "../error/http-error.js";
+import { statusOf } from "../handler/failure.js";
 import { Response } from "../message/response.js";
 import { StatusCode } from "../status/status-code.js";
 import { supportedCodings } from "./content/content-coding.js";
@@ -26,9 +27,9 @@ function explanationOf(error: HttpError): Record<string, unknown> {
  * problem(new HttpError("There is no such order.", { status: 404 })).status.code; // 404
  */
 export function problem(error: unknown): Response<Uint8Array> {
-  const answered = error instanceof HttpError && (error.status ?? 0) >= 400 ? error : undefined;
-  const status = StatusCode.from(answered?.status ?? 500);
-  const explanation = answered !== undefined && status.isClientError ? explanationOf(answered) : {};
+  const status = StatusCode.from(statusOf(error));
+  const answered = error instanceof HttpError && status.isClientError ? error : undefined;
+  const explanation = answered === undefined ? {} : explanationOf(answered);
   const body = encodeUtf8(
     JSON.stringify({ type: "about:blank", title: status.reason, status: status.code, ...explanation }),
   );

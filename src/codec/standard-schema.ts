@@ -24,6 +24,9 @@ export type StandardResult<T> =
  */
 export type LibraryOptions = Record<string, unknown>;
 
+/** Which way a JSON Schema looks: `"input"` is what decoding takes, and `"output"` is what encoding writes. */
+export type SchemaSide = "input" | "output";
+
 /** @inline */
 type JsonSchemaWriter = (options: {
   readonly target: "draft-2020-12";

@@ -1,7 +1,7 @@
 import { Body, type BodySource } from "../body/body.js";
 import { blamingPeer } from "../handler/failure.js";
 import { sizedBody } from "../handler/outgoing-content.js";
-import { wrongType } from "../internal/arguments.js";
+import { checkFunction } from "../internal/arguments.js";
 import type { EffectiveUriOptions } from "../message/effective-uri.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
@@ -36,7 +36,7 @@ export function fromFetchHandler(
   handler: (request: globalThis.Request) => globalThis.Response | Promise<globalThis.Response>,
   options: EffectiveUriOptions = {},
 ): (request: Request<BodySource>) => Promise<Response<Body>> {
-  if (typeof handler !== "function") throw wrongType("The fetch handler", "a function", handler);
+  checkFunction("The fetch handler", handler);
   return async (request) => {
     blamingPeer(501, () => checkFetchMethod(request.method));
     return receive(await handler(blamingPeer(400, () => toFetchRequest(request, options))));

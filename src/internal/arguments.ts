@@ -32,6 +32,9 @@ export function notAToken(subject: string, text: string, code: HttpErrorCode): H
   return new HttpError(`${subject} cannot ${problem}. Use letters, digits and !#$%&'*+-.^_\`|~.`, { code, offset });
 }
 
+/** The longest delay that `setTimeout` takes. With more, it fires at once. */
+export const LONGEST_DELAY = 2 ** 31 - 1;
+
 /** A limit or a time from an options object: a whole number from `least` up, or `Infinity` for none. */
 export function readLimit(name: string, given: number | undefined, fallback: number, least = 0): number {
   if (given === undefined) return fallback;
@@ -59,13 +62,18 @@ export function readMaxBytes(given: number | undefined): number {
 }
 
 /** Refuses an object with a key that would be ignored, which is most often a misspelling. */
-export function checkKeys(subject: string, given: object, known: readonly string[]): void {
-  if (typeof given !== "object" || given === null) throw wrongType(subject, "an object", given);
+export function checkKeys(
+  subject: string,
+  given: object,
+  known: readonly string[],
+  code: HttpErrorCode = "invalid-argument",
+): void {
+  if (typeof given !== "object" || given === null) throw wrongType(subject, "an object", given, code);
   for (const key in given) {
-    if (known.includes(key)) continue;
+    if (known.includes(key) || !Object.hasOwn(given, key)) continue;
     if (key !== COMPARABLE) {
       const shown = escapeBytes(key.slice(0, 40));
-      throw invalidArgument(`${subject} cannot have "${shown}". Choose from ${known.join(", ")}.`);
+      throw new HttpError(`${subject} cannot have "${shown}". Choose from ${known.join(", ")}.`, { code });
     }
     // One of our objects can stand for its own parts, which are getters. A spread of it has lost them.
     if (isPlainObject(given)) {
@@ -76,8 +84,9 @@ export function checkKeys(subject: string, given: object, known: readonly string
   }
 }
 
-export function checkFunction(subject: string, given: unknown): void {
-  if (typeof given !== "function") throw wrongType(subject, "a function", given);
+export function checkFunction<F>(subject: string, given: F): F {
+  if (typeof given === "function") return given;
+  throw wrongType(subject, "a function", given);
 }
 
 /** A value that cannot be sent is the caller's own mistake, so this has no status. */

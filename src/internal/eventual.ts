@@ -1,12 +1,12 @@
-/** A result that is there at once, unless a schema is asynchronous. */
+/** A value now or later. Work that is done at once makes no promise. */
 export type Eventual<T> = T | Promise<T>;
 
-/** Also true for a promise from another realm. Data that a peer sent never has a function in it. */
-export function isPending<T>(result: Eventual<T>): result is Promise<T> {
-  return typeof result === "object" && result !== null && "then" in result && typeof result.then === "function";
+/** Also true for a promise from another realm, and for a thenable such as a query builder. */
+export function isPending<T>(value: Eventual<T>): value is Promise<T> {
+  return typeof value === "object" && value !== null && "then" in value && typeof value.then === "function";
 }
 
-/** Goes on with a result, and makes no promise where it is already there. */
-export function andThen<T, U>(result: Eventual<T>, next: (value: T) => Eventual<U>): Eventual<U> {
-  return isPending(result) ? result.then(next) : next(result);
+/** Goes on with a value: at once where it is there. */
+export function andThen<T, U>(value: Eventual<T>, next: (value: T) => Eventual<U>): Eventual<U> {
+  return isPending(value) ? Promise.resolve(value).then(next) : next(value);
 }

@@ -18,3 +18,8 @@ export function setMember(object: PlainObject, key: string, value: unknown): voi
 export function hasMembers(value: unknown): value is Record<PropertyKey, unknown> {
   return (typeof value === "object" && value !== null) || typeof value === "function";
 }
+
+/** Whether a value is any object but an array. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { isZodSchema, reversibleZod } from "../codec/vendors/zod.js";
-import { checkOptionNames, checkSchema } from "./arguments.js";
+import { checkKeys } from "../internal/arguments.js";
+import { checkSchema } from "./arguments.js";
 import { DUMP_STATE, type DumpState } from "./dump-state.js";
 import { type FieldSelection, filterFields, readSelection } from "./field-selection.js";
 import { synchronously, valueOrThrow } from "./own-check.js";
@@ -41,7 +42,7 @@ function plan(
   options: Omit<DumpOptions, "include" | "exclude"> & { include?: unknown; exclude?: unknown },
 ): Plan {
   checkSchema("The first argument of dump()", schema);
-  checkOptionNames("dump()", options, ["include", "exclude", "dropNulls", "exposeSecrets"]);
+  checkKeys("The options of dump()", options, ["include", "exclude", "dropNulls", "exposeSecrets"]);
   const include = options.include === undefined ? undefined : readSelection("include", options.include);
   const exclude = options.exclude === undefined ? undefined : readSelection("exclude", options.exclude);
   const state: DumpState = { exposeSecrets: options.exposeSecrets === true, variants: new WeakSet() };

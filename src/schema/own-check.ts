@@ -1,7 +1,9 @@
 /** Runs a schema over the program's own data. No peer is at fault for a failure, so its error has no status. */
+
 import * as z from "zod";
 import { redactIssues } from "../codec/validation/issue-redaction.js";
 import { summarize, ValidationError } from "../codec/validation/validation-error.js";
+import { zod } from "../codec/vendors/zod.js";
 import type { HttpErrorCode } from "../error/codes.js";
 import { HttpError } from "../error/http-error.js";
 import { invalidArgument } from "../internal/arguments.js";
@@ -13,7 +15,7 @@ export function valueOrThrow<T>(
   complaint: string,
 ): T {
   if (result.success) return result.data;
-  const cause = new ValidationError(redactIssues(result.error.issues, input));
+  const cause = new ValidationError(redactIssues(result.error.issues, input, zod));
   throw new HttpError(`${complaint} Correct these: ${summarize(cause.issues)}`, { code, cause });
 }
 

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { invalidArgument } from "../internal/arguments.js";
+import { isRecord } from "../internal/plain-object.js";
 import type { NameCase, ToCase } from "./name-case.js";
-import { isRecord } from "./record.js";
 import { type Context, type Outcome, type Payload, runThen, settle, twoWay } from "./two-way.js";
 import { ALIAS_OF, type RenameOptions, readWireNames, type WireNames } from "./wire-names.js";
 

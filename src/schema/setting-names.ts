@@ -3,8 +3,7 @@
 import { Shape } from "../codec/coercion/shape.js";
 import type { StandardSchema } from "../codec/standard-schema.js";
 import { publishedSchema } from "../codec/vendors/published-schema.js";
-import { isPlainObject } from "../internal/plain-object.js";
-import { isRecord } from "./record.js";
+import { isPlainObject, isRecord } from "../internal/plain-object.js";
 import { ALIAS_OF } from "./wire-names.js";
 
 // A Shape follows unions and references, but only answers for a key that is spelled exactly. So each object in the

@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { coerce } from "../codec/coercion/coercion.js";
 import { wrongType } from "../internal/arguments.js";
+import { isRecord } from "../internal/plain-object.js";
 import { checkSchema } from "./arguments.js";
 import { synchronously, valueOrThrow } from "./own-check.js";
-import { isRecord } from "./record.js";
 import { settingsShape } from "./setting-names.js";
 import { overlay, readSource } from "./settings-source.js";
 

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { invalidArgument, wrongType } from "../internal/arguments.js";
+import { isRecord } from "../internal/plain-object.js";
 import { checkSchema, readChoice } from "./arguments.js";
 import { dumpStateOf } from "./dump-state.js";
-import { isRecord } from "./record.js";
 import { type Context, type Inner, type Outcome, type Payload, refuse, runThen, settle, twoWay } from "./two-way.js";
 
 type Variants = Readonly<Record<string, z.core.$ZodType | null>>;

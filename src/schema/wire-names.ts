@@ -1,7 +1,7 @@
-import { invalidArgument, wrongType } from "../internal/arguments.js";
-import { checkOptionNames, readChoice } from "./arguments.js";
+import { checkKeys, invalidArgument, wrongType } from "../internal/arguments.js";
+import { isRecord } from "../internal/plain-object.js";
+import { readChoice } from "./arguments.js";
 import { NAME_CASES, type NameCase, toCase } from "./name-case.js";
-import { isRecord } from "./record.js";
 
 /** The JSON Schema keyword by which an alias names the property that it stands for. */
 export const ALIAS_OF = "x-alias-of";
@@ -38,7 +38,7 @@ function readTable<T>(
 }
 
 export function readWireNames(fields: string[], options: RenameOptions): WireNames {
-  checkOptionNames("rename()", options, ["case", "names", "aliases"]);
+  checkKeys("The options of rename()", options, ["case", "names", "aliases"]);
   const nameCase = options.case === undefined ? undefined : readChoice("case", options.case, NAME_CASES);
   const names = readTable("names", options.names, fields);
   const aliases = readTable("aliases", options.aliases, fields);

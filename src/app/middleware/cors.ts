@@ -1,8 +1,9 @@
 import { HeaderMap, HeaderName, HttpError, Method, Response, Uri } from "../../index.js";
+import { checkKeys, invalidArgument } from "../../internal/arguments.js";
+import { andThen } from "../../internal/eventual.js";
 import { varyBy, withFields } from "../added-fields.js";
 import type { Middleware } from "../app.js";
-import { checkFlag, checkInteger, checkOptions, checkStrings, invalidArgument } from "../arguments.js";
-import { andThen } from "../eventual.js";
+import { checkFlag, checkInteger, checkStrings } from "../arguments.js";
 
 /** Options for {@link cors}. */
 export interface CorsOptions {
@@ -51,7 +52,14 @@ function nameList(names: readonly string[]): string | undefined {
  * or 403 for an origin that is not allowed. Other requests go on, and the browser hides what it may not show.
  */
 export function cors(options: CorsOptions): Middleware {
-  checkOptions("cors", options, ["origins", "credentials", "methods", "headers", "exposeHeaders", "maxAge"]);
+  checkKeys("The options of cors", options, [
+    "origins",
+    "credentials",
+    "methods",
+    "headers",
+    "exposeHeaders",
+    "maxAge",
+  ]);
   const { credentials, methods = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"], maxAge = 600 } = options;
   const { headers: fields = ["*"], exposeHeaders = [] } = options;
   checkFlag("credentials", credentials);

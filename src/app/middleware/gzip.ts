@@ -1,5 +1,8 @@
 import { Body, type BodySource } from "../../body/index.js";
+import { takesNoContent } from "../../handler/response-plan.js";
 import type { HeaderMap, Response } from "../../index.js";
+import { checkKeys } from "../../internal/arguments.js";
+import { andThen } from "../../internal/eventual.js";
 import {
   CacheControl,
   ContentLength,
@@ -12,9 +15,7 @@ import {
 } from "../../typed-header/index.js";
 import { varyBy } from "../added-fields.js";
 import type { Middleware } from "../app.js";
-import { checkInteger, checkOptions } from "../arguments.js";
-import { andThen } from "../eventual.js";
-import { takesNoContent } from "../responder.js";
+import { checkInteger } from "../arguments.js";
 
 /** Options for {@link gzip}. */
 export interface GzipOptions {
@@ -55,7 +56,7 @@ function matchHeldTag(asking: HeaderMap, headers: HeaderMap): void {
 
 /** Compresses textual responses for clients that accept gzip. */
 export function gzip(options: GzipOptions = {}): Middleware {
-  checkOptions("gzip", options, ["minBytes"]);
+  checkKeys("The options of gzip", options, ["minBytes"]);
   const minBytes = Math.max(1, checkInteger("minBytes", options.minBytes ?? 1024, 0));
   return (next) => (request) =>
     andThen(next(request), (response) => {

@@ -1,9 +1,10 @@
 import { type Body, PEER } from "../../body/index.js";
 import type { Request } from "../../index.js";
+import { checkFunction, checkKeys, invalidArgument, invalidState } from "../../internal/arguments.js";
+import { andThen } from "../../internal/eventual.js";
 import type { Middleware } from "../app.js";
 import { AppError } from "../app-error.js";
-import { checkFunction, checkInteger, checkOptions, invalidArgument, invalidState } from "../arguments.js";
-import { andThen } from "../eventual.js";
+import { checkInteger } from "../arguments.js";
 import { MemoryStore, type RateLimitStore } from "./rate-limit-store.js";
 
 /** Options for {@link rateLimit}. */
@@ -37,7 +38,7 @@ function peerKey(request: Request<Body>): string {
 
 /** Answers 429, with `Retry-After`, to requests past a limit in a fixed window. Where the store fails, so do they. */
 export function rateLimit(options: RateLimitOptions): Middleware {
-  checkOptions("rateLimit", options, ["limit", "windowMs", "key", "store", "maxKeys"]);
+  checkKeys("The options of rateLimit", options, ["limit", "windowMs", "key", "store", "maxKeys"]);
   if (options.store !== undefined && options.maxKeys !== undefined)
     throw invalidArgument("maxKeys bounds the store in memory, and not one of your own. Pass one of the two.");
   const limit = checkInteger("limit", options.limit, 1);

@@ -1,7 +1,8 @@
 import { type ExtensionKey, Extensions, HeaderName } from "../../index.js";
+import { checkKeys } from "../../internal/arguments.js";
+import { andThen } from "../../internal/eventual.js";
 import type { Middleware } from "../app.js";
-import { checkFlag, checkOptions } from "../arguments.js";
-import { andThen } from "../eventual.js";
+import { checkFlag } from "../arguments.js";
 
 /** On a request that has passed {@link requestId}: its id. */
 export const REQUEST_ID: ExtensionKey<string> = /* @__PURE__ */ Extensions.key("request id");
@@ -19,7 +20,7 @@ const PLAIN_ID = /^[\w.:=+/-]{1,128}$/;
 
 /** Gives each request an id, under {@link REQUEST_ID} and in the response: the client's if it is plain, or a UUID. */
 export function requestId(options: RequestIdOptions = {}): Middleware {
-  checkOptions("requestId", options, ["header", "trust"]);
+  checkKeys("The options of requestId", options, ["header", "trust"]);
   const { header = "X-Request-Id", trust = true } = options;
   HeaderName.from(header);
   checkFlag("trust", trust);

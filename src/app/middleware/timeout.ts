@@ -1,11 +1,9 @@
 import { ABORT_SIGNAL, Body } from "../../body/index.js";
 import { HttpError } from "../../index.js";
+import { LONGEST_DELAY } from "../../internal/arguments.js";
+import { isPending } from "../../internal/eventual.js";
 import type { Middleware } from "../app.js";
 import { checkInteger } from "../arguments.js";
-import { isPending } from "../eventual.js";
-
-/** Past this, a timer fires at once. */
-const LONGEST_DELAY = 2 ** 31 - 1;
 
 /**
  * Answers 504 where no response has begun after some milliseconds. A handler cannot be stopped from outside, so it is

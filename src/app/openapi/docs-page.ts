@@ -1,6 +1,6 @@
 import type { BodySource } from "../../body/index.js";
 import { type HeaderMapInput, Response } from "../../index.js";
-import { checkOptions, invalidArgument } from "../arguments.js";
+import { checkKeys, invalidArgument } from "../../internal/arguments.js";
 import type { Context } from "../context.js";
 import { MOUNT_PATH } from "../routing/mount.js";
 import { parsePattern, parsePrefix } from "../routing/pattern.js";
@@ -61,7 +61,7 @@ function served(type: string, body: BodySource, more?: HeaderMapInput): Response
 
 /** The routes of the page, its script and any assets that the app serves itself. */
 export function docsRoutes(title: string, documentPath: string, options: DocsOptions): Route[] {
-  checkOptions("docs", options, ["path", "assets"]);
+  checkKeys("The options of docs", options, ["path", "assets"]);
   const { path = "/docs", assets = CDN } = options;
   if (typeof assets !== "string" && typeof assets !== "function")
     throw invalidArgument("docs.assets must be a URL as a string, or a function that reads a file.");

@@ -1,8 +1,8 @@
 import { type JsonSchema, json } from "../../body/index.js";
+import { takesNoContent } from "../../handler/response-plan.js";
 import { StatusCode } from "../../index.js";
 import { definitionOf } from "../dependency.js";
 import { type Codecs, listCodecs } from "../inputs.js";
-import { takesNoContent } from "../responder.js";
 import type { Route } from "../routing/route.js";
 import { Components, embedSchema } from "./components.js";
 import { describeParameters } from "./parameters.js";

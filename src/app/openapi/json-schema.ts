@@ -1,9 +1,6 @@
 /** Finding one's way in the JSON Schemas that libraries publish. */
 import type { JsonSchema } from "../../body/index.js";
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
+import { isRecord } from "../../internal/plain-object.js";
 
 /** The keywords whose values are data, and those whose keys are names. Either may look like a schema. */
 const DATA: readonly string[] = ["const", "default", "enum", "example", "examples"];

@@ -1,9 +1,10 @@
 import { jsonSchemaOf, type StandardSchema } from "../../body/index.js";
+import { isRecord } from "../../internal/plain-object.js";
 import { declaredHeaders, isSchema } from "../header-inputs.js";
 import type { InputOptions } from "../inputs.js";
 import type { Pattern } from "../routing/pattern.js";
 import { type Components, embedSchema } from "./components.js";
-import { isRecord, membersOf } from "./json-schema.js";
+import { membersOf } from "./json-schema.js";
 
 /** An OpenAPI Parameter Object. */
 interface Parameter {

@@ -1,10 +1,10 @@
 import type { BodySource } from "../../body/index.js";
 import { HeaderMap, HttpError, Method, percentDecode, Response } from "../../index.js";
+import type { Eventual } from "../../internal/eventual.js";
 import { Allow, writeHeader } from "../../typed-header/index.js";
 import { AppError } from "../app-error.js";
 import { invalidRoute } from "../arguments.js";
-import type { Eventual } from "../eventual.js";
-import type { Exchange } from "../exchange.js";
+import type { RequestScope } from "../request-scope.js";
 import type { Pattern } from "./pattern.js";
 import type { Route } from "./route.js";
 import { TrieNode } from "./trie.js";
@@ -13,7 +13,7 @@ import { TrieNode } from "./trie.js";
 export interface Endpoint {
   /** For errors. */
   readonly name: string;
-  run(exchange: Exchange): Eventual<Response<BodySource>>;
+  run(scope: RequestScope): Eventual<Response<BodySource>>;
 }
 
 /** Split first, so that `%2F` is data (RFC 3986 2.4). */
@@ -76,20 +76,20 @@ export class RouteTable {
     node.fallback = endpoint;
   }
 
-  dispatch(exchange: Exchange): Eventual<Response<BodySource>> {
-    const { method, target } = exchange.request;
+  dispatch(scope: RequestScope): Eventual<Response<BodySource>> {
+    const { method, target } = scope.request;
     if (target.form === "asterisk" && method === Method.OPTIONS)
       return answerUnrouted(method, new Set(["OPTIONS", ...this.routes.map((route) => route.method)]));
     if (target.form === "asterisk" || target.form === "authority") throw notFound();
     const { path } = target;
     const name = method.toString();
     const exact = this.#exact.get(path)?.methods.get(name);
-    if (exact !== undefined) return exact.run(exchange);
+    if (exact !== undefined) return exact.run(scope);
     if (!path.startsWith("/")) throw notFound();
 
-    exchange.segments = segmentsOf(path);
-    const endpoint = this.#root.search(exchange.segments, 0, (node) => endpointFor(node, name));
-    return endpoint === undefined ? answerUnrouted(method, this.#methodsAt(exchange.segments)) : endpoint.run(exchange);
+    scope.segments = segmentsOf(path);
+    const endpoint = this.#root.search(scope.segments, 0, (node) => endpointFor(node, name));
+    return endpoint === undefined ? answerUnrouted(method, this.#methodsAt(scope.segments)) : endpoint.run(scope);
   }
 
   #methodsAt(segments: readonly string[]): Set<string> {

@@ -1,19 +1,14 @@
 import { type BodySource, jsonSchemaOf } from "../../body/index.js";
 import type { Response } from "../../index.js";
-import {
-  checkFlag,
-  checkFunction,
-  checkInteger,
-  checkOptions,
-  checkStrings,
-  invalidArgument,
-  invalidRoute,
-} from "../arguments.js";
-import { type Callback, callWith, InputContext } from "../context.js";
-import { type AnyDependency, definitionOf, Resolution, reachableFrom } from "../dependency.js";
-import { andThen, type Eventual } from "../eventual.js";
-import type { Exchange } from "../exchange.js";
+import { checkFunction, checkKeys, invalidArgument } from "../../internal/arguments.js";
+import { andThen, type Eventual } from "../../internal/eventual.js";
+import { checkFlag, checkInteger, checkStrings, invalidRoute } from "../arguments.js";
+import { type Callback, callWith } from "../callback.js";
+import { InputContext } from "../context.js";
+import { definitionOf, Resolution, reachableFrom } from "../dependency.js";
+import type { AnyDependency } from "../dependency-type.js";
 import { bodyReader, INPUT_OPTIONS, type Reader, readersOf, readInputs } from "../inputs.js";
+import type { RequestScope } from "../request-scope.js";
 import { compileResponder, type Responder } from "../responder.js";
 import { type Pattern, parameterText, parsePattern } from "./pattern.js";
 import type { RouteOptions } from "./route-options.js";
@@ -48,7 +43,7 @@ export class Route {
   ) {
     this.pattern = parsePattern(pattern);
     this.name = `${method} ${pattern}`;
-    checkOptions(this.name, options, OPTIONS);
+    checkKeys(`The options of ${this.name}`, options, OPTIONS);
     checkStrings("tags", options.tags ?? []);
     checkFlag("hidden", options.hidden);
     checkFlag("deprecated", options.deprecated);
@@ -78,30 +73,30 @@ export class Route {
     }
   }
 
-  run(exchange: Exchange): Eventual<Response<BodySource>> {
-    exchange.parameters = this.pattern.parameters;
-    const context = new InputContext(exchange);
-    if (this.options.path === undefined && exchange.parameters.length > 0) {
+  run(scope: RequestScope): Eventual<Response<BodySource>> {
+    scope.parameters = this.pattern.parameters;
+    const context = new InputContext(scope);
+    if (this.options.path === undefined && scope.parameters.length > 0) {
       const path: Record<string, string | number> = {};
-      for (const parameter of exchange.parameters)
-        path[parameter.name] = parameter.converter.convert(parameterText(parameter, exchange.segments));
+      for (const parameter of scope.parameters)
+        path[parameter.name] = parameter.converter.convert(parameterText(parameter, scope.segments));
       context.path = path;
     }
-    if (this.dependencies.length > 0) return this.#runWithDependencies(context, exchange);
-    return readInputs(this.#readers, context, exchange, this.#answer);
+    if (this.dependencies.length > 0) return this.#runWithDependencies(context, scope);
+    return readInputs(this.#readers, context, scope, this.#answer);
   }
 
   /** Dependencies come first, so that the body of a stranger is never read. */
-  async #runWithDependencies(context: InputContext, exchange: Exchange): Promise<Response<BodySource>> {
-    exchange.challenges = this.#challenges;
-    const resolution = new Resolution(exchange);
+  async #runWithDependencies(context: InputContext, scope: RequestScope): Promise<Response<BodySource>> {
+    scope.challenges = this.#challenges;
+    const resolution = new Resolution(scope);
     for (const guard of this.guards) await resolution.resolve(guard);
     context.deps = await resolution.resolveAll(this.options.deps);
-    return readInputs(this.#readers, context, exchange, this.#answer);
+    return readInputs(this.#readers, context, scope, this.#answer);
   }
 
-  readonly #answer = (context: InputContext, exchange: Exchange): Eventual<Response<BodySource>> => {
-    exchange.checkIssues();
-    return andThen(callWith(this.handler, context), (value) => this.#respond(value, exchange));
+  readonly #answer = (context: InputContext, scope: RequestScope): Eventual<Response<BodySource>> => {
+    scope.checkIssues();
+    return andThen(callWith(this.handler, context), (value) => this.#respond(value, scope));
   };
 }

@@ -1,7 +1,8 @@
 import { Method, type MethodInput } from "../../index.js";
-import { checkOptions, invalidArgument, invalidState } from "../arguments.js";
-import type { Callback } from "../context.js";
-import { type Dependency, type DependencyFactory, factoryFor } from "../dependency.js";
+import { checkKeys, invalidArgument, invalidState } from "../../internal/arguments.js";
+import type { Callback } from "../callback.js";
+import { type DependencyFactory, factoryFor } from "../dependency.js";
+import type { Dependency } from "../dependency-type.js";
 import { parsePrefix } from "./pattern.js";
 import { Route } from "./route.js";
 import type { RouteHandler, RouteMethod, RouteOptions } from "./route-options.js";
@@ -77,7 +78,7 @@ export class Router<State extends object = object> {
   ): this {
     if (!(router instanceof Router) || APPS.has(router) || router.#table === this.#table)
       throw invalidArgument("include takes another Router. For an App, which has its own middleware, call mount.");
-    checkOptions("include", options, ["prefix", "tags", "deps"]);
+    checkKeys("The options of include", options, ["prefix", "tags", "deps"]);
     const { tags = [], deps = [] } = options;
     if (!Array.isArray(tags) || !Array.isArray(deps)) throw invalidArgument("include takes tags and deps as arrays.");
     const prefix = parsePrefix(options.prefix ?? "");

@@ -56,9 +56,6 @@ function convert(value: unknown, shape: Shape, readsText: boolean): unknown {
 /**
  * A copy of a value in which each string, at any depth, is the number, boolean or list that the shape asks for. A blank
  * where no string is allowed becomes `null` if that is allowed, and is else left out.
- *
- * @example
- * coerce({ port: "80", tag: "a" }, inputShape(schema)); // { port: 80, tag: ["a"] }
  */
 export function coerce(value: unknown, shape: Shape): unknown {
   return convert(value, shape, true);

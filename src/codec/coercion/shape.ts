@@ -1,7 +1,8 @@
 import { readNumber } from "../../internal/number-text.js";
 import { isPlainObject, type PlainObject } from "../../internal/plain-object.js";
 import type { JsonSchema, StandardSchema } from "../standard-schema.js";
-import { BIGINT_FORMAT, publishedSchema } from "../vendors/published-schema.js";
+import { BIGINT_FORMAT } from "../vendors/published-schema.js";
+import { vendorOf } from "../vendors/vendor-of.js";
 import { readBoolean } from "./boolean-text.js";
 
 function listOf(value: unknown): readonly unknown[] {
@@ -196,7 +197,7 @@ const shapesBySchema = /* @__PURE__ */ new WeakMap<StandardSchema, Shape>();
 export function inputShape(schema: StandardSchema): Shape {
   let shape = shapesBySchema.get(schema);
   if (shape === undefined) {
-    shape = new Shape(publishedSchema(schema, "input") ?? {});
+    shape = new Shape(vendorOf(schema).jsonSchema(schema, "input") ?? {});
     shapesBySchema.set(schema, shape);
   }
   return shape;

@@ -1,8 +1,10 @@
 /** Takes input values out of the messages of schema libraries, so that an issue is safe to log and to send. */
+
 import { REDACTED } from "../../bytes/display.js";
 import { hasMembers, isPlainObject } from "../../internal/plain-object.js";
 import { keyOf } from "../../internal/value-path.js";
 import type { StandardIssue } from "../standard-schema.js";
+import type { Vendor } from "../vendors/vendor.js";
 import type { ValidationIssueInput } from "./validation-error.js";
 
 /** A shorter value, without quotes around it, cannot be told from the message's own words. */
@@ -12,8 +14,6 @@ const MOST_MEMBERS = 64;
 /** A message can list keys, whose number and length are the peer's choice. */
 const LONGEST_MESSAGE = 2000;
 const TYPE_NAMES = /^(?:string|number|boolean|object|array|null|true|false|undefined)$/;
-/** Where Zod, Valibot and ArkType keep what the schema itself says. A value that equals it tells nothing. */
-const SCHEMA_WORDS = ["expected", "format", "type", "minimum", "maximum", "divisor", "requirement", "rule"];
 const WORD_CHARACTER = /[\p{L}\p{N}]/u;
 
 function valueAt(input: unknown, { path }: StandardIssue): unknown {
@@ -33,14 +33,6 @@ function textsIn(value: unknown): string[] {
   return texts.filter((text) => text !== "").sort((a, b) => b.length - a.length);
 }
 
-/** Drops the clause in which Valibot, and ArkType in some settings, end a message with the value. */
-function withoutClause(message: string, { received, actual }: Record<PropertyKey, unknown>): string {
-  const clauses = typeof received === "string" ? [` but received ${received}`, `: Received ${received}`] : [];
-  if (typeof actual === "string" && actual !== "missing") clauses.push(` (was ${actual})`);
-  const clause = clauses.find((ending) => message.endsWith(ending));
-  return clause === undefined ? message : message.slice(0, -clause.length);
-}
-
 function withoutText(message: string, text: string): string {
   if (text.length > message.length) return message;
   let result = message;
@@ -52,7 +44,7 @@ function withoutText(message: string, text: string): string {
 }
 
 /** The issues that a schema found in `input`, with no part of `input` but its keys. */
-export function redactIssues(issues: readonly StandardIssue[], input: unknown): ValidationIssueInput[] {
+export function redactIssues(issues: readonly StandardIssue[], input: unknown, vendor: Vendor): ValidationIssueInput[] {
   // Many issues can be about one large object, which must not be listed again for each.
   const known = new Map<unknown, string[]>();
   const textsOf = (value: unknown): string[] => {
@@ -61,12 +53,12 @@ export function redactIssues(issues: readonly StandardIssue[], input: unknown): 
     return texts;
   };
   return Array.from(issues, (issue) => {
-    const details: Record<PropertyKey, unknown> = hasMembers(issue) ? issue : {};
-    let message = withoutClause(issue.message, details);
-    // A library's own copy of the value is the one after any transform.
-    for (const value of new Set([valueAt(input, issue), details.input, details.data])) {
+    const details = vendor.detailsOf(hasMembers(issue) ? issue : {});
+    const ending = details.endings.find((each) => issue.message.endsWith(each)) ?? "";
+    let message = issue.message.slice(0, issue.message.length - ending.length);
+    for (const value of new Set([valueAt(input, issue), details.input])) {
       for (const text of textsOf(value)) {
-        if (!SCHEMA_WORDS.some((name) => isWord(details[name], text))) message = withoutText(message, text);
+        if (!details.schemaWords.some((word) => isWord(word, text))) message = withoutText(message, text);
       }
     }
     if (message.length > LONGEST_MESSAGE) message = `${message.slice(0, LONGEST_MESSAGE)}…`;

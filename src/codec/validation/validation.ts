@@ -1,6 +1,6 @@
 import { type Eventual, isPending } from "../../internal/eventual.js";
 import { checkSchema, type LibraryOptions, type StandardResult, type StandardSchema } from "../standard-schema.js";
-import { isZodSchema, runZod } from "../vendors/zod.js";
+import { vendorOf } from "../vendors/vendor-of.js";
 import { redactIssues } from "./issue-redaction.js";
 import { ValidationError } from "./validation-error.js";
 
@@ -10,19 +10,17 @@ export interface ValidateOptions {
   libraryOptions?: LibraryOptions | undefined;
 }
 
-function outputOf<T>(result: StandardResult<T>, input: unknown): T {
-  if (result.issues) throw new ValidationError(redactIssues(result.issues, input));
+function outputOf<T>(result: StandardResult<T>, input: unknown, schema: StandardSchema): T {
+  if (result.issues) throw new ValidationError(redactIssues(result.issues, input, vendorOf(schema)));
   return result.value;
 }
 
 /** As {@link validate}, for a schema that was already checked. */
 export function runSchema<T>(value: unknown, schema: StandardSchema<T>, options?: ValidateOptions): Eventual<T> {
-  const libraryOptions = options?.libraryOptions;
-  let result: Eventual<StandardResult<T>>;
-  if (libraryOptions === undefined) result = schema["~standard"].validate(value);
-  else if (isZodSchema(schema)) result = runZod(schema, value, libraryOptions);
-  else result = schema["~standard"].validate(value, { libraryOptions });
-  return isPending(result) ? result.then((settled) => outputOf(settled, value)) : outputOf(result, value);
+  const result = vendorOf(schema).run(schema, value, options?.libraryOptions);
+  return isPending(result)
+    ? result.then((settled) => outputOf(settled, value, schema))
+    : outputOf(result, value, schema);
 }
 
 /**
@@ -30,7 +28,7 @@ export function runSchema<T>(value: unknown, schema: StandardSchema<T>, options?
  * {@link ValidationError} with every issue, and with the input values taken out of their messages.
  *
  * @example
- * const user = await validate(parseYaml(text), User);
+ * const user = await validate(parseYaml(source), User);
  */
 export function validate<T>(value: unknown, schema: StandardSchema<T>, options?: ValidateOptions): T | Promise<T> {
   checkSchema(schema ?? null);

@@ -1,9 +1,11 @@
-/** Checks a value that a Valibot schema gave. Valibot has no way back, so this finds where it transforms. */
+/** Valibot, whose schemas are public data. It has no way back from an output, so encoding finds where it transforms. */
 
-import { andThen, type Eventual } from "../../internal/eventual.js";
+import { andThen } from "../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
 import { keyOf } from "../../internal/value-path.js";
-import type { StandardIssue, StandardResult, StandardSchema } from "../standard-schema.js";
+import type { StandardIssue, StandardSchema } from "../standard-schema.js";
+import { publishedSchema, standIn } from "./published-schema.js";
+import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
 
 /** Transformations after which a value still passes the schema that gave it, and is its own result. */
 const HARMLESS = /^(?:brand|flavor|readonly|guard|normalize|trim|to_lower_case|to_upper_case|to_m.._value)/;
@@ -20,8 +22,10 @@ function unwrap(schema: StandardSchema): unknown {
     },
     overrideAction: ({ valibotAction }: { valibotAction: unknown }): void => void pipe.push(valibotAction),
   };
-  schema["~standard"].jsonSchema?.input({ target: "draft-2020-12", libraryOptions });
-  return { pipe };
+  const { jsonSchema } = schema["~standard"];
+  jsonSchema?.input({ target: "draft-2020-12", libraryOptions });
+  if (jsonSchema === undefined || pipe.length > 0) return { pipe };
+  throw unknownVersion("@valibot/to-json-schema", "encode", "version 1");
 }
 
 /** Every schema and action that applies at one place, through pipes, wrappers and unions. */
@@ -84,7 +88,7 @@ function prune(given: unknown, checked: unknown, nodes: readonly PlainObject[]):
   return kept;
 }
 
-export function valibotEncoder(schema: StandardSchema): (value: unknown) => Eventual<StandardResult<unknown>> {
+function encoder(schema: StandardSchema): Encoder {
   const root = unwrap(schema);
   return (value) => {
     const nodes = expand([root], value);
@@ -95,3 +99,19 @@ export function valibotEncoder(schema: StandardSchema): (value: unknown) => Even
     });
   };
 }
+
+const JSON_SCHEMA_OPTIONS = {
+  errorMode: "ignore",
+  overrideSchema: ({ valibotSchema }: { valibotSchema: { type: string } }) => standIn(valibotSchema.type),
+};
+
+export const valibot: Vendor = {
+  run: standardVendor.run,
+  encoder,
+  jsonSchema: (schema, side) => publishedSchema(schema, side, JSON_SCHEMA_OPTIONS),
+  detailsOf: ({ received, input, expected, type, requirement }) => ({
+    endings: typeof received === "string" ? [` but received ${received}`, `: Received ${received}`] : [],
+    input,
+    schemaWords: [expected, type, requirement],
+  }),
+};

@@ -1,13 +1,23 @@
-/** What Standard Schema lacks and Zod 4 has: options for one call, and a way back from a value to its wire form. */
-
+/**
+ * Zod. Running a schema needs only its public API. Encoding one that has a transform needs a changed copy of it, which
+ * is made from `_zod`, the part that Zod 4 offers to the authors of libraries.
+ */
 import type { Eventual } from "../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject } from "../../internal/plain-object.js";
-import type { LibraryOptions, StandardIssue, StandardResult, StandardSchema } from "../standard-schema.js";
+import type { JsonSchema, LibraryOptions, StandardIssue, StandardResult, StandardSchema } from "../standard-schema.js";
+import { publishedSchema, standIn } from "./published-schema.js";
+import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
 
 type ZodResult<T> = { success: true; data: T } | { success: false; error: { issues: readonly StandardIssue[] } };
 
-/** A schema of `zod` or `zod/mini`. `_zod` is what Zod offers to the authors of libraries. */
-export interface ZodSchema<T = unknown> extends StandardSchema<T> {
+/** What `zod`, `zod/mini` and Zod 3 all have. */
+interface Parser<T> extends StandardSchema<T> {
+  safeParse(value: unknown, context: LibraryOptions): ZodResult<T>;
+  safeParseAsync(value: unknown, context: LibraryOptions): Promise<ZodResult<T>>;
+}
+
+/** A schema of Zod 4. */
+interface ZodSchema extends Parser<unknown> {
   readonly _zod: {
     readonly def: PlainObject;
     readonly constr: new (def: PlainObject) => ZodSchema;
@@ -17,14 +27,24 @@ export interface ZodSchema<T = unknown> extends StandardSchema<T> {
   };
   /** `zod/mini` lacks it, and publishes no JSON Schema either. */
   meta?(): unknown;
-  safeParse(value: unknown, context: LibraryOptions): ZodResult<T>;
-  safeParseAsync(value: unknown, context: LibraryOptions): Promise<ZodResult<T>>;
 }
 
-export function isZodSchema<T>(schema: StandardSchema<T>): schema is ZodSchema<T>;
-export function isZodSchema(schema: unknown): schema is ZodSchema;
-export function isZodSchema(schema: unknown): boolean {
-  return hasMembers(schema) && hasMembers(schema._zod) && typeof schema.safeParse === "function";
+/** A wrapper that passes on only `~standard` is none. */
+function isParser<T>(schema: StandardSchema<T>): schema is Parser<T> {
+  return "safeParse" in schema && typeof schema.safeParse === "function";
+}
+
+export function isZodSchema(schema: unknown): schema is ZodSchema {
+  if (!hasMembers(schema) || !hasMembers(schema._zod)) return false;
+  const { version, def, constr, run } = schema._zod;
+  return hasMembers(version) && version.major === 4 && hasMembers(def) && hasMembers(constr) && hasMembers(run);
+}
+
+/** A schema as one of Zod 4, or `undefined` for Zod 3 and for a wrapper. It throws for a version that is not known. */
+function asZod4(schema: StandardSchema, feature: string): ZodSchema | undefined {
+  if (!isParser(schema) || ("_def" in schema && !("_zod" in schema))) return undefined;
+  if (isZodSchema(schema)) return schema;
+  throw unknownVersion("Zod", feature, "Zod 3 or 4");
 }
 
 function standardResult<T>(result: ZodResult<T>): StandardResult<T> {
@@ -32,7 +52,7 @@ function standardResult<T>(result: ZodResult<T>): StandardResult<T> {
 }
 
 /** Zod's Standard Schema `validate` ignores its options, so they go to `safeParse`. */
-export function runZod<T>(schema: ZodSchema<T>, value: unknown, context: LibraryOptions): Eventual<StandardResult<T>> {
+function parse<T>(schema: Parser<T>, value: unknown, context: LibraryOptions): Eventual<StandardResult<T>> {
   try {
     return standardResult(schema.safeParse(value, context));
   } catch {
@@ -76,7 +96,7 @@ function leadingTransform(schema: unknown): ZodSchema | undefined {
 }
 
 /** Whether a schema has a codec in it, so that what it encodes to has the form of its input. */
-export function hasZodCodec(schema: ZodSchema): boolean {
+function hasCodec(schema: ZodSchema): boolean {
   return contains(schema, (def) => def.reverseTransform !== undefined);
 }
 
@@ -94,7 +114,7 @@ const originals = /* @__PURE__ */ new WeakMap<ZodSchema, ZodSchema>();
  * The metadata of a schema, or of the one that it is a reversible copy of. A copy is not entered in Zod's registry,
  * where it would take its original's id.
  */
-export function zodMetadata(schema: ZodSchema): unknown {
+function metadataOf(schema: ZodSchema): unknown {
   return (originals.get(schema) ?? schema).meta?.();
 }
 
@@ -131,3 +151,42 @@ export function reversibleZod(schema: ZodSchema): ZodSchema {
   copy._zod.parent = copyOf(schema._zod.parent);
   return copy;
 }
+
+/** The context that Zod's `safeEncode` parses in. Schemas of `zod/mini` have no such method. */
+const BACKWARD = { direction: "backward" };
+
+function encoder(schema: StandardSchema): Encoder {
+  const known = asZod4(schema, "encode");
+  if (known === undefined) return standardVendor.encoder(schema);
+  const copy = reversibleZod(known);
+  return (value) => parse(copy, value, BACKWARD);
+}
+
+const JSON_SCHEMA_OPTIONS = {
+  unrepresentable: "any",
+  metadata: { get: metadataOf },
+  override({ zodSchema, jsonSchema }: { zodSchema: unknown; jsonSchema: JsonSchema }): void {
+    if (jsonSchema.type === undefined && isZodSchema(zodSchema))
+      Object.assign(jsonSchema, standIn(zodSchema._zod.def.type));
+    // A JSON Schema is made to be shown, and the `prefault` of a secret is its text.
+    if (jsonSchema.format === "password") delete jsonSchema.default;
+  },
+};
+
+export const zod: Vendor = {
+  run: (schema, value, options) =>
+    options !== undefined && isParser(schema) ? parse(schema, value, options) : schema["~standard"].validate(value),
+  encoder,
+  jsonSchema(schema, side) {
+    const known = side === "output" ? asZod4(schema, "describe what is encoded") : undefined;
+    return known !== undefined && hasCodec(known)
+      ? publishedSchema(reversibleZod(known), "input", JSON_SCHEMA_OPTIONS)
+      : publishedSchema(schema, side, JSON_SCHEMA_OPTIONS);
+  },
+  detailsOf: ({ input, expected, format, type, minimum, maximum, divisor, received }) => ({
+    // Zod 3 quotes the value after an enum's choices.
+    endings: typeof received === "string" ? [`, received '${received}'`] : [],
+    input,
+    schemaWords: [expected, format, type, minimum, maximum, divisor],
+  }),
+};

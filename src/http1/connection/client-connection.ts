@@ -15,6 +15,7 @@ import { StateMachine } from "./state-machine.js";
  * Bytes that no request asked for close it, so that they can never be taken for the next response.
  *
  * @example
+ * const connection = new ClientConnection();
  * socket.write(connection.send(new Request({ target: "/", headers: { Host: "example.com" } })));
  */
 export class ClientConnection extends Connection<Response, Request<unknown>, Request<WholeBody>> {

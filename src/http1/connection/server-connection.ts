@@ -14,7 +14,8 @@ import { StateMachine } from "./state-machine.js";
  * out as HTTP/1.1, with the `Connection` field that they need; an HTTP/1.0 client gets no chunks, trailers or 1xx.
  *
  * @example
- * connection.feed(bytes);
+ * const connection = new ServerConnection();
+ * connection.feed(received);
  * if (connection.next()?.type === "head") socket.write(connection.send(new Response({ body: "hi" })));
  */
 export class ServerConnection extends Connection<Request, Response<unknown>, Response<WholeBody>> {

@@ -42,7 +42,8 @@ export abstract class Parser<M extends Message<undefined>> {
  * Reads requests strictly, because two readers must never disagree about where one ends.
  *
  * @example
- * parser.feed(bytes);
+ * const parser = new RequestParser();
+ * parser.feed(received);
  * for (let event = parser.next(); event; event = parser.next()) console.log(event.type);
  */
 export class RequestParser extends Parser<Request> {

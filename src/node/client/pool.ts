@@ -1,5 +1,5 @@
 import { HttpError } from "../../error/http-error.js";
-import { LONGEST_DELAY } from "../transport/deadline.js";
+import { LONGEST_DELAY } from "../../internal/arguments.js";
 import type { Origin } from "./destination.js";
 import { type ConnectionOwner, PooledConnection } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";

@@ -1,6 +1,6 @@
 import type { Server as NetServer, Socket } from "node:net";
 import type { Server as TlsServer } from "node:tls";
-import { LONGEST_DELAY } from "../transport/deadline.js";
+import { LONGEST_DELAY } from "../../internal/arguments.js";
 import { Session } from "./session.js";
 import type { ServerSettings } from "./settings.js";
 

@@ -4,8 +4,7 @@ import { createServer as createTlsServer, Server as TlsServer } from "node:tls";
 import { HttpError } from "../../error/http-error.js";
 import { reportError } from "../../handler/failure.js";
 import type { Handler } from "../../handler/handler.js";
-import { invalidArgument, readLimit } from "../../internal/arguments.js";
-import { LONGEST_DELAY } from "../transport/deadline.js";
+import { invalidArgument, LONGEST_DELAY, readLimit } from "../../internal/arguments.js";
 import { Acceptor } from "./acceptor.js";
 import { type ServeOptions, serverSettings } from "./settings.js";
 

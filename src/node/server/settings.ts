@@ -3,7 +3,7 @@ import type { TlsOptions } from "node:tls";
 import type { ErrorListener } from "../../handler/failure.js";
 import type { Handler } from "../../handler/handler.js";
 import { type ParserOptions, parserOptionsIn } from "../../http1/parse/rules.js";
-import { readLimit, wrongType } from "../../internal/arguments.js";
+import { checkFunction, readLimit } from "../../internal/arguments.js";
 import { readTimeout } from "../transport/deadline.js";
 import type { TransportSettings } from "../transport/socket-transport.js";
 
@@ -62,7 +62,7 @@ const OPTIONS: readonly (keyof ServeOptions)[] = [
 ];
 
 export function serverSettings(handler: Handler, options: ServeOptions): ServerSettings {
-  if (typeof handler !== "function") throw wrongType("The handler", "a function", handler);
+  checkFunction("The handler", handler);
   return {
     handler,
     parser: parserOptionsIn(options, true, OPTIONS),

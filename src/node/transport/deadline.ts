@@ -1,7 +1,4 @@
-import { readLimit } from "../../internal/arguments.js";
-
-/** `setTimeout` takes no more. */
-export const LONGEST_DELAY = 2 ** 31 - 1;
+import { LONGEST_DELAY, readLimit } from "../../internal/arguments.js";
 
 /** A time in milliseconds from an options object. `Infinity` turns it off. */
 export function readTimeout(name: string, given: number | undefined, fallback: number): number {

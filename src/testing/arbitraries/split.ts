@@ -44,7 +44,7 @@ export function arbitrarySplit(bytes: Uint8Array): Arbitrary<Uint8Array[]> {
  * Adds `pieces`, a split of `bytes`, to each generated value. It shrinks better than `chain` with {@link arbitrarySplit}.
  *
  * @example
- * fc.property(withSplit(arbitraryPipeline("request")), ({ pieces, messages }) => { ... });
+ * fc.property(withSplit(arbitraryPipeline("request")), ({ pieces, messages }) => expect(myParseAll(pieces)).toHaveLength(messages.length));
  */
 export function withSplit<T extends { readonly bytes: Uint8Array }>(
   source: Arbitrary<T>,

@@ -1,7 +1,9 @@
 /** Refusals of what a caller asks to write. They have no status, and quote no value. */
+
 import { isToken } from "../../bytes/grammar.js";
 import { HttpError } from "../../error/http-error.js";
-import { notAToken, wrongType } from "../../internal/arguments.js";
+import { checkKeys, notAToken, wrongType } from "../../internal/arguments.js";
+import { isRecord } from "../../internal/plain-object.js";
 
 export function unwritable(message: string, offset?: number): HttpError {
   return new HttpError(message, { code: "invalid-header-value", offset });
@@ -13,7 +15,7 @@ export function checkString(subject: string, text: string): string {
 }
 
 export function checkObject<T extends object>(subject: string, value: T): T {
-  if (typeof value === "object" && value !== null && !Array.isArray(value)) return value;
+  if (isRecord(value)) return value;
   throw wrongType(subject, "an object", value, "invalid-header-value");
 }
 
@@ -42,6 +44,6 @@ export function isOn(subject: string, flag: boolean | undefined): boolean {
 
 /** Refuses a property that would go unwritten, such as a misspelled `httpOnly`. */
 export function checkProperties<T extends object>(subject: string, value: T, known: readonly string[]): T {
-  if (Object.keys(checkObject(subject, value)).every((key) => known.includes(key))) return value;
-  throw unwritable(`${subject} has an unknown property. Use only ${known.join(", ")}.`);
+  checkKeys(subject, checkObject(subject, value), known, "invalid-header-value");
+  return value;
 }

@@ -7,11 +7,11 @@ import {
   type ValidationIssue,
 } from "../body/index.js";
 import { type ExtensionKey, Extensions, HeaderMap, type Request, type Response } from "../index.js";
+import { checkFunction } from "../internal/arguments.js";
+import { type Eventual, isPending } from "../internal/eventual.js";
 import { withFields } from "./added-fields.js";
-import { checkFunction } from "./arguments.js";
-import type { AnyDependency } from "./dependency.js";
+import type { AnyDependency } from "./dependency-type.js";
 import { type ErrorHandlers, faultOf } from "./error-handlers.js";
-import { type Eventual, isPending } from "./eventual.js";
 import { isStreamed } from "./exchange-end.js";
 import type { Lifecycle } from "./lifecycle.js";
 import type { Parameter } from "./routing/pattern.js";
@@ -29,7 +29,7 @@ export const AFTERMATH: ExtensionKey<Promise<void>[]> = /* @__PURE__ */ Extensio
 const NONE: readonly never[] = [];
 
 /** One request's way through a route or a middleware. It counts as in flight until all its work is done. */
-export class Exchange {
+export class RequestScope {
   readonly runtime: Runtime;
   readonly request: Request<Body>;
   /** The decoded path, unless a pattern without parameters matched it whole. */
@@ -50,20 +50,20 @@ export class Exchange {
   }
 
   /** A handler that never fails, and that makes a promise only if `work` does or throws. */
-  static supervise(runtime: Runtime, work: (exchange: Exchange) => Eventual<Response<BodySource>>): Handler {
+  static supervise(runtime: Runtime, work: (scope: RequestScope) => Eventual<Response<BodySource>>): Handler {
     return (request) => {
-      const exchange = new Exchange(runtime, request);
+      const scope = new RequestScope(runtime, request);
       runtime.lifecycle.enter();
       let result: Eventual<Response<BodySource>>;
       try {
-        result = work(exchange);
+        result = work(scope);
       } catch (error) {
-        return exchange.#fail(error);
+        return scope.#fail(error);
       }
-      if (!isPending(result)) return exchange.#succeed(result);
+      if (!isPending(result)) return scope.#succeed(result);
       return result.then(
-        (response) => exchange.#succeed(response),
-        (error: unknown) => exchange.#fail(error),
+        (response) => scope.#succeed(response),
+        (error: unknown) => scope.#fail(error),
       );
     };
   }

@@ -1,0 +1,43 @@
+import type { HttpError } from "../../error/http-error.js";
+import { invalidArgument } from "../../internal/arguments.js";
+import { andThen, type Eventual } from "../../internal/eventual.js";
+import type { PlainObject } from "../../internal/plain-object.js";
+import type { JsonSchema, LibraryOptions, SchemaSide, StandardResult, StandardSchema } from "../standard-schema.js";
+import { publishedSchema } from "./published-schema.js";
+
+/** Checks a schema's output, and gives its wire form. */
+export type Encoder = (value: unknown) => Eventual<StandardResult<unknown>>;
+
+/** What is needed to take the input out of an issue's message. */
+export interface IssueDetails {
+  /** The endings with which the library may have quoted the input. */
+  readonly endings: readonly string[];
+  /** The library's own copy of the input, which is the one after any transform. */
+  readonly input: unknown;
+  /** What the schema itself asks for. An input that equals one of these tells nothing. */
+  readonly schemaWords: readonly unknown[];
+}
+
+/** All that the codecs need of one schema library. */
+export interface Vendor {
+  run<T>(schema: StandardSchema<T>, value: unknown, options: LibraryOptions | undefined): Eventual<StandardResult<T>>;
+  encoder(schema: StandardSchema): Encoder;
+  jsonSchema(schema: StandardSchema, side: SchemaSide): JsonSchema | undefined;
+  detailsOf(issue: PlainObject): IssueDetails;
+}
+
+/** For a library of which only Standard Schema is known. The others start from this. */
+export const standardVendor: Vendor = {
+  run: ({ "~standard": standard }, value, libraryOptions) =>
+    libraryOptions === undefined ? standard.validate(value) : standard.validate(value, { libraryOptions }),
+  // The result may have been transformed a second time, so it is only a verdict.
+  encoder: (schema) => (value) =>
+    andThen(schema["~standard"].validate(value), (result) => (result.issues ? result : { value })),
+  jsonSchema: (schema, side) => publishedSchema(schema, side),
+  detailsOf: ({ input, expected }) => ({ endings: [], input, schemaWords: [expected] }),
+};
+
+/** For a version of a library that lacks something beyond its public API. */
+export function unknownVersion(library: string, feature: string, known: string): HttpError {
+  return invalidArgument(`hopwire cannot ${feature} with this version of ${library}. Use ${known}, or update hopwire.`);
+}

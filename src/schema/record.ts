@@ -1,4 +1,0 @@
-/** What Zod reads as an object: anything with keys but an array. */
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
