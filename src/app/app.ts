@@ -97,7 +97,7 @@ export class App<State extends object = object> extends Router<State> {
   /** Registers named values as state. It gives the same app, with a type that has them. */
   state<Added extends object>(values: Added): App<State & Added> {
     this.#runtime.lifecycle.addState(values);
-    // A type cannot change in place, so the caller is given the same object under the new one.
+    // TypeScript cannot change an object's type in place, so the same app is returned with the wider type.
     return this as unknown as App<State & Added>;
   }
 

@@ -1,7 +1,7 @@
 /** A user's function, whose parameter was typed where it was registered. */
 export type Callback<Result = unknown> = (argument: never) => Result;
 
-/** The one place where those types are taken on trust: the argument is built from the options that gave its type. */
+/** Calls a user's function. The cast is safe, since the argument is built from the same options that gave it its type. */
 export function callWith<Result>(callback: Callback<Result>, argument: object): Result {
   return callback(argument as never);
 }

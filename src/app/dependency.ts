@@ -103,8 +103,8 @@ export class Resolution {
     const { options, readers, provide, security } = definitionOf(override ?? wanted);
     const context = new InputContext(scope);
     context.deps = await this.resolveAll(options.deps, override ? [...replacing, wanted] : replacing);
-    // After an issue, inputs are still checked but nothing runs: the one that was skipped may have been a guard.
-    // Reading credentials has no effect, and its 401 outranks the 422.
+    // Once an input is invalid, the rest are still checked, but no more dependencies run: one that was skipped may have
+    // been an access check. Those that only read credentials still run, so that a 401 comes before a 422.
     const value = await readInputs(readers, context, scope, () =>
       scope.issues === undefined || security !== undefined ? callWith(provide, context) : undefined,
     );

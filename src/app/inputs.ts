@@ -76,7 +76,7 @@ function readQuery({ request }: RequestScope, schema: StandardSchema): unknown {
   try {
     pairs = parseQuery("query" in request.target ? request.target.query : undefined);
   } catch {
-    // decodeQuery words the refusal. It always makes a promise, so good queries go around it.
+    // decodeQuery gives the right error. It always makes a promise, so it is called only for a malformed query.
     return decodeQuery(request, schema);
   }
   return decodeFields(pairs, schema);

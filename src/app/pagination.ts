@@ -77,7 +77,7 @@ export function pagination(options: PaginationOptions = {}): Dependency<Paginati
   checkKeys("The options of pagination", options, ["size", "maxSize"]);
   const maxSize = checkInteger("maxSize", options.maxSize ?? 100, 1);
   const usual = checkInteger("size", options.size ?? Math.min(20, maxSize), 1, maxSize);
-  // The last page is the last whose offset is exact.
+  // The highest page is the last one whose offset is still a safe integer.
   const query = querySchema(
     { page: 1, size: usual },
     { page: Math.floor(Number.MAX_SAFE_INTEGER / maxSize), size: maxSize },

@@ -24,11 +24,11 @@ export interface Runtime {
 }
 
 /** On a request from the test client: collects the work that goes on after the response. */
-export const AFTERMATH: ExtensionKey<Promise<void>[]> = /* @__PURE__ */ Extensions.key("aftermath");
+export const PENDING_WORK: ExtensionKey<Promise<void>[]> = /* @__PURE__ */ Extensions.key("pending work");
 
 const NONE: readonly never[] = [];
 
-/** One request's way through a route or a middleware. It counts as in flight until all its work is done. */
+/** The state of one request within a route or a middleware. It counts as in flight until all its work is done. */
 export class RequestScope {
   readonly runtime: Runtime;
   readonly request: Request<Body>;
@@ -97,7 +97,8 @@ export class RequestScope {
   }
 
   #finish(response: Response<BodySource>): Response<BodySource> {
-    if (this.#tasks !== undefined || this.#cleanups !== undefined || isStreamed(response.body)) this.#linger();
+    if (this.#tasks !== undefined || this.#cleanups !== undefined || isStreamed(response.body))
+      this.#leaveAfterResponse();
     else this.#leave();
     // Every 401 must say how to authenticate (RFC 9110 15.5.2).
     if (this.challenges.length === 0 || response.status.code !== 401) return response;
@@ -109,15 +110,15 @@ export class RequestScope {
     if (!this.#isOver) return;
     this.#isOver = false;
     this.runtime.lifecycle.enter();
-    this.#linger();
+    this.#leaveAfterResponse();
   }
 
-  #linger(): void {
-    const done = this.#runAftermath();
-    this.request.extensions.get(AFTERMATH)?.push(done);
+  #leaveAfterResponse(): void {
+    const done = this.#runTasksAndCleanups();
+    this.request.extensions.get(PENDING_WORK)?.push(done);
   }
 
-  async #runAftermath(): Promise<void> {
+  async #runTasksAndCleanups(): Promise<void> {
     await this.request.extensions.get(EXCHANGE_END);
     for (let job = this.#nextJob(); job !== undefined; job = this.#nextJob()) {
       try {

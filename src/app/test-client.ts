@@ -12,7 +12,7 @@ import {
 } from "../index.js";
 import { checkFunction, checkKeys, invalidArgument } from "../internal/arguments.js";
 import { CookieJar } from "./cookie-jar.js";
-import { AFTERMATH } from "./request-scope.js";
+import { PENDING_WORK } from "./request-scope.js";
 
 /** Options for a {@link TestClient}. */
 export interface TestClientOptions {
@@ -115,7 +115,7 @@ export class TestClient {
     const cookies = this.#jar.fieldFor(uri);
     if (cookies !== "") request.headers.append("Cookie", HeaderValue.fromLatin1(cookies));
 
-    const aftermath: Promise<void>[] = [];
+    const pendingWork: Promise<void>[] = [];
     let end: (() => void) | undefined;
     const ended = new Promise<void>((resolve) => {
       end = resolve;
@@ -123,14 +123,14 @@ export class TestClient {
     request.extensions
       .set(PEER, { address: "127.0.0.1", port: undefined, scheme: uri.scheme === "https" ? "https" : "http" })
       .set(EXCHANGE_END, ended)
-      .set(AFTERMATH, aftermath);
+      .set(PENDING_WORK, pendingWork);
     try {
       const response = await this.#handler(request);
       this.#jar.store(uri, response.headers);
       return await collect(request.method, response);
     } finally {
       end?.();
-      for (const work of aftermath) await work;
+      for (const work of pendingWork) await work;
     }
   }
 

@@ -34,7 +34,7 @@ export function stripHopByHopHeaders(headers: HeaderMap): void {
   const values = headers.getAll("connection");
   deleteFields(headers, isStandardKey);
   for (const value of values) {
-    // The usual value names a field that is already gone.
+    // "keep-alive" is the usual value, and that field was removed above.
     if (equalsIgnoringCase("keep-alive", value.toString())) continue;
     for (const member of splitAtCommas(value.toString())) headers.delete(member);
   }

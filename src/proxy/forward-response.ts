@@ -10,7 +10,7 @@ export function forwardResponseAs(response: Response<unknown>, via: string): Res
   const headers = endToEndHeaders(response);
   // RFC 9110 8.6: these never have a length, whatever the upstream said.
   if (status.isInformational || status.code === 204) headers.delete("content-length");
-  // RFC 9110 7.8: both must name their protocols.
+  // RFC 9110 7.8: a 101 and a 426 must name their protocols in Upgrade.
   if ((status.code === 101 || status.code === 426) && response.headers.has("upgrade")) {
     headers.append("Connection", "Upgrade");
     for (const protocol of response.headers.getAll("upgrade")) headers.append("Upgrade", protocol);

@@ -7,7 +7,7 @@ import { HeaderValue } from "../header/header-value.js";
 import type { Request } from "../message/request.js";
 import { quoteString } from "../typed-header/index.js";
 
-// CGI and its heirs read "_" in a name as "-".
+// CGI, WSGI and Rack read "_" in a name as "-".
 const FORWARDING_FIELD = /^(?:forwarded$|x[-_]forwarded(?:[-_]|$)|x[-_]real[-_]ip$)/;
 
 /** Takes a name in lower case. */

@@ -56,7 +56,7 @@ export function characters(options: CharactersOptions): z.ZodString {
     if (count < minimum) issues.push({ code: "too_small", minimum, ...issue });
     if (count > maximum) issues.push({ code: "too_big", maximum, ...issue });
   });
-  // A grapheme has any number of code points, so a most in graphemes is no `maxLength`.
+  // A grapheme has any number of code points, so a limit in graphemes cannot be written as `maxLength`.
   return schema.meta({
     ...(minimum > 0 && { minLength: minimum }),
     ...(isBounded && unit === "code-point" && { maxLength: maximum }),

@@ -63,7 +63,7 @@ export function cors(options: CorsOptions): Middleware {
   const { credentials, methods = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"], maxAge = 600 } = options;
   const { headers: fields = ["*"], exposeHeaders = [] } = options;
   checkFlag("credentials", credentials);
-  // To a browser, a star is no wildcard with credentials, and never covers Authorization. So the question is echoed.
+  // Browsers do not take "*" as a wildcard with credentials or for Authorization, so the requested names are sent back.
   const anyMethod = checkStrings("methods", methods).includes("*");
   const anyField = checkStrings("headers", fields).includes("*");
   if (checkStrings("exposeHeaders", exposeHeaders).includes("*") && credentials)

@@ -104,6 +104,6 @@ export function describeApi(info: OpenApiDocument["info"], routes: readonly Rout
     schemas: Object.fromEntries(schemas.entries),
     securitySchemes: Object.fromEntries(schemes.entries),
   };
-  // The round trip drops what is undefined, and leaves nothing shared with the routes.
+  // The round trip through JSON drops what is undefined, and leaves nothing shared with the routes.
   return JSON.parse(JSON.stringify({ openapi: "3.1.0", info, paths, components }));
 }

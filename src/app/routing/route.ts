@@ -86,7 +86,7 @@ export class Route {
     return readInputs(this.#readers, context, scope, this.#answer);
   }
 
-  /** Dependencies come first, so that the body of a stranger is never read. */
+  /** Dependencies come first, so that the body of an unauthenticated request is never read. */
   async #runWithDependencies(context: InputContext, scope: RequestScope): Promise<Response<BodySource>> {
     scope.challenges = this.#challenges;
     const resolution = new Resolution(scope);

@@ -33,7 +33,7 @@ function endOfString(text: string, start: number): number {
   return text.length;
 }
 
-/** Two bytes of brackets take some sixty in memory, so they are counted before any is read. */
+/** An empty array takes two bytes of text and about sixty of memory, so containers are counted before parsing. */
 function checkLimits(text: string, { maxDepth, maxContainers }: JsonLimits, subject: string): void {
   let depth = 0;
   let containers = 0;

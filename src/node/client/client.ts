@@ -5,7 +5,7 @@ import { invalidState, wrongType } from "../../internal/arguments.js";
 import { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
 import type { UriInput } from "../../uri/uri.js";
-import { Call } from "./call.js";
+import { ClientExchange } from "./client-exchange.js";
 import { type Origin, route } from "./destination.js";
 import { Pool } from "./pool.js";
 import { type ClientOptions, type ClientSettings, clientSettings } from "./settings.js";
@@ -43,7 +43,7 @@ export class Client {
       if (!(request instanceof Request)) throw wrongType("The request", "hopwire's Request", request);
       if (this.#isClosed) throw invalidState("The Client is closed.");
       const [origin, sent] = route(request, options.origin);
-      return new Call(sent, options.signal, this.#settings, () => this.#poolFor(origin)).response;
+      return new ClientExchange(sent, options.signal, this.#settings, () => this.#poolFor(origin)).response;
     } catch (error) {
       if (request instanceof Request) discard(request, error);
       return Promise.reject(error);

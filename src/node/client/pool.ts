@@ -4,7 +4,7 @@ import type { Origin } from "./destination.js";
 import { type ConnectionOwner, PooledConnection } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
 
-/** Someone who wants a connection. */
+/** A request that waits for a connection. */
 export interface PendingRequest {
   /** Whether only a new connection will do. */
   readonly needsFresh: boolean;

@@ -9,7 +9,7 @@ import { SocketTransport, type TransportOwner } from "../transport/socket-transp
 import type { Origin } from "./destination.js";
 import type { ClientSettings } from "./settings.js";
 
-/** Whoever has the use of a connection. */
+/** The exchange that is using a connection. */
 export interface ConnectionUser {
   /** The connection is connected, and the server's certificate was accepted. */
   onReady(): void;
@@ -72,7 +72,7 @@ export class PooledConnection implements TransportOwner {
   release(): void {
     const { transport } = this;
     this.#user = undefined;
-    // Bytes that a paused socket still holds are as stray as those that were fed.
+    // A paused socket may hold bytes that the parser has not seen. No request asked for them either.
     if (
       transport.connection.state !== "idle" ||
       transport.failure !== undefined ||

@@ -70,7 +70,7 @@ export class Session implements TransportOwner, SenderHost {
     this.#sender?.abort(failure);
   }
 
-  /** A client that has closed its side may have left, or may be listening. Only a write would tell. */
+  /** A client that has closed its side may have left, or may be listening. TCP shows which only on a write. */
   onWait(isWaiting: boolean): void {
     this.#isWaitingForHandler = isWaiting;
     if (!this.transport.isEnded || this.#phase !== "answering") return;

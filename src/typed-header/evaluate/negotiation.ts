@@ -116,7 +116,7 @@ function languageSpecificity({ value, quality }: Preference, tag: string): Rank 
   const range = value.toLowerCase();
   if (range === tag) return [3, 0];
   if (tag.startsWith(`${range}-`)) return [2, range.length];
-  // Who asks for "de-CH" can read "de" (RFC 4647 3.4), but who refuses "de-CH" has not refused "de".
+  // A client that asks for "de-CH" can read "de" (RFC 4647 3.4). One that refuses "de-CH" has not refused "de".
   if (range.startsWith(`${tag}-`)) return quality > 0 ? [1, quality] : undefined;
   return range === "*" ? [0, 0] : undefined;
 }
@@ -140,7 +140,7 @@ export function negotiateLanguage<const Offer extends string>(
     const range = best(ranges, (candidate) => languageSpecificity(candidate, tag));
     if (range === undefined || range.quality === 0) return undefined;
     const [closeness = 0] = languageSpecificity(range, tag) ?? [];
-    // Of two fallbacks from one range, the longer has lost less.
+    // Of two fallbacks for one range, the longer tag is the closer match.
     return [range.quality, Number(closeness > 0), -ranges.indexOf(range), closeness, closeness === 1 ? tag.length : 0];
   });
 }

@@ -49,7 +49,7 @@ function formatElement(element: ForwardedElement): string {
     if (rule !== undefined) throw unwritable(`In Forwarded, "${name}" must be ${rule}.`);
     return formatPair([name, value]);
   });
-  // A list drops an empty member, and with it a hop.
+  // Readers skip an empty member of a list, so an empty element would lose a hop.
   return pairs.length === 0 ? ";" : pairs.join(";");
 }
 

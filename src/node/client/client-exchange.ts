@@ -19,7 +19,7 @@ function aborted(cause: unknown): HttpError {
 }
 
 /** One request, from its wait for a connection to the end of its response's body. */
-export class Call implements PendingRequest, ConnectionUser {
+export class ClientExchange implements PendingRequest, ConnectionUser {
   readonly response: Promise<Response<Body>>;
   needsFresh = false;
   readonly #request: Request<BodySource>;
