@@ -51,11 +51,14 @@ export class ByteBuffer {
   }
 }
 
-/** Joins arrays and byte strings into one new array. */
-export function concatBytes(pieces: readonly (Uint8Array | string)[]): Uint8Array<ArrayBuffer> {
+/** Joins arrays and byte strings into one new array, which `allocate` makes. */
+export function concatBytes(
+  pieces: readonly (Uint8Array | string)[],
+  allocate = (length: number): Uint8Array<ArrayBuffer> => new Uint8Array(length),
+): Uint8Array<ArrayBuffer> {
   let length = 0;
   for (const piece of pieces) length += piece.length;
-  const joined = new Uint8Array(length);
+  const joined = allocate(length);
   let at = 0;
   for (const piece of pieces) {
     if (typeof piece === "string") writeByteString(piece, joined, at);

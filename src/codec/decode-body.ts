@@ -1,4 +1,5 @@
 import { Body, type BodySource, bodyFromSource, isWhole, takeContent } from "../body/body.js";
+import { lookAhead } from "../body/lookahead.js";
 import { NO_BYTES } from "../bytes/byte-buffer.js";
 import { encodeUtf8, isBytes } from "../bytes/byte-string.js";
 import { HttpError } from "../error/http-error.js";
@@ -13,7 +14,6 @@ import { tryReadHeader } from "../typed-header/typed-header.js";
 import { checkMessage, withBody } from "./any-message.js";
 import { type AnyCodec, codecFor, codecList, type DecodeContext } from "./body-codec.js";
 import { codingsOf, decompress, limited } from "./content/content-coding.js";
-import { lookAhead } from "./content/lookahead.js";
 import type { ValidateOptions } from "./validation/validation.js";
 
 /** Options for {@link decodeBody}. */

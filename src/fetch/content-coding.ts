@@ -1,12 +1,13 @@
 /** `fetch` decodes a body but leaves the fields that describe the encoded one, and has no way to say that it did. */
-import { Body, bodyFromSource } from "../body/body.js";
+import { Body } from "../body/body.js";
+import { lookAhead } from "../body/lookahead.js";
 
 const DECODED = ["gzip", "x-gzip", "deflate", "br"];
 const MAGIC_LENGTH = 4;
 
 /** RFC 8878 3.1.1 and 3.1.2: the magic number of a frame, or of a skippable one. */
-function startsZstd(start: readonly number[]): boolean {
-  const magic = start.slice(0, MAGIC_LENGTH).reduceRight((number, byte) => number * 256 + byte, 0);
+function startsZstd(start: Uint8Array): boolean {
+  const magic = start.subarray(0, MAGIC_LENGTH).reduceRight((number, byte) => number * 256 + byte, 0);
   return magic === 0xfd2fb528 || magic >>> 4 === 0x184d2a5;
 }
 
@@ -28,18 +29,6 @@ export function canSniff(response: globalThis.Response): boolean {
 
 /** Looks at the first bytes of a body, and gives a body that still has them. */
 export async function sniffZstd(stream: ReadableStream<Uint8Array>): Promise<{ isZstd: boolean; body: Body }> {
-  const chunks = Body.from(stream)[Symbol.asyncIterator]();
-  const seen: Uint8Array[] = [];
-  const start: number[] = [];
-  while (start.length < MAGIC_LENGTH) {
-    const next = await chunks.next();
-    if (next.done) break;
-    seen.push(next.value);
-    start.push(...next.value.subarray(0, MAGIC_LENGTH));
-  }
-  const read = async (): Promise<Uint8Array | undefined> => seen.shift() ?? (await chunks.next()).value;
-  return {
-    isZstd: startsZstd(start),
-    body: bodyFromSource({ read, cancel: () => void chunks.return?.() }, undefined),
-  };
+  const [start, body] = await lookAhead(Body.from(stream), MAGIC_LENGTH);
+  return { isZstd: startsZstd(start), body };
 }

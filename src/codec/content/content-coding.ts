@@ -1,9 +1,9 @@
 /** Undoes `Content-Encoding` (RFC 9110 8.4) with the platform's `DecompressionStream`. */
 import { Body } from "../../body/body.js";
+import { lookAhead } from "../../body/lookahead.js";
 import { HttpError } from "../../error/http-error.js";
 import type { HeaderMap } from "../../header/header-map.js";
 import { bodyTooLarge, malformedBody } from "../body-errors.js";
-import { lookAhead } from "./lookahead.js";
 
 /** The platform's name for each coding. */
 const FORMATS: ReadonlyMap<string, string> = /* @__PURE__ */ new Map([

@@ -9,7 +9,7 @@ import { publishedSchema } from "./published-schema.js";
 export type Encoder = (value: unknown) => Eventual<StandardResult<unknown>>;
 
 /** What is needed to take the input out of an issue's message. */
-export interface IssueDetails {
+interface IssueDetails {
   /** The endings with which the library may have quoted the input. */
   readonly endings: readonly string[];
   /** The library's own copy of the input, which is the one after any transform. */

@@ -30,7 +30,7 @@ export class ClientConnection extends Connection<Response, Request<unknown>, Req
   constructor(options: ParserOptions = {}) {
     const machine = new StateMachine();
     const parser = new MessageParser(rulesFrom(options, false), (head, rules) =>
-      interpretResponseHead(head, rules, machine.method),
+      interpretResponseHead(head, rules, machine.request.method),
     );
     super(machine, parser, new RequestWriter(machine, "client"));
     this.#machine = machine;
@@ -55,7 +55,7 @@ export class ClientConnection extends Connection<Response, Request<unknown>, Req
   /** Throws `connection-closed` where the server closed before any byte, and `incomplete-message` where it did after. */
   next(): ParserEvent<Response> | undefined {
     if (this.#failure !== undefined) throw this.#failure;
-    const { server } = this.#machine;
+    const server = this.#machine.phaseOf("server");
     if (server !== "answering" && server !== "body" && !this.#isInBodilessHead) return this.#parser.pause();
     try {
       const event = this.#parser.next();
@@ -71,14 +71,14 @@ export class ClientConnection extends Connection<Response, Request<unknown>, Req
   }
 
   #beginResponse({ message: { status }, keepAlive }: HeadEvent<Response>): void {
-    if (status.code === 101 && !this.#machine.offersUpgrade) {
+    if (status.code === 101 && !this.#machine.request.offersUpgrade) {
       throw new HttpError("The server switched protocols, though the request offered no upgrade.", {
         code: "unexpected-response",
         status: 502,
       });
     }
     this.#machine.beginResponse(status, keepAlive);
-    this.#isInBodilessHead = this.#machine.server !== "body";
+    this.#isInBodilessHead = this.#machine.phaseOf("server") !== "body";
   }
 
   #endResponse(): void {

@@ -33,7 +33,7 @@ export abstract class MessageWriter<M> {
 
   /** Whether a head was written whose body has not ended. */
   get isInBody(): boolean {
-    return this.machine[this.party] === "body";
+    return this.machine.phaseOf(this.party) === "body";
   }
 
   /** Whether the body that is being written has all the bytes that its head announced. */

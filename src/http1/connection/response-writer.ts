@@ -31,7 +31,7 @@ export class ResponseWriter extends MessageWriter<Response<unknown>> {
     const { status } = response;
     const transition = machine.transitionFor(status);
     this.checkAllowed(transition);
-    if (status.code === 101 && !machine.offersUpgrade)
+    if (status.code === 101 && !machine.request.offersUpgrade)
       throw invalidState("101 cannot be sent: the request offers no upgrade.");
     const { lines, framing } = this.#encode(response, length);
 
@@ -39,23 +39,26 @@ export class ResponseWriter extends MessageWriter<Response<unknown>> {
       machine.beginResponse(status, true);
       // RFC 9110 7.8: a 100 that is owed goes before the 101.
       if (transition === "switch" && owesContinue) this.add(CONTINUE);
-      if (transition === "switch" || !machine.isHttp10) this.add(`${lines}${moreLines}\r\n`);
+      if (transition === "switch" || !machine.request.isHttp10) this.add(`${lines}${moreLines}\r\n`);
       return;
     }
     const flags = connectionFlagsOf(response.headers);
     machine.beginResponse(status, (flags & CLOSE) === 0 && framing.kind !== "close" && !owesContinue);
-    this.beginBody(framing, machine.method === Method.HEAD ? "everything" : machine.isHttp10 ? "trailers" : "nothing");
+    this.beginBody(
+      framing,
+      machine.request.method === Method.HEAD ? "everything" : machine.request.isHttp10 ? "trailers" : "nothing",
+    );
     this.add(`${lines}${moreLines}${this.#connectionLine(flags)}\r\n`);
   }
 
   /** Where the response says keep-alive and the connection ends all the same, close is added, and wins (RFC 9112 9.3). */
   #connectionLine(flags: number): string {
     if (!this.machine.keepAlive) return flags & CLOSE ? "" : "Connection: close\r\n";
-    return this.machine.isHttp10 && !(flags & KEEP_ALIVE) ? "Connection: keep-alive\r\n" : "";
+    return this.machine.request.isHttp10 && !(flags & KEEP_ALIVE) ? "Connection: keep-alive\r\n" : "";
   }
 
   #encode(given: Response<unknown>, length: number | undefined): EncodedHead {
-    const { method, isHttp10 } = this.machine;
+    const { method, isHttp10 } = this.machine.request;
     let response = given;
     if (isHttp10 && response.headers.has("transfer-encoding")) {
       response = response.with({});

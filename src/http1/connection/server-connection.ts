@@ -63,8 +63,8 @@ export class ServerConnection extends Connection<Request, Response<unknown>, Res
 
   /** A request that has begun is read to its end, even on a connection that will close. A parser's fault is repeated. */
   get #mayRead(): boolean {
-    const { client, keepAlive } = this.#machine;
-    if (client === "idle") return keepAlive || this.#parser.isInHead;
+    const client = this.#machine.phaseOf("client");
+    if (client === "idle") return this.#machine.keepAlive || this.#parser.isInHead;
     return client === "failed" ? this.#parser.hasFailed : client !== "done";
   }
 }

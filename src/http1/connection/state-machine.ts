@@ -19,37 +19,29 @@ type Phase = "idle" | "answering" | "body" | "done" | "switched" | "failed";
  */
 export type ConnectionState = "idle" | "busy" | "switched" | "closed";
 
-const TRANSITIONS: Readonly<Record<Party, Partial<Record<Phase, Partial<Record<Transition, Phase>>>>>> = {
-  client: {
-    idle: { request: "body" },
-    body: { data: "body", end: "done" },
-  },
-  server: {
-    // An error may be sent where no request could be read.
-    idle: { refusal: "body" },
-    answering: { interim: "answering", response: "body", refusal: "body", switch: "switched" },
-    body: { data: "body", end: "done" },
-  },
-};
+/** The table of transitions: the phase that follows, or `undefined` for one that is not allowed. */
+function nextPhase(party: Party, phase: Phase, transition: Transition): Phase | undefined {
+  if (party === "client" && phase === "idle" && transition === "request") return "body";
+  // An error may be sent where no request could be read.
+  if (party === "server" && phase === "idle" && transition === "refusal") return "body";
+  if (phase === "answering" && transition === "interim") return "answering";
+  if (phase === "answering" && transition === "switch") return "switched";
+  if (phase === "answering" && (transition === "response" || transition === "refusal")) return "body";
+  if (phase === "body" && transition === "data") return "body";
+  return phase === "body" && transition === "end" ? "done" : undefined;
+}
 
-const WHY_NOT: Readonly<Record<Party, Readonly<Record<Phase, string>>>> = {
-  client: {
-    idle: "no request has begun",
-    answering: "it is the server's turn",
-    body: "the request's body has not ended",
-    done: "the request is complete, and its response is not",
-    switched: "the connection has switched protocols",
-    failed: "the request has failed, so the connection must be closed",
-  },
-  server: {
-    idle: "no request is waiting for an answer",
+function describe(party: Party, phase: Phase): string {
+  const message = party === "client" ? "request" : "response";
+  return {
+    idle: party === "client" ? "no request has begun" : "no request is waiting for an answer",
     answering: "no response has begun",
-    body: "the response's body has not ended",
-    done: "the response is complete",
+    body: `the ${message}'s body has not ended`,
+    done: party === "client" ? "the request is complete, and its response is not" : "the response is complete",
     switched: "the connection has switched protocols",
-    failed: "the response has failed, so the connection must be closed",
-  },
-};
+    failed: `the ${message} has failed, so the connection must be closed`,
+  }[phase];
+}
 
 /** Whether a request waits for 100 Continue before it sends its body (RFC 9110 10.1.1). */
 function expectsContinue({ version, headers }: Request<unknown>, framing: Framing): boolean {
@@ -58,21 +50,25 @@ function expectsContinue({ version, headers }: Request<unknown>, framing: Framin
   return headers.list("expect").some((member) => member.toString().toLowerCase() === "100-continue");
 }
 
+/** What a response depends on in its request. */
+interface RequestFacts {
+  readonly method: Method;
+  readonly isHttp10: boolean;
+  readonly offersUpgrade: boolean;
+}
+
+/** A client whose request could not be read is sent what any client can take. */
+const NO_REQUEST: RequestFacts = { method: Method.GET, isHttp10: true, offersUpgrade: false };
+
 export class StateMachine {
-  readonly #phases: Record<Party, Phase> = { client: "idle", server: "idle" };
+  #client: Phase = "idle";
+  #server: Phase = "idle";
   #keepAlive = true;
   #isWaitingForContinue = false;
-  // A client whose request could not be read is sent what any client can take, so these start as an HTTP/1.0 GET.
-  #method = Method.GET;
-  #isHttp10 = true;
-  #offersUpgrade = false;
+  #request = NO_REQUEST;
 
-  get client(): Phase {
-    return this.#phases.client;
-  }
-
-  get server(): Phase {
-    return this.#phases.server;
+  phaseOf(party: Party): Phase {
+    return party === "client" ? this.#client : this.#server;
   }
 
   /** Whether another exchange may follow this one. Once it is false, it stays so. */
@@ -84,22 +80,14 @@ export class StateMachine {
     return this.#isWaitingForContinue;
   }
 
-  /** The method of the current request. */
-  get method(): Method {
-    return this.#method;
-  }
-
-  get isHttp10(): boolean {
-    return this.#isHttp10;
-  }
-
-  get offersUpgrade(): boolean {
-    return this.#offersUpgrade;
+  get request(): RequestFacts {
+    return this.#request;
   }
 
   /** The state as one end sees it. A server can still answer a request that has failed. */
   stateFor(party: Party): ConnectionState {
-    const { client, server } = this.#phases;
+    const client = this.#client;
+    const server = this.#server;
     if (server === "failed" || (client === "failed" && (party === "client" || server === "switched"))) return "closed";
     if (client === "idle" && server === "idle") return this.#keepAlive ? "idle" : "closed";
     if (server === "switched") return client === "body" ? "busy" : "switched";
@@ -108,7 +96,7 @@ export class StateMachine {
 
   /** The transition that a response to the current request makes. */
   transitionFor(status: StatusCode): Transition {
-    if (switchesProtocol(this.#method, status)) return "switch";
+    if (switchesProtocol(this.#request.method, status)) return "switch";
     if (status.isInformational) return "interim";
     return status.code >= 400 ? "refusal" : "response";
   }
@@ -116,25 +104,24 @@ export class StateMachine {
   /** Why a party cannot make a transition now, or `undefined` where it can. */
   whyNotAllowed(party: Party, transition: Transition): string | undefined {
     if (transition === "request" && this.stateFor("server") === "closed") return "the connection is closed";
-    const phase = this.#phases[party];
-    return TRANSITIONS[party][phase]?.[transition] === undefined ? WHY_NOT[party][phase] : undefined;
+    const phase = this.phaseOf(party);
+    return nextPhase(party, phase, transition) === undefined ? describe(party, phase) : undefined;
   }
 
   /** `keepAlive` is what the request's own version and fields say. */
   beginRequest(request: Request<unknown>, framing: Framing, keepAlive: boolean): void {
     this.#apply("client", "request");
-    this.#phases.server = "answering";
+    this.#server = "answering";
     this.#keepAlive &&= keepAlive;
     this.#isWaitingForContinue = expectsContinue(request, framing);
-    this.#method = request.method;
-    this.#isHttp10 = request.version === Version.HTTP_10;
-    this.#offersUpgrade = offersUpgrade(request);
+    const { method, version } = request;
+    this.#request = { method, isHttp10: version === Version.HTTP_10, offersUpgrade: offersUpgrade(request) };
   }
 
   /** Begins an interim or a final response. */
   beginResponse(status: StatusCode, keepAlive: boolean): void {
     const transition = this.transitionFor(status);
-    if (this.client === "idle") this.fail("client");
+    if (this.#client === "idle") this.fail("client");
     this.#apply("server", transition);
     this.#keepAlive &&= keepAlive;
     if (transition !== "interim" || status.code === 100) this.#isWaitingForContinue = false;
@@ -147,17 +134,16 @@ export class StateMachine {
 
   /** The client has received bytes. Any that no request asked for could be taken for the next response. */
   responseBytesArrived(): void {
-    if (this.server === "idle" || this.server === "done") this.#keepAlive = false;
+    if (this.#server === "idle" || this.#server === "done") this.#keepAlive = false;
   }
 
   /** Ends a party's message. Once both have ended, a connection that is kept is idle again. */
   endMessage(party: Party): void {
     this.#apply(party, "end");
-    if (this.client !== "done" || this.server !== "done" || !this.#keepAlive) return;
-    this.#phases.client = "idle";
-    this.#phases.server = "idle";
-    this.#method = Method.GET;
-    this.#isHttp10 = true;
+    if (this.#client !== "done" || this.#server !== "done" || !this.#keepAlive) return;
+    this.#client = "idle";
+    this.#server = "idle";
+    this.#request = NO_REQUEST;
   }
 
   /** Makes the current exchange the last. */
@@ -166,11 +152,16 @@ export class StateMachine {
   }
 
   fail(party: Party): void {
-    this.#phases[party] = "failed";
+    this.#enter(party, "failed");
     this.#keepAlive = false;
   }
 
   #apply(party: Party, transition: Transition): void {
-    this.#phases[party] = TRANSITIONS[party][this.#phases[party]]?.[transition] ?? "failed";
+    this.#enter(party, nextPhase(party, this.phaseOf(party), transition) ?? "failed");
+  }
+
+  #enter(party: Party, phase: Phase): void {
+    if (party === "client") this.#client = phase;
+    else this.#server = phase;
   }
 }

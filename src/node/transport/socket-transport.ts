@@ -2,7 +2,7 @@ import { AsyncResource } from "node:async_hooks";
 import type { Socket } from "node:net";
 import { Duplex, Readable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { writeByteString } from "../../bytes/byte-string.js";
+import { concatBytes } from "../../bytes/byte-buffer.js";
 import { HttpError } from "../../error/http-error.js";
 import { type Connection, writerOf } from "../../http1/connection/connection.js";
 import type { MessageWriter, Piece } from "../../http1/connection/message-writer.js";
@@ -35,21 +35,7 @@ export interface TransportOwner {
   onClose(failure: HttpError): void;
 }
 
-function joinedIfSmall(pieces: readonly Piece[]): Uint8Array | undefined {
-  let length = 0;
-  for (const piece of pieces) {
-    if (typeof piece !== "string" && piece.length > JOIN_BYTES) return undefined;
-    length += piece.length;
-  }
-  const joined = Buffer.allocUnsafe(length);
-  let at = 0;
-  for (const piece of pieces) {
-    if (typeof piece === "string") writeByteString(piece, joined, at);
-    else joined.set(piece, at);
-    at += piece.length;
-  }
-  return joined;
-}
+const isCheapToCopy = (piece: Piece): boolean => typeof piece === "string" || piece.length <= JOIN_BYTES;
 
 export type AnyTransport = SocketTransport<Message<undefined>, never, Connection<Message<undefined>, never, never>>;
 
@@ -115,9 +101,8 @@ export class SocketTransport<
     const pieces = this.writer.take();
     if (!socket.writable || pieces.length === 0) return;
     holdWrites(socket);
-    const joined = pieces.length === 1 ? undefined : joinedIfSmall(pieces);
-    if (joined !== undefined) {
-      socket.write(joined);
+    if (pieces.length > 1 && pieces.every(isCheapToCopy)) {
+      socket.write(concatBytes(pieces, Buffer.allocUnsafe));
       return;
     }
     for (const piece of pieces) socket.write(piece, "latin1");

@@ -1,5 +1,5 @@
-import { Body } from "../../body/body.js";
-import { concatBytes } from "../../bytes/byte-buffer.js";
+import { concatBytes } from "../bytes/byte-buffer.js";
+import { Body } from "./body.js";
 
 /** Reads at least `length` bytes, if there are so many, and gives them with a body that still holds everything. */
 export async function lookAhead(body: Body, length: number): Promise<[head: Uint8Array, whole: Body]> {
