@@ -2,7 +2,7 @@
 
 import { Shape } from "../codec/coercion/shape.js";
 import type { StandardSchema } from "../codec/standard-schema.js";
-import { publishedSchema } from "../codec/vendors/published-schema.js";
+import { jsonSchemaOf } from "../codec/validation/schema-encoding.js";
 import { isPlainObject, isRecord } from "../internal/plain-object.js";
 import { ALIAS_OF } from "./wire-names.js";
 
@@ -31,7 +31,7 @@ function addAnswers(node: unknown): void {
 
 /** The shape of a schema's input, which {@link fieldNamed} and {@link holdsOneKey} can also ask. */
 export function settingsShape(schema: StandardSchema): Shape {
-  const root = publishedSchema(schema, "input") ?? {};
+  const root = jsonSchemaOf(schema, "input") ?? {};
   addAnswers(root);
   return new Shape(root);
 }
