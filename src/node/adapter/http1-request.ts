@@ -10,7 +10,7 @@ import { hasMembers } from "../../internal/plain-object.js";
 import { Request } from "../../message/request.js";
 import { Version } from "../../version/version.js";
 import { appendRaw } from "../http2/raw-headers.js";
-import { incomingBody } from "./incoming-body.js";
+import { incomingBody } from "./request-body.js";
 
 /** What Node keeps of a head unless its server has `maxHeadersCount`. */
 const DEFAULT_MAX_FIELDS = 1000;

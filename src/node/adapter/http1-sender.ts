@@ -14,7 +14,7 @@ import type { Response } from "../../message/response.js";
 import type { StatusCode } from "../../status/status-code.js";
 import { isSmall } from "../transport/outgoing-body.js";
 import { writeHead } from "./http1-head.js";
-import { writeAllButLast } from "./outgoing-body.js";
+import { writeAllButLast } from "./response-body.js";
 
 const queuedBySocket = new WeakMap<Socket, Set<ExchangeState>>();
 

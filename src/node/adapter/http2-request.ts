@@ -5,7 +5,7 @@ import { declaredLength } from "../../handler/outgoing-content.js";
 import { HeaderMap } from "../../header/header-map.js";
 import type { Request } from "../../message/request.js";
 import { fromHttp2Headers, fromHttp2Request, type Http2Headers } from "../http2/from-http2.js";
-import { cutShort, incomingBody } from "./incoming-body.js";
+import { cutShort, incomingBody } from "./request-body.js";
 
 /** The request that `node:http2` has received. It throws for one that is to be refused. */
 export function receiveHttp2(incoming: Http2ServerRequest, state: ExchangeState): Request<Body> {

@@ -8,7 +8,7 @@ import type { Response } from "../../message/response.js";
 import { toHttp2Headers } from "../http2/to-http2.js";
 import { isSmall } from "../transport/outgoing-body.js";
 import { checkNoSwitch } from "./http1-sender.js";
-import { writeAllButLast } from "./outgoing-body.js";
+import { writeAllButLast } from "./response-body.js";
 
 /** Sends a response through `node:http2`. It uses the stream, as the compatibility API cannot mark trailers sensitive. */
 export class Http2Sender implements ResponseSender {
