@@ -38,6 +38,7 @@ const ALLOWED = {
     "body/index.ts",
     "typed-header/index.ts",
     "internal",
+    "body/body.ts",
     "handler/failure.ts",
     "handler/response-plan.ts",
   ],

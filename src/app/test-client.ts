@@ -1,4 +1,6 @@
+import { bodyFromSource, sourceOf } from "../body/body.js";
 import { Body, type BodySource, EXCHANGE_END, form, type Handler, json, PEER } from "../body/index.js";
+import { planResponse, type TransportTraits } from "../handler/response-plan.js";
 import {
   HeaderMap,
   type HeaderMapInput,
@@ -51,9 +53,13 @@ async function contentOf(options: TestRequestOptions): Promise<{ contentType?: s
   return options.form === undefined ? { content: options.body } : form().encode(options.form);
 }
 
-async function collect(method: Method, { status, headers, body }: Response<BodySource>): Promise<TestResponse> {
-  if (method === Method.HEAD) await Body.from(body).cancel();
-  const bytes = await Body.from(method === Method.HEAD ? undefined : body).bytes({ maxBytes: Infinity });
+const ANY_RESPONSE: TransportTraits = { checkSendable() {}, inNextTurn: (task) => setTimeout(task, 0) };
+
+/** It fails for a response that a server would refuse to send. */
+async function collect(request: Request<Body>, response: Response<BodySource>): Promise<TestResponse> {
+  const { status, headers } = response;
+  const { content } = await planResponse(request, response, Body.from(response.body), ANY_RESPONSE);
+  const bytes = await bodyFromSource(sourceOf(content), undefined).bytes({ maxBytes: Infinity });
   return {
     status: status.code,
     headers,
@@ -65,7 +71,8 @@ async function collect(method: Method, { status, headers, body }: Response<BodyS
 
 /**
  * Calls an app or any handler in the same process, and keeps its cookies. A call ends when the response has been read
- * and its background tasks and clean-ups have run. Redirects are not followed.
+ * and its background tasks and clean-ups have run. Redirects are not followed. A response that a server could not
+ * send, such as a 204 with content, fails the call.
  *
  * @example
  * const response = await new TestClient(app).post("/items", { json: { name: "Lamp" } });
@@ -127,7 +134,7 @@ export class TestClient {
     try {
       const response = await this.#handler(request);
       this.#jar.store(uri, response.headers);
-      return await collect(request.method, response);
+      return await collect(request, response);
     } finally {
       end?.();
       for (const work of pendingWork) await work;

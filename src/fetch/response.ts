@@ -1,10 +1,9 @@
 import { Body, type BodySource } from "../body/body.js";
-import { declaredLength, withoutChunking } from "../handler/outgoing-content.js";
-import { planResponse, type ResponsePlan, takesNoContent } from "../handler/response-plan.js";
+import { contentToSend, declaredLength, sizedBody, withoutChunking } from "../handler/outgoing-content.js";
+import { type ResponsePlan, takesNoContent } from "../handler/response-plan.js";
 import type { HeaderMap } from "../header/header-map.js";
 import { wrongType } from "../internal/arguments.js";
 import { Response } from "../message/response.js";
-import { Method } from "../method/method.js";
 import type { StatusCode } from "../status/status-code.js";
 import { checkNoTrailers, fromFetchContent, type StreamWatcher, toFetchContent } from "./content.js";
 import { wasDecoded } from "./content-coding.js";
@@ -26,10 +25,10 @@ export function checkFetchCanHold({ code }: StatusCode, trailers: HeaderMap): vo
 }
 
 export function fetchResponseOf(
-  { response, length, content }: ResponsePlan,
+  { response, length, content }: Omit<ResponsePlan, "kind">,
   watcher?: StreamWatcher,
 ): globalThis.Response {
-  const headers = toFetchHeaders(response.headers);
+  const headers = toFetchHeaders(withoutChunking(response.headers));
   const announced = declaredLength(response.headers) ?? (length || undefined);
   if (announced !== undefined) headers.set("content-length", String(announced));
   // Without encodeBody, workerd would compress a body that has a Content-Encoding once more.
@@ -56,10 +55,9 @@ export function toFetchResponse(response: Response<BodySource>): globalThis.Resp
   checkFetchCanHold(status, trailers);
   if (takesNoContent(status.code) && body.length !== 0)
     throw unrepresentable(`a ${status.code} response with content`, "Remove the body.");
-  const method = body.length === 0 ? Method.HEAD : Method.GET;
-  return fetchResponseOf(
-    planResponse({ method, version: undefined, headers }, response.with({ body }), checkFetchCanHold),
-  );
+  if (body.length === 0) void body.cancel();
+  const content = body.length === 0 ? "" : contentToSend(sizedBody(body, headers), () => checkNoTrailers(trailers));
+  return fetchResponseOf({ response, length: body.length, content });
 }
 
 /** Makes the response, around a body that `open` gives for the fields that remain. */

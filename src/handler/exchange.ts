@@ -1,6 +1,8 @@
-import { type Body, type BodySource, isWhole } from "../body/body.js";
+import { Body, type BodySource } from "../body/body.js";
 import { HttpError } from "../error/http-error.js";
 import { HeaderMap } from "../header/header-map.js";
+import { wrongType } from "../internal/arguments.js";
+import { isPending } from "../internal/eventual.js";
 import { hasMembers } from "../internal/plain-object.js";
 import type { Request } from "../message/request.js";
 import { Response } from "../message/response.js";
@@ -15,20 +17,17 @@ import {
   statusOf,
 } from "./failure.js";
 import { type Handler, SEND_INTERIM } from "./handler.js";
-import { discard, startReading } from "./outgoing-content.js";
 import { checkTargetHost } from "./request-checks.js";
 import {
   planInterim,
   planResponse,
   type RequestHead,
   type ResponsePlan,
-  type TransportCheck,
+  type TransportTraits,
 } from "./response-plan.js";
 
 /** A transport's side of one exchange. It ends or aborts the `ExchangeState` when the response is out or the client is gone. */
-export interface ResponseSender {
-  readonly checkSendable: TransportCheck;
-  readonly inNextTurn: (task: () => void) => void;
+export interface ResponseSender extends TransportTraits {
   /** Absent where the transport has no 1xx responses. */
   readonly sendInterim: ((response: Response) => void) | undefined;
   /** Whether it needs a response even after the client has left. */
@@ -98,42 +97,36 @@ export class Exchange {
   }
 
   #respond(request: RequestHead, response: Response<BodySource>): void {
-    const sender = this.#sender;
+    let body: Body | undefined;
     try {
-      const plan = planResponse(request, response, sender.checkSendable);
-      const { content } = plan;
-      if (isWhole(content)) {
+      if (!(response instanceof Response)) throw wrongType("What a handler gives", "hopwire's Response", response);
+      body = Body.from(response.body);
+      if (!this.#canAnswer) throw this.#state.abortReason;
+      const plan = planResponse(request, response, body, this.#sender);
+      if (!isPending(plan)) {
         this.#send(request, plan);
         return;
       }
-      this.#state.onAbort((reason) => content.cancel(reason));
-      // The first read comes before the head. It may be what asks for 100 Continue, or fail while it can be answered.
-      startReading(content, plan.length, sender.inNextTurn)
-        .then((started) => this.#send(request, { ...plan, content: started }))
-        .catch((error: unknown) => {
-          content.cancel(error);
-          this.#fail(request, error);
-        });
+      this.#state.onAbort((reason) => void body?.cancel(reason));
+      plan
+        .then((ready) => this.#send(request, ready))
+        .catch((error: unknown) => this.#giveUp(request, response, body, error));
     } catch (error) {
-      this.#release(response, error);
-      this.#fail(request, error);
+      this.#giveUp(request, response, body, error);
     }
   }
 
   #send(request: RequestHead, plan: ResponsePlan): void {
-    if (!this.#canAnswer) {
-      this.#release(plan.response, this.#state.abortReason);
-      return;
-    }
+    if (!this.#canAnswer) throw this.#state.abortReason;
     const sending = this.#sender.send(plan);
     this.#isHeadSent = true;
     sending?.catch((error: unknown) => this.#fail(request, error));
   }
 
-  #release(response: unknown, reason: unknown): void {
-    if (!(response instanceof Response)) return;
-    discard(response, reason);
-    this.#sender.discard?.(response);
+  #giveUp(request: RequestHead, response: unknown, body: Body | undefined, error: unknown): void {
+    void body?.cancel(error);
+    if (response instanceof Response) this.#sender.discard?.(response);
+    this.#fail(request, error);
   }
 
   #fail(request: RequestHead, error: unknown): void {

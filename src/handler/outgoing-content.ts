@@ -26,6 +26,16 @@ export function sizedBody(source: BodySource, headers: HeaderMap): Body {
   return Body.from(source, { length: declaredLength(headers) });
 }
 
+/** The length for a message's head. With none, HTTP/1.1 sends chunks, which is the only way that trailers can follow. */
+export function lengthToAnnounce(
+  { headers, trailers }: Message<unknown>,
+  body: Body,
+  canChunk: boolean,
+): number | undefined {
+  const wantsChunks = canChunk && (trailers.size > 0 || headers.has("trailer") || headers.has("transfer-encoding"));
+  return wantsChunks ? declaredLength(headers) : body.length;
+}
+
 /** Releases the body of a message that will not be sent. */
 export function discard(message: Message<BodySource>, reason?: unknown): void {
   try {

@@ -1,17 +1,27 @@
 /** What a handler's `Response` becomes. Every server sends what this decides, and decides nothing of it again. */
-import { Body, type BodySource, bodyFromSource, sourceOf, takeContent } from "../body/body.js";
+
+import { type Body, bodyFromSource, isWhole, sourceOf, takeContent } from "../body/body.js";
 import { connectionFlagsOf, type MessageHead, UPGRADE } from "../connection/connection-header.js";
 import { acceptsOffer } from "../connection/upgrade.js";
 import { HttpError } from "../error/http-error.js";
 import { HeaderMap } from "../header/header-map.js";
 import { checkTrailerNames } from "../http1/encode/chunked-encoder.js";
-import { forbidsFraming, switchesProtocol } from "../http1/framing-fields.js";
-import { invalidArgument, invalidState, wrongType } from "../internal/arguments.js";
+import { endsWithHead, forbidsFraming, switchesProtocol } from "../http1/framing-fields.js";
+import { invalidArgument, invalidState } from "../internal/arguments.js";
+import { andThen, type Eventual } from "../internal/eventual.js";
 import { Response } from "../message/response.js";
 import { Method } from "../method/method.js";
 import type { StatusCode } from "../status/status-code.js";
 import { Version } from "../version/version.js";
-import { type Content, contentToSend, declaredLength, withoutChunking } from "./outgoing-content.js";
+import {
+  type Content,
+  contentToSend,
+  declaredLength,
+  lengthToAnnounce,
+  sizedBody,
+  startReading,
+  withoutChunking,
+} from "./outgoing-content.js";
 
 /** The parts of a request that its response depends on. */
 export interface RequestHead extends MessageHead {
@@ -23,13 +33,17 @@ export interface ResponsePlan {
   readonly kind: "body" | "head" | "switch";
   /** The status, reason, headers and trailers to send. It has no `Transfer-Encoding`, and its body means nothing. */
   readonly response: Response<unknown>;
-  /** The length to announce. Without one, HTTP/1.1 sends a body in chunks. */
+  /** The length to announce, unless the response has `Content-Length`. With neither, HTTP/1.1 sends a body in chunks. */
   readonly length: number | undefined;
   readonly content: Content;
 }
 
-/** Throws `unrepresentable` for a status or trailers that a transport has no way to send. */
-export type TransportCheck = (status: StatusCode, trailers: HeaderMap) => void;
+/** What a plan depends on in its transport. */
+export interface TransportTraits {
+  /** Throws `unrepresentable` for a status or trailers that the transport has no way to send. */
+  readonly checkSendable: (status: StatusCode, trailers: HeaderMap) => void;
+  readonly inNextTurn: (task: () => void) => void;
+}
 
 const NO_TRAILERS = /* @__PURE__ */ new HeaderMap();
 
@@ -53,7 +67,6 @@ function withFinalFields(response: Response<unknown>, method: Method): Response<
   const { status, headers } = response;
   // RFC 9110 8.6.
   const dropsLength = forbidsFraming(method, status) && headers.has("content-length");
-  if (dropsLength && declaredLength(headers) !== 0) throw unexpectedBody(status);
   // RFC 9110 7.8: whoever sends Upgrade must also name it in Connection.
   const namesUpgrade =
     (status.code === 101 || status.code === 426) && headers.has("upgrade") && !(connectionFlagsOf(headers) & UPGRADE);
@@ -73,74 +86,73 @@ function emptyBody(body: Body, status: StatusCode): Body {
   return bodyFromSource({ read, cancel: (reason) => source.cancel(reason) }, 0);
 }
 
-function checkTrailers({ version }: RequestHead, trailers: HeaderMap, length: number | undefined): void {
+function checkTrailers(
+  request: RequestHead,
+  { status, trailers }: Response<unknown>,
+  length: number | undefined,
+): void {
   // HTTP/1.0 has no trailers, and its clients go without (RFC 9110 6.5.1).
-  if (trailers.size === 0 || version === Version.HTTP_10) return;
+  if (trailers.size === 0 || request.version === Version.HTTP_10) return;
+  if (takesNoContent(status.code) || switchesProtocol(request.method, status))
+    throw unexpectedTrailers(`A ${status.code} response has no trailers. Remove them.`);
   checkTrailerNames(trailers);
-  if (version === Version.HTTP_11 && length !== undefined)
+  if (request.version === Version.HTTP_11 && length !== undefined)
     throw unexpectedTrailers("Trailers need a chunked body. Announce them in Trailer, and set no Content-Length.");
 }
 
-function planBody(request: RequestHead, given: Response<BodySource>, body: Body, check: TransportCheck): ResponsePlan {
-  const { status, headers, trailers } = given;
-  const declared = declaredLength(headers);
-  const sized = declared === undefined ? body : Body.from(body, { length: declared });
-  const wantsChunks =
-    request.version === Version.HTTP_11 &&
-    (trailers.size > 0 || headers.has("trailer") || headers.has("transfer-encoding"));
-  const length = declared ?? (wantsChunks ? undefined : body.length);
-  checkTrailers(request, trailers, length);
+function planBody(
+  request: RequestHead,
+  given: Response<unknown>,
+  unsized: Body,
+  transport: TransportTraits,
+): Eventual<ResponsePlan> {
   const response = withFinalFields(given, request.method);
-  const content = contentToSend(sized, () => {
-    check(status, trailers);
-    checkTrailers(request, trailers, length);
+  const body = sizedBody(unsized, given.headers);
+  const canChunk = request.version === Version.HTTP_11 && given.status.code !== 205;
+  let length: number | undefined;
+  const content = contentToSend(body, () => {
+    transport.checkSendable(given.status, given.trailers);
+    checkTrailers(request, given, length);
   });
-  return { kind: "body", response, length, content };
+  // The first read comes before the head. It may ask for 100 Continue, set trailers, or fail while that can be answered.
+  return andThen(isWhole(content) ? content : startReading(content, body.length, transport.inNextTurn), (started) => {
+    length = lengthToAnnounce(given, body, canChunk);
+    checkTrailers(request, given, length);
+    return { kind: "body", response, length, content: started };
+  });
 }
 
-function planWithoutContent(request: RequestHead, given: Response<BodySource>, body: Body): ResponsePlan {
-  const { status, trailers } = given;
-  const isHead = request.method === Method.HEAD;
-  const isSwitch = switchesProtocol(request.method, status);
-  const declared = declaredLength(given.headers);
-  const hasNone = isSwitch || takesNoContent(status.code);
-  if (hasNone && (body.length || (declared && status.code !== 304))) throw unexpectedBody(status);
-  if (!isHead && trailers.size > 0) throw unexpectedTrailers(`A ${status.code} response has no trailers. Remove them.`);
+function planHead(request: RequestHead, given: Response<unknown>, body: Body): ResponsePlan {
   let response = withFinalFields(given, request.method);
-  if (trailers.size > 0) response = response.with({ trailers: undefined });
+  if (request.method !== Method.HEAD) checkTrailers(request, given, undefined);
+  if (given.trailers.size > 0) response = response.with({ trailers: undefined });
   // The body of a switch is left alone: a Client closes its tunnel when that is cancelled.
-  if (isSwitch) return { kind: "switch", response, length: undefined, content: "" };
-  if (status.code === 205 && !isHead) {
-    const content = contentToSend(body.length === 0 ? Body.from(body) : emptyBody(body, status));
-    return { kind: "body", response, length: 0, content };
-  }
+  if (switchesProtocol(request.method, given.status))
+    return { kind: "switch", response, length: undefined, content: "" };
   void body.cancel();
   // A response to HEAD tells the length that its body would have had (RFC 9110 9.3.2).
-  return {
-    kind: "head",
-    response,
-    length: hasNone ? undefined : (declared ?? (body.length || undefined)),
-    content: "",
-  };
+  return { kind: "head", response, length: body.length || undefined, content: "" };
 }
 
-/** Takes over a final response's body. It throws for a response that must not be sent. */
+/** Takes over `body`, which is the response's own. It fails for a response that must not be sent. */
 export function planResponse(
   request: RequestHead,
-  response: Response<BodySource>,
-  check: TransportCheck,
-): ResponsePlan {
-  if (!(response instanceof Response)) throw wrongType("What a handler gives", "hopwire's Response", response);
+  response: Response<unknown>,
+  body: Body,
+  transport: TransportTraits,
+): Eventual<ResponsePlan> {
   const { method } = request;
   const { status } = response;
-  const body = Body.from(response.body);
   if (status.isInformational && status.code !== 101)
     throw invalidArgument(`${status.code} is no final status. Send it through SEND_INTERIM.`);
-  check(status, method === Method.HEAD ? NO_TRAILERS : response.trailers);
+  transport.checkSendable(status, method === Method.HEAD ? NO_TRAILERS : response.trailers);
   if (status.code === 101 && !acceptsOffer(request, response))
     throw invalidState("101 cannot be sent: its Upgrade field must name a protocol that the request offered.");
-  const hasContent = method !== Method.HEAD && !takesNoContent(status.code) && !switchesProtocol(method, status);
-  return hasContent ? planBody(request, response, body, check) : planWithoutContent(request, response, body);
+  const hasNoContent = takesNoContent(status.code) || switchesProtocol(method, status);
+  if (hasNoContent && (body.length || (declaredLength(response.headers) && status.code !== 304)))
+    throw unexpectedBody(status);
+  if (endsWithHead(method, status)) return planHead(request, response, body);
+  return planBody(request, response, hasNoContent && body.length !== 0 ? emptyBody(body, status) : body, transport);
 }
 
 /** The head to send for what a handler gave to `SEND_INTERIM`. */

@@ -42,7 +42,7 @@ export class Extensions {
     this.#newest = init.#newest;
   }
 
-  /** Sorted, since the order of entries means nothing. */
+  /** Sorted, so that two maps are equal in whichever order they were filled. */
   static #comparedEntries(extensions: Extensions): object[] {
     const entries = extensions.#entries().map(({ key }) => ({ key: key.name, value: extensions.get(key) }));
     return entries.sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key));

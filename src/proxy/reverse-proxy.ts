@@ -1,9 +1,9 @@
-import { Body, type BodySource } from "../body/body.js";
+import type { Body, BodySource } from "../body/body.js";
 import { acceptsOffer } from "../connection/upgrade.js";
 import { HttpError } from "../error/http-error.js";
 import { type ErrorListener, responseForFailure } from "../handler/failure.js";
 import { ABORT_SIGNAL, type Handler } from "../handler/handler.js";
-import { discard } from "../handler/outgoing-content.js";
+import { declaredLength, discard } from "../handler/outgoing-content.js";
 import { wrongType } from "../internal/arguments.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
@@ -24,7 +24,7 @@ export interface ReverseProxyOptions extends ForwardOptions {
 function faultOf(request: Request<Body>, response: Response<BodySource>): string | undefined {
   const { code } = response.status;
   if (code === 101 && !acceptsOffer(request, response)) return "switched to a protocol that was not offered";
-  return code === 205 && Body.from(response.body).length ? "sent content in a 205 response" : undefined;
+  return code === 205 && declaredLength(response.headers) ? "sent content in a 205 response" : undefined;
 }
 
 function checkResponse(request: Request<Body>, response: Response<BodySource>): void {

@@ -1,7 +1,9 @@
 // The rules of answering are the same under every server.
+
 import http from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { HeaderMap, HttpError, Response } from "hopwire";
+import { TestClient } from "hopwire/app";
 import { Body, SEND_INTERIM } from "hopwire/body";
 import { toNodeListener } from "hopwire/node";
 import { describe, expect, test, vi } from "vitest";
@@ -80,6 +82,20 @@ const CASES = [
   ["a body that was read", () => new Response({ body: used() }), failed("body-used")],
 
   ["trailers", lateTrailers({}, "X-Sum"), { text: "ab", trailers: { "x-sum": "1" } }, {}, cut("unrepresentable")],
+  [
+    "trailers that the first read sets, with a known length",
+    () => {
+      const trailers = new HeaderMap();
+      const body = Body.from(
+        stream(() => trailers.set("A", "1"), "ab"),
+        { length: 2 },
+      );
+      return new Response({ trailers, body });
+    },
+    { text: "ab", trailers: { a: "1" } },
+    {},
+    failed("unrepresentable"),
+  ],
   ["a trailer named Host", lateTrailers({}, "Host"), cut("unexpected-trailers"), {}, cut("unrepresentable")],
   [
     "announced trailers after a body of known length",
@@ -159,6 +175,16 @@ describe.each(["serve", "node:http"])("on the wire, %s", (name) => {
     expect(received).toContain("Connection: close\r\n");
   });
 
+  test("a refusal of HEAD has no content", async () => {
+    const peer = dial(await startOn(name, vi.fn()), "HEAD / HTTP/1.1\r\nHost: a\r\nHost: b\r\n\r\n");
+    expect(await peer.closed).toMatch(/^HTTP\/1.1 400 .*\r\n\r\n$/s);
+  });
+
+  test("HTTP/1.0 gets no chunks, even where it asks", async () => {
+    const peer = dial(await startOn(name, streamed({}, "a", 5, "b")), "GET / HTTP/1.0\r\nTE: chunked\r\n\r\n");
+    expect(await peer.closed).toMatch(/\r\n\r\nab$/);
+  });
+
   test("a 205 says that it is empty", async () => {
     const peer = dial(await startOn(name, streamed({ status: 205 })), next);
     await peer.hears("\r\n\r\n");
@@ -212,3 +238,11 @@ test.each([
   const upstream = await listen(http.createServer((_, response) => respond(response)));
   expect((await fetch((await startProxy(upstream.url)).url)).status).toBe(status);
 });
+
+test.each(CASES.filter(([, , { errors }]) => errors?.[0].includes("-")).map(([label, ...rest]) => [label, rest]))(
+  "the test client fails for %s",
+  async (label, [handler, { errors }]) => {
+    const call = new TestClient(handler).get("/");
+    await expect(call).rejects.toMatchObject(label === "no Response" ? {} : { code: errors[0] });
+  },
+);

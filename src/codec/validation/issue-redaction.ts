@@ -56,7 +56,7 @@ export function redactIssues(issues: readonly StandardIssue[], input: unknown, v
     const details = vendor.detailsOf(hasMembers(issue) ? issue : {});
     const ending = details.endings.find((each) => issue.message.endsWith(each)) ?? "";
     let message = issue.message.slice(0, issue.message.length - ending.length);
-    for (const value of new Set([valueAt(input, issue), details.input])) {
+    for (const value of new Set([valueAt(input, issue), ...details.inputs])) {
       for (const text of textsOf(value)) {
         if (!details.schemaWords.some((word) => isWord(word, text))) message = withoutText(message, text);
       }

@@ -111,7 +111,7 @@ export const valibot: Vendor = {
   jsonSchema: (schema, side) => publishedSchema(schema, side, JSON_SCHEMA_OPTIONS),
   detailsOf: ({ received, input, expected, type, requirement }) => ({
     endings: typeof received === "string" ? [` but received ${received}`, `: Received ${received}`] : [],
-    input,
+    inputs: [input],
     schemaWords: [expected, type, requirement],
   }),
 };

@@ -2,10 +2,23 @@ import type { StandardSchema } from "../standard-schema.js";
 import { arktype } from "./arktype.js";
 import { valibot } from "./valibot.js";
 import { standardVendor, type Vendor } from "./vendor.js";
-import { zod } from "./zod.js";
+import { isZodSchema, zod } from "./zod.js";
 
 const VENDORS: ReadonlyMap<string, Vendor> = /* @__PURE__ */ new Map(Object.entries({ zod, valibot, arktype }));
 
+/** A schema under an unknown name may wrap one of the known libraries, and pass its issues on. */
+const unknownVendor: Vendor = {
+  ...standardVendor,
+  detailsOf(issue) {
+    const all = Array.from(VENDORS.values(), (vendor) => vendor.detailsOf(issue));
+    return {
+      endings: all.flatMap(({ endings }) => endings),
+      inputs: all.flatMap(({ inputs }) => inputs),
+      schemaWords: all.flatMap(({ schemaWords }) => schemaWords),
+    };
+  },
+};
+
 export function vendorOf(schema: StandardSchema): Vendor {
-  return VENDORS.get(schema["~standard"].vendor) ?? standardVendor;
+  return VENDORS.get(schema["~standard"].vendor) ?? (isZodSchema(schema) ? zod : unknownVendor);
 }

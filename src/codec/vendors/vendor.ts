@@ -12,8 +12,8 @@ export type Encoder = (value: unknown) => Eventual<StandardResult<unknown>>;
 interface IssueDetails {
   /** The endings with which the library may have quoted the input. */
   readonly endings: readonly string[];
-  /** The library's own copy of the input, which is the one after any transform. */
-  readonly input: unknown;
+  /** The library's own copies of the input, which are those after any transform. */
+  readonly inputs: readonly unknown[];
   /** What the schema itself asks for. An input that equals one of these tells nothing. */
   readonly schemaWords: readonly unknown[];
 }
@@ -26,15 +26,14 @@ export interface Vendor {
   detailsOf(issue: PlainObject): IssueDetails;
 }
 
-/** For a library of which only Standard Schema is known. The others start from this. */
-export const standardVendor: Vendor = {
+/** What Standard Schema alone can do. */
+export const standardVendor: Omit<Vendor, "detailsOf"> = {
   run: ({ "~standard": standard }, value, libraryOptions) =>
     libraryOptions === undefined ? standard.validate(value) : standard.validate(value, { libraryOptions }),
   // The result may have been transformed a second time, so it is only a verdict.
   encoder: (schema) => (value) =>
     andThen(schema["~standard"].validate(value), (result) => (result.issues ? result : { value })),
   jsonSchema: (schema, side) => publishedSchema(schema, side),
-  detailsOf: ({ input, expected }) => ({ endings: [], input, schemaWords: [expected] }),
 };
 
 /** For a version of a library that lacks something beyond its public API. */

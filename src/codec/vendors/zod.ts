@@ -42,7 +42,7 @@ export function isZodSchema(schema: unknown): schema is ZodSchema {
 
 /** A schema as one of Zod 4, or `undefined` for Zod 3 and for a wrapper. It throws for a version that is not known. */
 function asZod4(schema: StandardSchema, feature: string): ZodSchema | undefined {
-  if (!isParser(schema) || ("_def" in schema && !("_zod" in schema))) return undefined;
+  if (!isParser(schema) || !("_zod" in schema || "def" in schema)) return undefined;
   if (isZodSchema(schema)) return schema;
   throw unknownVersion("Zod", feature, "Zod 3 or 4");
 }
@@ -186,7 +186,7 @@ export const zod: Vendor = {
   detailsOf: ({ input, expected, format, type, minimum, maximum, divisor, received }) => ({
     // Zod 3 quotes the value after an enum's choices.
     endings: typeof received === "string" ? [`, received '${received}'`] : [],
-    input,
+    inputs: [input],
     schemaWords: [expected, format, type, minimum, maximum, divisor],
   }),
 };

@@ -220,3 +220,11 @@ describe("a client", () => {
     expect(lines(receive(new ServerConnection(), wire).at(-1).trailers)).toEqual(["Sum: 1"]);
   });
 });
+
+test("a send that fails leaves nothing behind for the next call", () => {
+  const server = new ServerConnection();
+  server.feed(new TextEncoder().encode("GET / HTTP/1.1\r\nHost: a\r\n\r\n"));
+  server.next();
+  expect(() => server.send(new Response({ trailers: { Host: "a" } }))).toThrow(/trailer/);
+  expect(new TextDecoder().decode(server.sendEnd())).toBe("0\r\n\r\n");
+});

@@ -85,10 +85,16 @@ export abstract class Connection<
   send(message: Whole): Uint8Array<ArrayBuffer> {
     const body = wholeBodyBytes(message?.body);
     const writer = this.#writer;
-    writer.head(message, body.length);
-    if (writer.isInBody) {
-      writer.data(body);
-      writer.end(message.trailers);
+    try {
+      writer.head(message, body.length);
+      if (writer.isInBody) {
+        writer.data(body);
+        writer.end(message.trailers);
+      }
+    } catch (error) {
+      // What was written of a message that failed must not go out with a later call.
+      writer.take();
+      throw error;
     }
     return concatBytes(writer.take());
   }

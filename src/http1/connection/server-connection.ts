@@ -47,7 +47,7 @@ export class ServerConnection extends Connection<Request, Response<unknown>, Res
     try {
       event = parser.next();
     } catch (error) {
-      machine.fail("client");
+      machine.failRequest(parser.headSoFar.trimStart().startsWith("HEAD "));
       throw error;
     }
     if (event === undefined) {

@@ -118,6 +118,12 @@ export class StateMachine {
     this.#request = { method, isHttp10: version === Version.HTTP_10, offersUpgrade: offersUpgrade(request) };
   }
 
+  /** The server could not read a request. Even a refusal of HEAD has no content (RFC 9110 9.3.2). */
+  failRequest(isHead: boolean): void {
+    if (isHead && this.#client === "idle") this.#request = { ...NO_REQUEST, method: Method.HEAD };
+    this.fail("client");
+  }
+
   /** Begins an interim or a final response. */
   beginResponse(status: StatusCode, keepAlive: boolean): void {
     const transition = this.transitionFor(status);

@@ -50,6 +50,11 @@ export class MessageParser<M extends Message<undefined>> {
     return this.#state === "head" && this.#sections.hasBegun;
   }
 
+  /** The bytes of a head that has begun or was refused. */
+  get headSoFar(): string {
+    return this.#refusedHead + this.#sections.begun;
+  }
+
   feed(bytes: Uint8Array): void {
     if (!isBytes(bytes)) throw wrongType("What is fed", "a Uint8Array", bytes);
     if (this.#isEnded) throw invalidState("feed() was called after end(). Use a new parser for each connection.");

@@ -14,6 +14,11 @@ export class SectionParser {
     return (this.#reader ?? this.#scan.partial)?.hasBegun === true;
   }
 
+  /** The bytes so far of the next section, as a byte string. */
+  get begun(): string {
+    return (this.#reader ?? this.#scan.partial)?.text ?? "";
+  }
+
   /** Reads as far as it can, and gives the section once its empty line is there. */
   read(input: InputQueue, rules: Rules, section: Section): Head | undefined {
     const scanned = this.#reader === undefined ? scanHead(this.#scan, input, rules, section) : "declined";
@@ -22,7 +27,7 @@ export class SectionParser {
 
   /** Gives up on the section that has begun, and hands back its bytes as a byte string. */
   takeBegun(): string {
-    const begun = (this.#reader ?? this.#scan.partial)?.text ?? "";
+    const { begun } = this;
     this.#reader = undefined;
     this.#scan.partial = undefined;
     return begun;

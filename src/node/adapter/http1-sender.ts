@@ -51,6 +51,8 @@ export class Http1Sender implements ResponseSender {
     this.#outgoing = outgoing;
     this.#state = state;
     this.#isHttp11 = httpVersion === "1.1";
+    // Node would send chunks to an HTTP/1.0 client that asks with TE, which RFC 9112 6.1 forbids.
+    if (!this.#isHttp11) outgoing.useChunkedEncodingByDefault = false;
     this.sendInterim = this.#isHttp11 ? (response) => this.#writeInterim(response) : undefined;
     outgoing.once("finish", () => (socket.destroyed ? state.abort() : state.end()));
     outgoing.once("close", () => state.abort());
@@ -89,7 +91,7 @@ export class Http1Sender implements ResponseSender {
     if (declared !== undefined) headers.set(HeaderName.CONTENT_LENGTH, declared);
     else if (length !== undefined) headers.append("Content-Length", length);
     // Node refuses to announce trailers that cannot follow.
-    if (kind !== "body" || length !== undefined || !this.#isHttp11) headers.delete("trailer");
+    if (kind !== "body" || headers.has("content-length") || !this.#isHttp11) headers.delete("trailer");
     // Node would take any other Connection field as leave to keep a connection that the client is closing.
     if (!this.#outgoing.shouldKeepAlive && headers.has("connection") && !(connectionFlagsOf(headers) & CLOSE))
       headers.append("Connection", "close");

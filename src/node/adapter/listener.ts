@@ -20,7 +20,7 @@ export type NodeListener = (
   response: ServerResponse | Http2ServerResponse,
 ) => void;
 
-/** Options for {@transport toNodeListener}. */
+/** Options for {@link toNodeListener}. */
 export interface NodeListenerOptions {
   /** Hears of each failure that the client is not told about. Defaults to `console.error`. */
   onError?: ErrorListener | undefined;

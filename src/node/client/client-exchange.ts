@@ -2,11 +2,18 @@ import { Body, type BodySource, bodyFromSource, isWhole } from "../../body/body.
 import { HttpError } from "../../error/http-error.js";
 import { ExchangeState } from "../../handler/exchange-state.js";
 import { ABORT_SIGNAL, SEND_INTERIM } from "../../handler/handler.js";
-import { type Content, contentToSend, sizedBody, startReading } from "../../handler/outgoing-content.js";
+import {
+  type Content,
+  contentToSend,
+  lengthToAnnounce,
+  sizedBody,
+  startReading,
+} from "../../handler/outgoing-content.js";
 import type { HeadEvent } from "../../http1/events.js";
 import { switchesProtocol } from "../../http1/framing-fields.js";
 import type { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
+import { Version } from "../../version/version.js";
 import { IncomingBody, readWholeBody } from "../transport/incoming-body.js";
 import { isSmall, sendSmall, sendStream } from "../transport/outgoing-body.js";
 import { TUNNEL } from "../transport/tunnel.js";
@@ -54,7 +61,7 @@ export class ClientExchange implements PendingRequest, ConnectionUser {
     this.#signals = [signal, exchange ? undefined : request.extensions.get(ABORT_SIGNAL)].filter(
       (each) => each !== undefined,
     );
-    this.#length = body.length;
+    this.#length = lengthToAnnounce(request, body, request.version !== Version.HTTP_10);
     this.#content = contentToSend(body);
     this.response = new Promise((resolve, reject) => {
       this.#resolve = resolve;

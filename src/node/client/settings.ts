@@ -4,7 +4,7 @@ import { readLimit } from "../../internal/arguments.js";
 import { readTimeout } from "../transport/deadline.js";
 import type { TransportSettings } from "../transport/socket-transport.js";
 
-/** Options for a {@transport Client}. Times are in milliseconds, and `Infinity` lifts a time or a limit. */
+/** Options for a {@link Client}. Times are in milliseconds, and `Infinity` lifts a time or a limit. */
 export interface ClientOptions extends ParserOptions {
   /** Options of `tls.connect`, such as `ca`. Certificates are verified unless these say otherwise. */
   tls?: ConnectionOptions | undefined;

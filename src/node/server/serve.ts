@@ -8,7 +8,7 @@ import { invalidArgument, LONGEST_DELAY, readLimit } from "../../internal/argume
 import { Acceptor } from "./acceptor.js";
 import { type ServeOptions, serverSettings } from "./settings.js";
 
-/** Options for {@transport Server.close}. */
+/** Options for {@link Server.close}. */
 export interface CloseOptions {
   /** After this many milliseconds, whatever is still open is cut, switched connections too. 10 s. */
   timeout?: number | undefined;

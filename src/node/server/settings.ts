@@ -7,7 +7,7 @@ import { checkFunction, readLimit } from "../../internal/arguments.js";
 import { readTimeout } from "../transport/deadline.js";
 import type { TransportSettings } from "../transport/socket-transport.js";
 
-/** Options for {@transport serve}. Times are in milliseconds, and `Infinity` lifts a time or a limit. */
+/** Options for {@link serve}. Times are in milliseconds, and `Infinity` lifts a time or a limit. */
 export interface ServeOptions extends ParserOptions {
   /** Defaults to 127.0.0.1. */
   host?: string | undefined;

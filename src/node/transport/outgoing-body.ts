@@ -16,7 +16,7 @@ export function slicesOf(chunk: Uint8Array): Uint8Array[] {
   return Array.from({ length: count }, (_, at) => chunk.subarray(at * SLICE_BYTES, (at + 1) * SLICE_BYTES));
 }
 
-/** Sends the head that was written, with all of its body, in one write. */
+/** Ends a message with its last bytes, in one write with whatever of it is still in the writer. */
 export function sendSmall(transport: AnyTransport, content: WholeContent, trailers: HeaderMap): void {
   transport.writer.data(content);
   transport.writer.end(trailers);
