@@ -20,7 +20,7 @@ function runInSmallHeap(script, cases, moreFlags = []) {
     platform: "node",
   });
   const flags = ["--max-old-space-size=256", "--input-type=module", ...moreFlags];
-  const options = { input: outputFiles[0].text, encoding: "utf8", timeout: TIMEOUT };
+  const options = { input: outputFiles[0].text, encoding: "utf8", timeout: 3 * TIMEOUT };
   return JSON.parse(execFileSync(process.execPath, [...flags, "-", JSON.stringify(cases)], options));
 }
 
@@ -118,4 +118,9 @@ test("a value that is kept pins its head at most, and a copy pins nothing", { ti
   for (const [at, { headBytes, isCopied }] of cases.entries()) {
     expect(pinned[at], JSON.stringify(cases[at])).toBeLessThan((isCopied ? 0 : headBytes) + OVERHEAD);
   }
+});
+
+test("no body is too costly for Zod, Valibot or ArkType, and large valid ones pass", { timeout: 3 * TIMEOUT }, () => {
+  const { count, wrong } = runInSmallHeap("schemas", []);
+  expect([count > 80, wrong]).toEqual([true, []]);
 });

@@ -132,6 +132,7 @@ export function bodyReader(codecs: Codecs, maxBytes: number | undefined): Reader
 function collect(error: unknown, { location }: Reader, scope: RequestScope): void {
   if (!(error instanceof ValidationError)) throw error;
   scope.issues ??= [];
+  scope.areIssuesTruncated ||= error.isTruncated;
   for (const issue of error.issues) scope.issues.push({ ...issue, location });
 }
 

@@ -38,6 +38,7 @@ export class RequestScope {
   /** What a 401 of this route offers. */
   challenges: readonly string[] = NONE;
   issues: ValidationIssue[] | undefined;
+  areIssuesTruncated = false;
   responseHeaders: HeaderMap | undefined;
   #tasks: (() => unknown)[] | undefined;
   #cleanups: ((error: unknown) => unknown)[] | undefined;
@@ -71,7 +72,8 @@ export class RequestScope {
   /** Throws the one 422. A route and its dependencies may read the same input, so an issue can come twice. */
   checkIssues(): void {
     if (this.issues === undefined) return;
-    throw new ValidationError([...new Map(this.issues.map((issue) => [JSON.stringify(issue), issue])).values()]);
+    const distinct = new Map(this.issues.map((issue) => [JSON.stringify(issue), issue]));
+    throw new ValidationError([...distinct.values()], { isTruncated: this.areIssuesTruncated });
   }
 
   addTask(task: () => unknown): void {

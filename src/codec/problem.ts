@@ -5,17 +5,19 @@ import { Response } from "../message/response.js";
 import { StatusCode } from "../status/status-code.js";
 import { supportedCodings } from "./content/content-coding.js";
 import { ValidationError } from "./validation/validation-error.js";
-
-/** Two bytes of input can cause an issue, so a response that listed them all could be many times the request. */
-const MOST_ISSUES = 1000;
+import { MOST_ISSUES } from "./vendors/large-value.js";
 
 function explanationOf(error: HttpError): Record<string, unknown> {
   const { code, message } = error;
   if (!(error instanceof ValidationError)) return { detail: message, code };
   const { length } = error.issues;
   const count = length === 1 ? "1 issue" : `${length} issues`;
-  const listed = length > MOST_ISSUES ? `, of which the first ${MOST_ISSUES} are listed` : "";
-  return { detail: `The input has ${count}${listed}.`, code, issues: error.issues.slice(0, MOST_ISSUES) };
+  const issues = error.issues.slice(0, MOST_ISSUES);
+  if (!error.isTruncated && length <= MOST_ISSUES) return { detail: `The input has ${count}.`, code, issues };
+  const detail = error.isTruncated
+    ? `The input has ${count} or more. Only the first are listed.`
+    : `The input has ${count}, of which the first ${MOST_ISSUES} are listed.`;
+  return { detail, code, issues, truncated: true };
 }
 
 /**

@@ -9,7 +9,7 @@ import { fieldNamed, holdsOneKey } from "./setting-names.js";
 
 const NESTING = "__";
 const MAX_DEPTH = 256;
-const JSON_LIMITS = { maxDepth: MAX_DEPTH, maxContainers: Number.POSITIVE_INFINITY };
+const JSON_LIMITS = { copies: 0, addedPerObject: 0, maxDepth: MAX_DEPTH, maxContainers: Number.POSITIVE_INFINITY };
 
 type Path = readonly (string | number)[];
 
@@ -25,7 +25,7 @@ function readText(text: string, shape: Shape, path: Path): unknown {
   if (!isJson || shape.types.has("string")) return text;
   let parsed: unknown;
   try {
-    parsed = readJson(text, JSON_LIMITS, "The setting", (value) => value);
+    parsed = readJson(text, JSON_LIMITS, "The setting").value;
   } catch {
     throw invalidSetting(path, 'starts as JSON but is not. Write a list as ["a","b"], and an object as {"a":1}.');
   }

@@ -38,30 +38,33 @@ function readText(text: string, shape: Shape): unknown {
   return word === "null" && allowsNull ? null : text;
 }
 
-function convert(value: unknown, shape: Shape, readsText: boolean): unknown {
-  if (typeof value === "string") return readsText ? readText(value, shape) : value;
-  if (typeof value === "number" || typeof value === "bigint") return fitNumber(value, shape);
-  if (Array.isArray(value))
-    return shape.types.has("array") ? value.map((item, at) => convert(item, shape.item(at), readsText)) : value;
-  if (!isPlainObject(value) || !shape.types.has("object")) return value;
-  const narrowed = shape.narrow(value);
-  const converted: PlainObject = {};
-  for (const key of Object.keys(value)) {
-    const member = convert(value[key], narrowed.member(key), readsText);
-    if (member !== undefined) setMember(converted, key, member);
-  }
-  return converted;
-}
-
 /**
  * A copy of a value in which each string, at any depth, is the number, boolean or list that the shape asks for. A blank
  * where no string is allowed becomes `null` if that is allowed, and is else left out.
  */
 export function coerce(value: unknown, shape: Shape): unknown {
-  return convert(value, shape, true);
+  if (typeof value === "string") return readText(value, shape);
+  if (typeof value === "number" || typeof value === "bigint") return fitNumber(value, shape);
+  if (Array.isArray(value))
+    return shape.types.has("array") ? value.map((item, at) => coerce(item, shape.item(at))) : value;
+  if (!isPlainObject(value) || !shape.types.has("object")) return value;
+  const narrowed = shape.narrow(value);
+  const converted: PlainObject = {};
+  for (const key of Object.keys(value)) {
+    const member = coerce(value[key], narrowed.member(key));
+    if (member !== undefined) setMember(converted, key, member);
+  }
+  return converted;
 }
 
-/** A copy of a value in which each integer is the number or the bigint that the shape asks for. Text stays text. */
+/** Makes each integer in a value, in place, the number or the bigint that the shape asks for. Text stays text. */
 export function fitIntegers(value: unknown, shape: Shape): unknown {
-  return convert(value, shape, false);
+  if (typeof value === "number" || typeof value === "bigint") return fitNumber(value, shape);
+  if (Array.isArray(value) && shape.types.has("array")) {
+    for (let at = 0; at < value.length; at++) value[at] = fitIntegers(value[at], shape.item(at));
+  } else if (isPlainObject(value) && shape.types.has("object")) {
+    const narrowed = shape.narrow(value);
+    for (const key of Object.keys(value)) value[key] = fitIntegers(value[key], narrowed.member(key));
+  }
+  return value;
 }

@@ -1,56 +1,13 @@
-/** `JSON.parse`, with limits on arrays and objects, and with no integer changed. */
-import { BACKSLASH, COMMA, DQUOTE, OPEN_BRACKET, SP } from "../../bytes/ascii.js";
-import { HttpError } from "../../error/http-error.js";
+/** `JSON.parse`, with limits, and with no integer changed. */
+import { isDigit } from "../../bytes/ascii.js";
+import type { HttpError } from "../../error/http-error.js";
 import { MAX_INTEGER_DIGITS, readNumber } from "../../internal/number-text.js";
-import { type PlainObject, setMember } from "../../internal/plain-object.js";
-import { bodyTooLarge, malformedBody } from "../body-errors.js";
+import type { PlainObject } from "../../internal/plain-object.js";
+import { malformedBody } from "../body-errors.js";
+import { checkJsonLimits, endOfString, FEWEST_DIGITS, type JsonLimits } from "./json-limits.js";
 
-const CLOSE_BRACKET = 0x5d;
-const OPEN_BRACE = 0x7b;
-const CLOSE_BRACE = 0x7d;
-/** Up to this length, parsing too deep a text costs so little that its depth can be judged afterwards. */
-const SHORT_TEXT = 8192;
-
-export interface JsonLimits {
-  readonly maxDepth: number;
-  readonly maxContainers: number;
-}
-
-function tooDeep(subject: string, maxDepth: number): HttpError {
-  return new HttpError(`${subject} is nested more than ${maxDepth} deep. Flatten it, or raise maxDepth.`, {
-    code: "body-too-deep",
-    status: 400,
-  });
-}
-
-/** The index after the string that starts at `start`. */
-function endOfString(text: string, start: number): number {
-  for (let at = text.indexOf('"', start + 1); at >= 0; at = text.indexOf('"', at + 1)) {
-    let before = at - 1;
-    while (text.charCodeAt(before) === BACKSLASH) before--;
-    if ((at - before) % 2 === 1) return at + 1;
-  }
-  return text.length;
-}
-
-/** An empty array takes two bytes of text and about sixty of memory, so containers are counted before parsing. */
-function checkLimits(text: string, { maxDepth, maxContainers }: JsonLimits, subject: string): void {
-  let depth = 0;
-  let containers = 0;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code === DQUOTE) at = endOfString(text, at) - 1;
-    else if (code === CLOSE_BRACKET || code === CLOSE_BRACE) depth--;
-    else if (code === OPEN_BRACKET || code === OPEN_BRACE) {
-      if (++depth > maxDepth) throw tooDeep(subject, maxDepth);
-      if (++containers > maxContainers)
-        throw bodyTooLarge(
-          `${subject} has more than ${maxContainers} arrays and objects. Send fewer, or raise maxContainers.`,
-        );
-    }
-  }
-}
-
+/** Up to this length, parsing costs so little that the limits can be judged afterwards. */
+const SHORT_TEXT = 4096;
 /** How deep {@link isOrdinary} looks before it hands over to code that needs no stack. */
 const QUICK_DEPTH = 256;
 
@@ -70,57 +27,66 @@ function isOrdinary(value: unknown, depthLeft: number): boolean {
   return true;
 }
 
-function isContainer(value: unknown): value is PlainObject | unknown[] {
+function isContainer(value: unknown): value is PlainObject {
   return typeof value === "object" && value !== null;
 }
 
-function endOfWord(text: string, start: number): number {
-  let at = start;
-  for (let code = text.charCodeAt(at); code > SP; code = text.charCodeAt(++at))
-    if (code === COMMA || code === CLOSE_BRACKET || code === CLOSE_BRACE) break;
+/** A large integer is parsed as a placeholder: this number, plus twice its index in a list. Each of those is exact. */
+const FIRST_PLACEHOLDER = 2 ** 53;
+const LAST_PLACEHOLDER = 2 ** 53 + 2 ** 32;
+const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[+-]?\d+)?$/i;
+
+function isPlaceholder(value: unknown): value is number {
+  return typeof value === "number" && value >= FIRST_PLACEHOLDER && value < LAST_PLACEHOLDER;
+}
+
+function endOfNumber(text: string, start: number): number {
+  let at = start + 1;
+  while (isDigit(text.charCodeAt(at)) || (at < text.length && ".eE+-".includes(text.charAt(at)))) at++;
   return at;
 }
 
-function readWord(word: string, subject: string, at: number): unknown {
-  if (word === "true" || word === "false") return word === "true";
-  if (word === "null") return null;
-  const number = readNumber(word);
-  if (number !== undefined) return number;
-  throw malformedBody(
-    `${subject} has a number at character ${at} that is past the range of a double, or has more than ${MAX_INTEGER_DIGITS} digits. Send it as a string.`,
-  );
-}
-
-function objectOf(keysAndValues: readonly unknown[]): PlainObject {
-  const object: PlainObject = {};
-  for (let at = 0; at < keysAndValues.length; at += 2)
-    setMember(object, String(keysAndValues[at]), keysAndValues[at + 1]);
-  return object;
-}
-
-/**
- * Reads text that is known to be JSON, and keeps each large integer as a bigint. An array is made when it closes, at its
- * exact size: one that grows by `push` takes three times the memory where it is short.
- */
-function readExactly(text: string, subject: string): unknown {
-  const values: unknown[] = [];
-  const starts: number[] = [];
+/** The text with a placeholder for each large integer, and for any other number that could be taken for one. */
+function withPlaceholders(text: string, subject: string): { text: string; numbers: (number | bigint)[] } {
+  const numbers: (number | bigint)[] = [];
+  const pieces: string[] = [];
+  let copied = 0;
   for (let at = 0; at < text.length; ) {
-    const code = text.charCodeAt(at);
-    const start = at++;
-    if (code === OPEN_BRACKET || code === OPEN_BRACE) starts.push(values.length);
-    else if (code === CLOSE_BRACKET || code === CLOSE_BRACE) {
-      const members = values.splice(starts.pop() ?? 0);
-      values.push(code === CLOSE_BRACKET ? members : objectOf(members));
-    } else if (code === DQUOTE) {
-      at = endOfString(text, start);
-      values.push(JSON.parse(text.slice(start, at)));
-    } else if (code > SP && code !== COMMA && text[start] !== ":") {
-      at = endOfWord(text, start);
-      values.push(readWord(text.slice(start, at), subject, start));
+    const start = at;
+    const isNumber = isDigit(text.charCodeAt(at)) || text[at] === "-";
+    at = isNumber ? endOfNumber(text, at) : text[at] === '"' ? endOfString(text, at) : at + 1;
+    if (!isNumber || at - start < "1e309".length) continue;
+    const word = text.slice(start, at);
+    if (word.length < FEWEST_DIGITS && Number.isFinite(Number(word)) && !isPlaceholder(Number(word))) continue;
+    if (!JSON_NUMBER.test(word)) continue;
+    const number = readNumber(word);
+    if (number === undefined) {
+      throw malformedBody(
+        `${subject} has a number at character ${start} that is past the range of a double, or has more than ${MAX_INTEGER_DIGITS} digits. Send it as a string.`,
+      );
     }
+    if (typeof number === "number" && !isPlaceholder(number)) continue;
+    pieces.push(`${text.slice(copied, start)}${FIRST_PLACEHOLDER + 2 * numbers.length}`);
+    numbers.push(number);
+    copied = at;
   }
-  return values[0];
+  return { text: numbers.length === 0 ? text : pieces.join("") + text.slice(copied), numbers };
+}
+
+/** Puts each number in the place of its placeholder. It changes only members that are there, so no object grows. */
+function restoreNumbers(value: unknown, numbers: readonly (number | bigint)[]): unknown {
+  const root = { value };
+  const pending: PlainObject[] = [root];
+  const restore = (container: PlainObject, key: string | number): void => {
+    const member = container[key];
+    if (isContainer(member)) pending.push(member);
+    else if (isPlaceholder(member)) container[key] = numbers[(member - FIRST_PLACEHOLDER) / 2];
+  };
+  for (let container = pending.pop(); container !== undefined; container = pending.pop()) {
+    if (Array.isArray(container)) for (let at = 0; at < container.length; at++) restore(container, at);
+    else for (const key of Object.keys(container)) restore(container, key);
+  }
+  return root.value;
 }
 
 function notJson(subject: string, error: unknown): HttpError {
@@ -132,25 +98,46 @@ function notJson(subject: string, error: unknown): HttpError {
   );
 }
 
-/** Reads one JSON text. A value that may hold a bigint is passed through `adjust`. */
-export function readJson(
-  text: string,
-  limits: JsonLimits,
-  subject: string,
-  adjust: (value: unknown) => unknown,
-): unknown {
-  const isShort = text.length <= Math.min(SHORT_TEXT, limits.maxContainers);
-  if (!isShort) checkLimits(text, limits, subject);
-  let value: unknown;
+interface JsonValue {
+  readonly value: unknown;
+  /** Whether the value may hold a bigint. */
+  readonly hasLargeIntegers: boolean;
+  /** How much more memory the limits allow. It is not worked out for a short text. */
+  readonly spareBytes: number | undefined;
+}
+
+function parse(text: string, subject: string): unknown {
   try {
-    value = JSON.parse(text);
+    return JSON.parse(text);
   } catch (error) {
-    if (isShort) checkLimits(text, limits, subject);
     throw notJson(subject, error);
   }
-  if (isOrdinary(value, Math.min(limits.maxDepth, QUICK_DEPTH))) return value;
-  if (isShort) checkLimits(text, limits, subject);
-  // The first reading need not stay in memory during the second.
-  value = undefined;
-  return adjust(readExactly(text, subject));
+}
+
+/** The value of a short text, where it needs no closer look. Most bodies are read here. */
+function readOrdinary(text: string, { maxDepth, maxContainers }: JsonLimits): unknown {
+  if (text.length > Math.min(SHORT_TEXT, maxContainers)) return undefined;
+  try {
+    const value: unknown = JSON.parse(text);
+    return isOrdinary(value, Math.min(maxDepth, QUICK_DEPTH)) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Reads one JSON text. `subject` names it in errors. */
+export function readJson(text: string, limits: JsonLimits, subject: string): JsonValue {
+  const ordinary = readOrdinary(text, limits);
+  if (ordinary !== undefined) return { value: ordinary, hasLargeIntegers: false, spareBytes: undefined };
+  const { spareBytes, mayHaveLargeNumbers } = checkJsonLimits(text, limits, subject);
+  const exact = mayHaveLargeNumbers ? withPlaceholders(text, subject) : undefined;
+  if (exact === undefined || exact.numbers.length === 0)
+    return { value: parse(text, subject), hasLargeIntegers: false, spareBytes };
+  try {
+    return { value: restoreNumbers(JSON.parse(exact.text), exact.numbers), hasLargeIntegers: true, spareBytes };
+  } catch (error) {
+    // The fault's position must be that in the text as it came.
+    parse(text, subject);
+    throw error;
+  }
 }

@@ -14,7 +14,8 @@ import { inputShape } from "../coercion/shape.js";
 import { decodeText, encodingOf } from "../content/charset.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
-import { runSchema } from "../validation/validation.js";
+import { type RunLimits, runSchema } from "../validation/validation.js";
+import { vendorOf } from "../vendors/vendor-of.js";
 import { readJson } from "./json-reader.js";
 
 /** Options for {@link json}. */
@@ -23,26 +24,46 @@ export interface JsonOptions extends MediaTypeOptions {
   coerce?: boolean | undefined;
   /** How deep arrays and objects may nest. Past it, `body-too-deep` is thrown, with status 400. 256. */
   maxDepth?: number | undefined;
-  /** The most arrays and objects. Past it, `body-too-large` is thrown, with status 413. 1,000,000. */
+  /** The most arrays and objects. Past it, `body-too-large` is thrown, with status 413. 1,000,000. With more, the
+   * memory that a body may take grows in proportion. */
   maxContainers?: number | undefined;
 }
 
-/** Reads one JSON text into what a schema is to be given. `subject` names the text in errors. */
-export type JsonTextReader = (text: string, subject: string) => unknown;
+/** Reads one JSON text, and runs a schema on it. `subject` names the text in errors. An empty text is `undefined`. */
+type JsonTextDecoder = (text: string, subject: string, context: DecodeContext | undefined) => Eventual<unknown>;
 
-export function jsonTextReader(schema: StandardSchema | undefined, options: JsonOptions | undefined): JsonTextReader {
+const SHORT: RunLimits = { isSmall: true };
+const LONG_TEXT = 256 * 1024;
+/** What Zod or Valibot holds for each check that it waits for, with its issue. */
+const BYTES_PER_PENDING = 1400;
+
+export function jsonTextDecoder(schema: StandardSchema | undefined, options: JsonOptions | undefined): JsonTextDecoder {
   checkSchema(schema);
+  const maxContainers = readLimit("maxContainers", options?.maxContainers, 1_000_000);
+  const coerces = schema !== undefined && Boolean(options?.coerce);
   const limits = {
     maxDepth: readLimit("maxDepth", options?.maxDepth, 256),
-    maxContainers: readLimit("maxContainers", options?.maxContainers, 1_000_000),
+    maxContainers,
+    copies: Number(schema !== undefined) + Number(coerces),
+    addedPerObject: schema === undefined ? 0 : vendorOf(schema).addedPerObject(schema),
   };
-  const keep = (value: unknown): unknown => value;
-  if (schema === undefined) return (text, subject) => readJson(text, limits, subject, keep);
+  if (schema === undefined) return (text, subject) => (text === "" ? undefined : readJson(text, limits, subject).value);
+
   const shape = inputShape(schema);
-  if (options?.coerce) return (text, subject) => coerce(readJson(text, limits, subject, keep), shape);
-  const adjust = (value: unknown): unknown => fitIntegers(value, shape);
-  if (shape.takesBigints) return (text, subject) => adjust(readJson(text, limits, subject, keep));
-  return (text, subject) => readJson(text, limits, subject, adjust);
+  return (text, subject, context) => {
+    if (text === "") return runSchema(undefined, schema, context, SHORT);
+    const { value, hasLargeIntegers, spareBytes } = readJson(text, limits, subject);
+    const input = coerces
+      ? coerce(value, shape)
+      : hasLargeIntegers || shape.takesBigints
+        ? fitIntegers(value, shape)
+        : value;
+    if (spareBytes === undefined) return runSchema(input, schema, context, SHORT);
+    return runSchema(input, schema, context, {
+      isSmall: text.length > LONG_TEXT ? false : undefined,
+      maxPending: 10_000 + Math.floor(spareBytes / BYTES_PER_PENDING),
+    });
+  };
 }
 
 function isJson({ essence, suffix }: MediaType): boolean {
@@ -60,7 +81,7 @@ export function json<T>(schema: StandardSchema<T>, options?: JsonOptions): BodyC
 /** The codec for any JSON value. */
 export function json(schema?: StandardSchema, options?: JsonOptions): BodyCodec<unknown, unknown, string>;
 export function json(schema?: StandardSchema, options?: JsonOptions): BodyCodec<unknown, unknown, string> {
-  const read = jsonTextReader(schema, options);
+  const decodeJson = jsonTextDecoder(schema, options);
   const { mediaTypes, accepts, written } = mediaTypesOf(options, "application/json", isJson);
   const write = (wire: unknown): Encoded<string> => ({
     contentType: written,
@@ -71,8 +92,7 @@ export function json(schema?: StandardSchema, options?: JsonOptions): BodyCodec<
     accepts,
     decode(bytes: Uint8Array, context?: DecodeContext): Eventual<unknown> {
       const text = bytes.length === 0 ? "" : decodeText(bytes, encodingOf(bytes, context?.mediaType?.charset, true));
-      const value = text === "" ? undefined : read(text, "The body");
-      return schema === undefined ? value : runSchema(value, schema, context);
+      return decodeJson(text, "The body", context);
     },
     encode: (value) => andThen(wireValue(value, schema), write),
     jsonSchema: (side) => jsonSchemaOf(schema, side),

@@ -7,9 +7,8 @@ import { hasMembers } from "../../internal/plain-object.js";
 import { type BodyCodec, type DecodeContext, type Encoded, mediaTypesOf } from "../body-codec.js";
 import type { StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
-import { runSchema } from "../validation/validation.js";
 import { ValidationError } from "../validation/validation-error.js";
-import { type JsonOptions, jsonTextReader } from "./json.js";
+import { type JsonOptions, jsonTextDecoder } from "./json.js";
 import { readLines } from "./line-reader.js";
 
 /** Options for {@link ndjson}. Those of `json` hold for each line. */
@@ -21,6 +20,8 @@ export interface NdjsonOptions extends JsonOptions {
 /** @inline */
 type Items<T> = Iterable<T> | AsyncIterable<T>;
 
+const LINES_PER_LOOK = 64;
+const LONGEST_TURN_MS = 20;
 const ALIASES = /^application\/(?:x-)?(?:ndjson|jsonl|jsonlines)$/;
 
 function isItems(value: unknown): value is Items<unknown> {
@@ -28,9 +29,10 @@ function isItems(value: unknown): value is Items<unknown> {
 }
 
 /** The same issues, as those of one item of a list. */
-function atIndex({ issues }: ValidationError, index: number): ValidationError {
+function atIndex({ issues, isTruncated }: ValidationError, index: number): ValidationError {
   return new ValidationError(
     issues.map((issue) => ({ ...issue, path: `[${index}]${/^(?:$|\[)/.test(issue.path) ? "" : "."}${issue.path}` })),
+    { isTruncated },
   );
 }
 
@@ -54,7 +56,7 @@ export function ndjson(
   schema?: StandardSchema,
   options?: NdjsonOptions,
 ): BodyCodec<AsyncIterable<unknown>, Items<unknown>, Body> {
-  const read = jsonTextReader(schema, options);
+  const decodeJson = jsonTextDecoder(schema, options);
   const maxLineBytes = readLimit("maxLineBytes", options?.maxLineBytes, 1024 * 1024);
   const { mediaTypes, accepts, written } = mediaTypesOf(options, "application/x-ndjson", ({ essence }) =>
     ALIASES.test(essence),
@@ -62,16 +64,21 @@ export function ndjson(
 
   async function* decodeStream(body: Body, context?: DecodeContext): AsyncGenerator<unknown> {
     let index = 0;
+    let turnStart = Date.now();
     for await (const [line, number] of readLines(body, context?.mediaType?.charset, maxLineBytes)) {
       if (line.trim() === "") continue;
-      let value = read(line, `Line ${number}`);
+      let value: unknown;
       try {
-        if (schema !== undefined) value = await runSchema(value, schema, context);
+        value = await decodeJson(line, `Line ${number}`, context);
       } catch (error) {
         throw error instanceof ValidationError ? atIndex(error, index) : error;
       }
-      index++;
       yield value;
+      // Lines that have all arrived are read without a pause, which could keep everything else waiting for seconds.
+      if (++index % LINES_PER_LOOK === 0 && Date.now() - turnStart > LONGEST_TURN_MS) {
+        await new Promise((resolve) => setTimeout(resolve, 0));
+        turnStart = Date.now();
+      }
     }
   }
 

@@ -3,6 +3,7 @@
 import { invalidOutput } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
 import { checkSchema, type JsonSchema, type SchemaSide, type StandardSchema } from "../standard-schema.js";
+import { firstIssues } from "../vendors/large-value.js";
 import type { Encoder } from "../vendors/vendor.js";
 import { vendorOf } from "../vendors/vendor-of.js";
 import { redactIssues } from "./issue-redaction.js";
@@ -20,7 +21,10 @@ export function wireValue(value: unknown, schema: StandardSchema | undefined): E
   }
   return andThen(encoder(value), (result) => {
     if (!result.issues) return result.value;
-    const cause = new ValidationError(redactIssues(result.issues, value, vendorOf(schema)));
+    const issues = firstIssues(result.issues);
+    const cause = new ValidationError(redactIssues(issues, value, vendorOf(schema)), {
+      isTruncated: issues.length < result.issues.length,
+    });
     throw invalidOutput(
       `The value to encode does not fit its schema. Correct these: ${summarize(cause.issues)}`,
       cause,

@@ -31,12 +31,14 @@ function escapeCharacter(character: string): string {
 }
 
 /** The first issues on one line. A library's message can quote a peer's key, which must not forge a line in a log. */
-export function summarize(issues: readonly ValidationIssue[]): string {
+export function summarize(issues: readonly ValidationIssue[], isTruncated = false): string {
   const shown = issues.slice(0, ISSUES_IN_MESSAGE).map(({ location, path, message }) => {
     const place = `${location ?? ""} ${path}`.trim();
     return place === "" ? message : `${place}: ${message}`;
   });
-  if (issues.length > shown.length) shown.push(`and ${issues.length - shown.length} more`);
+  const more = issues.length - shown.length;
+  if (more > 0) shown.push(`and ${isTruncated ? "at least " : ""}${more} more`);
+  else if (isTruncated) shown.push("and perhaps more");
   return shown.join("; ").replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, escapeCharacter);
 }
 
@@ -47,18 +49,21 @@ export function summarize(issues: readonly ValidationIssue[]): string {
  * throw new ValidationError([{ path: ["addresses", 1, "zip"], message: "No such postcode" }]);
  */
 export class ValidationError extends HttpError {
-  /** Every issue that was found. */
+  /** Every issue of a small value, and the first 1,000 of a large one. */
   readonly issues: readonly ValidationIssue[];
+  /** Whether checking stopped early, so that the value may have more issues than these. */
+  readonly isTruncated: boolean;
 
   /** The messages are kept as they are given, and `problem` sends them. To merge errors, pass all their issues. */
-  constructor(issues: readonly ValidationIssueInput[]) {
+  constructor(issues: readonly ValidationIssueInput[], options: { isTruncated?: boolean | undefined } = {}) {
     if (!Array.isArray(issues)) throw wrongType("The issues of a ValidationError", "an array", issues);
     const all = Array.from(issues, issueFrom);
-    super(`The input does not fit its schema. Correct these: ${summarize(all)}`, {
+    super(`The input does not fit its schema. Correct these: ${summarize(all, options.isTruncated)}`, {
       code: "validation-failed",
       status: 422,
     });
     this.issues = all;
+    this.isTruncated = options.isTruncated === true;
   }
 
   static {

@@ -1,5 +1,7 @@
-import { type Eventual, isPending } from "../../internal/eventual.js";
-import { checkSchema, type LibraryOptions, type StandardResult, type StandardSchema } from "../standard-schema.js";
+import { andThen, type Eventual } from "../../internal/eventual.js";
+import { checkSchema, type LibraryOptions, type StandardSchema } from "../standard-schema.js";
+import { countValues, firstIssues } from "../vendors/large-value.js";
+import type { LargeResult } from "../vendors/vendor.js";
 import { vendorOf } from "../vendors/vendor-of.js";
 import { redactIssues } from "./issue-redaction.js";
 import { ValidationError } from "./validation-error.js";
@@ -10,22 +12,40 @@ export interface ValidateOptions {
   libraryOptions?: LibraryOptions | undefined;
 }
 
-function outputOf<T>(result: StandardResult<T>, input: unknown, schema: StandardSchema): T {
-  if (result.issues) throw new ValidationError(redactIssues(result.issues, input, vendorOf(schema)));
-  return result.value;
+/** Up to this many values, a schema runs as it is, and every issue is reported. */
+const SMALL_COUNT = 2048;
+
+/** What a codec knows of the value that it gives to a schema. */
+export interface RunLimits {
+  /** Whether it is small, where the length of its text leaves no doubt. That spares counting its values. */
+  readonly isSmall?: boolean | undefined;
+  /** The most asynchronous checks to wait for at once. */
+  readonly maxPending?: number;
 }
 
 /** As {@link validate}, for a schema that was already checked. */
-export function runSchema<T>(value: unknown, schema: StandardSchema<T>, options?: ValidateOptions): Eventual<T> {
-  const result = vendorOf(schema).run(schema, value, options?.libraryOptions);
-  return isPending(result)
-    ? result.then((settled) => outputOf(settled, value, schema))
-    : outputOf(result, value, schema);
+export function runSchema<T>(
+  value: unknown,
+  schema: StandardSchema<T>,
+  options?: ValidateOptions,
+  limits?: RunLimits,
+): Eventual<T> {
+  const vendor = vendorOf(schema);
+  const isSmall = limits?.isSmall ?? countValues(value, SMALL_COUNT) <= SMALL_COUNT;
+  const result = isSmall
+    ? vendor.run(schema, value, options?.libraryOptions)
+    : vendor.runLarge(schema, value, options?.libraryOptions, limits?.maxPending ?? Number.POSITIVE_INFINITY);
+  return andThen(result, (settled: LargeResult<T>) => {
+    if (!settled.issues) return settled.value;
+    const kept = isSmall ? settled.issues : firstIssues(settled.issues);
+    const isTruncated = settled.isTruncated === true || kept.length < settled.issues.length;
+    throw new ValidationError(redactIssues(kept, value, vendor), { isTruncated });
+  });
 }
 
 /**
  * Runs a schema as the codecs do, and gives its output: a promise only if the schema is asynchronous. Throws a
- * {@link ValidationError} with every issue, and with the input values taken out of their messages.
+ * {@link ValidationError} with its issues, and with the input values taken out of their messages.
  *
  * @example
  * const user = await validate(parseYaml(source), User);

@@ -1,8 +1,15 @@
-/** ArkType. All that is used is public, except for the list of morphs. */
+/** ArkType. All that is used is public, except for the list of morphs and the method that records an error. */
 
 import { invalidOutput } from "../../internal/arguments.js";
-import { hasMembers } from "../../internal/plain-object.js";
-import { isSchema, type JsonSchema, type SchemaSide, type StandardSchema } from "../standard-schema.js";
+import { hasMembers, type PlainObject } from "../../internal/plain-object.js";
+import {
+  isSchema,
+  type JsonSchema,
+  type SchemaSide,
+  type StandardIssue,
+  type StandardSchema,
+} from "../standard-schema.js";
+import { bytesOfDefaults, MOST_ISSUES } from "./large-value.js";
 import { publishedSchema, standIn } from "./published-schema.js";
 import { standardVendor, unknownVersion, type Vendor } from "./vendor.js";
 
@@ -53,8 +60,59 @@ function encodingType(schema: StandardSchema): StandardSchema | undefined {
   throw unknownVersion("ArkType", "encode a type with morphs", KNOWN_VERSIONS);
 }
 
+/** The prototype that has ArkType's method for recording an error, and its name in ArkType 3 or 2. */
+function errorRecorderOf(schema: StandardSchema): [owner: PlainObject, name: string] {
+  let owner: unknown;
+  const call = (target: unknown, name: string, argument: unknown): unknown =>
+    hasMembers(target) && typeof target[name] === "function" ? target[name](argument) : undefined;
+  // A predicate is given the traversal, which is the way to its class.
+  const probe = call(call(Reflect.get(schema, "$"), "type", "unknown"), "narrow", (_: unknown, traversal: unknown) => {
+    owner = traversal;
+    return true;
+  });
+  if (isSchema(probe)) probe["~standard"].validate(0);
+  for (; hasMembers(owner); owner = Object.getPrototypeOf(owner))
+    for (const name of ["addError", "errorFromContext"]) if (Object.hasOwn(owner, name)) return [owner, name];
+  throw unknownVersion("ArkType", "limit the issues of a large body", KNOWN_VERSIONS);
+}
+
+const recorders = /* @__PURE__ */ new WeakMap<StandardSchema, ReturnType<typeof errorRecorderOf>>();
+/** A morph may run another type and ignore its errors, so more of those are let pass. */
+const MOST_NESTED_ERRORS = 20 * MOST_ISSUES;
+const TOO_MANY: StandardIssue = { message: "Too many values are invalid to list them." };
+
+/** ArkType has no limit on errors that one call can set. It is synchronous, so they are counted for this call alone. */
+const runLarge: Vendor["runLarge"] = (schema, value, options) => {
+  if (!("expression" in schema)) return standardVendor.run(schema, value, options);
+  const [owner, name] = recorders.get(schema) ?? errorRecorderOf(schema);
+  recorders.set(schema, [owner, name]);
+  const record = owner[name];
+  if (typeof record !== "function") return standardVendor.run(schema, value, options);
+  let errors: unknown;
+  let [own, nested] = [0, 0];
+  owner[name] = function (this: PlainObject, ...given: unknown[]): unknown {
+    // The errors of a union's branches are dropped, or become one.
+    if (this.currentBranch === undefined) {
+      if (this.root === value) errors ??= this.errors;
+      if (this.root === value ? ++own > MOST_ISSUES + 1 : ++nested > MOST_NESTED_ERRORS) throw TOO_MANY;
+    }
+    return record.apply(this, given);
+  };
+  try {
+    return standardVendor.run(schema, value, options);
+  } catch (error) {
+    if (error !== TOO_MANY) throw error;
+  } finally {
+    owner[name] = record;
+  }
+  const issues: readonly StandardIssue[] = hasMembers(errors) && Array.isArray(errors.issues) ? errors.issues : [];
+  return { issues: issues.length > 0 ? issues : [TOO_MANY], isTruncated: true };
+};
+
 export const arktype: Vendor = {
   run: standardVendor.run,
+  runLarge,
+  addedPerObject: (schema) => bytesOfDefaults(published(schema, "input")),
   encoder(schema) {
     const type = encodingType(schema);
     return type === undefined ? standardVendor.encoder(schema) : (value) => type["~standard"].validate(value);

@@ -1,9 +1,10 @@
-/** Valibot, whose schemas are public data. It has no way back from an output, so encoding finds where it transforms. */
+/** Valibot, whose schemas are public data, but for `~run`. It has no way back from an output, so encoding finds where it transforms. */
 
 import { andThen } from "../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
 import { keyOf } from "../../internal/value-path.js";
 import type { StandardIssue, StandardSchema } from "../standard-schema.js";
+import { bytesOfDefault, countValues, MOST_ISSUES, tooManyPending } from "./large-value.js";
 import { publishedSchema, standIn } from "./published-schema.js";
 import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
 
@@ -11,9 +12,9 @@ import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./ven
 const HARMLESS = /^(?:brand|flavor|readonly|guard|normalize|trim|to_lower_case|to_upper_case|to_m.._value)/;
 
 /** `toStandardJsonSchema` hides the schema that it wraps, but shows it to the hooks of its converter, last of all. */
-function unwrap(schema: StandardSchema): unknown {
+function unwrap(schema: StandardSchema): unknown[] {
   let pipe: unknown[] = [];
-  if ("kind" in schema) return schema;
+  if ("kind" in schema) return [schema];
   const libraryOptions = {
     errorMode: "ignore",
     typeMode: "ignore",
@@ -22,10 +23,8 @@ function unwrap(schema: StandardSchema): unknown {
     },
     overrideAction: ({ valibotAction }: { valibotAction: unknown }): void => void pipe.push(valibotAction),
   };
-  const { jsonSchema } = schema["~standard"];
-  jsonSchema?.input({ target: "draft-2020-12", libraryOptions });
-  if (jsonSchema === undefined || pipe.length > 0) return { pipe };
-  throw unknownVersion("@valibot/to-json-schema", "encode", "version 1");
+  schema["~standard"].jsonSchema?.input({ target: "draft-2020-12", libraryOptions });
+  return pipe;
 }
 
 /** Every schema and action that applies at one place, through pipes, wrappers and unions. */
@@ -89,15 +88,103 @@ function prune(given: unknown, checked: unknown, nodes: readonly PlainObject[]):
 }
 
 function encoder(schema: StandardSchema): Encoder {
-  const root = unwrap(schema);
+  const roots = unwrap(schema);
+  if (roots.length === 0 && schema["~standard"].jsonSchema !== undefined)
+    throw unknownVersion("@valibot/to-json-schema", "encode", "version 1");
   return (value) => {
-    const nodes = expand([root], value);
+    const nodes = expand(roots, value);
     if (transforms(nodes)) return { value };
     return andThen(schema["~standard"].validate(value), (result) => {
       const issues = result.issues?.filter((issue) => !isExcused(issue, nodes, value)) ?? [];
       return issues.length > 0 ? { issues } : { value: prune(value, "value" in result ? result.value : value, nodes) };
     });
   };
+}
+
+/** Every schema in a schema, and whether a value can have any number of it. A lazy one is asked for its schema once. */
+function nodesIn(root: unknown): Map<PlainObject, boolean> {
+  const found = new Map<PlainObject, boolean>(hasMembers(root) ? [[root, false]] : []);
+  const asked = new Set<string>();
+  for (const [node, canRepeat] of found) {
+    const { pipe, wrapped, options, items, entries, item, value, rest, getter } = node;
+    const isNewGetter = typeof getter === "function" && !asked.has(String(getter));
+    if (isNewGetter) asked.add(String(getter));
+    const once = [pipe, wrapped, options, items, Object.values(entries ?? {})].flat();
+    for (const part of once) if (hasMembers(part) && !found.has(part)) found.set(part, canRepeat);
+    for (const part of [item, value, rest, isNewGetter && attempt(getter)]) if (hasMembers(part)) found.set(part, true);
+  }
+  return found;
+}
+
+/** What a function gives at once, if anything. A lazy schema may need the input, and a converter may refuse a schema. */
+function attempt(getter: unknown): unknown {
+  try {
+    const part: unknown = typeof getter === "function" && getter(undefined);
+    return part instanceof Promise ? void part.catch(() => {}) : part;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Valibot reads `lang` for each issue that it makes, and `abortEarly` after it, so getters can count and then stop. */
+function tallying(config: object, onEnough: () => void): object {
+  let issues = 0;
+  const read = (name: string): unknown => Reflect.get(config, name);
+  return {
+    ...config,
+    get lang() {
+      if (++issues > MOST_ISSUES) onEnough();
+      return read("lang");
+    },
+    get abortEarly() {
+      return issues > MOST_ISSUES || read("abortEarly");
+    },
+  };
+}
+
+/** Valibot's `validate` takes no settings, so they are changed on their way to the schema's `~run`, for this call alone. */
+const runLarge: Vendor["runLarge"] = (schema, value, options, maxPending) => {
+  const outermost = outermostOf(schema);
+  if (outermost === undefined) return standardVendor.run(schema, value, options);
+  const run = outermost["~run"];
+  if (typeof run !== "function") throw unknownVersion("Valibot", "limit the issues of a large body", "Valibot 1");
+  // An asynchronous list starts on all its items at once, whatever the settings.
+  const waitsForMany = [...nodesIn(outermost)].some(
+    ([node]) => node.async === true && node.pipe === undefined && (node.item ?? node.value ?? node.rest ?? node.getter),
+  );
+  if (waitsForMany && countValues(value, maxPending) > maxPending) throw tooManyPending(maxPending);
+  let isTruncated = false;
+  outermost["~run"] = (dataset: unknown, config: object): unknown => {
+    outermost["~run"] = run;
+    return run.call(
+      outermost,
+      dataset,
+      tallying(config, () => (isTruncated = true)),
+    );
+  };
+  try {
+    return andThen(standardVendor.run(schema, value, options), (result) =>
+      result.issues ? { issues: result.issues, isTruncated } : result,
+    );
+  } finally {
+    outermost["~run"] = run;
+  }
+};
+
+function outermostOf(schema: StandardSchema): PlainObject | undefined {
+  const outermost = attempt(() => unwrap(schema)[0]);
+  return hasMembers(outermost) && !Object.isFrozen(outermost) ? outermost : undefined;
+}
+
+function addedPerObject(schema: StandardSchema): number {
+  const defaultsOf = ({ entries }: PlainObject): number =>
+    Object.values(entries ?? {})
+      .map((entry) => entry.default ?? entry.fallback)
+      .reduce((bytes: number, value: unknown) => bytes + (value === undefined ? 0 : bytesOfDefault(value)), 0);
+  return Math.max(
+    0,
+    ...Array.from(nodesIn(outermostOf(schema)), ([node, canRepeat]) => (canRepeat ? defaultsOf(node) : 0)),
+  );
 }
 
 const JSON_SCHEMA_OPTIONS = {
@@ -107,6 +194,8 @@ const JSON_SCHEMA_OPTIONS = {
 
 export const valibot: Vendor = {
   run: standardVendor.run,
+  runLarge,
+  addedPerObject,
   encoder,
   jsonSchema: (schema, side) => publishedSchema(schema, side, JSON_SCHEMA_OPTIONS),
   detailsOf: ({ received, input, expected, type, requirement }) => ({

@@ -3,10 +3,13 @@ import { invalidArgument } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
 import type { PlainObject } from "../../internal/plain-object.js";
 import type { JsonSchema, LibraryOptions, SchemaSide, StandardResult, StandardSchema } from "../standard-schema.js";
+import { bytesOfDefaults } from "./large-value.js";
 import { publishedSchema } from "./published-schema.js";
 
 /** Checks a schema's output, and gives its wire form. */
 export type Encoder = (value: unknown) => Eventual<StandardResult<unknown>>;
+
+export type LargeResult<T> = StandardResult<T> & { readonly isTruncated?: boolean };
 
 /** What is needed to take the input out of an issue's message. */
 interface IssueDetails {
@@ -21,15 +24,36 @@ interface IssueDetails {
 /** All that the codecs need of one schema library. */
 export interface Vendor {
   run<T>(schema: StandardSchema<T>, value: unknown, options: LibraryOptions | undefined): Eventual<StandardResult<T>>;
+  /**
+   * As `run`, with the same verdict, but it stops soon after `MOST_ISSUES` issues. It throws `body-too-large` rather
+   * than wait for more than `maxPending` asynchronous checks at once.
+   */
+  runLarge<T>(
+    schema: StandardSchema<T>,
+    value: unknown,
+    options: LibraryOptions | undefined,
+    maxPending: number,
+  ): Eventual<LargeResult<T>>;
+  /** The most bytes that running the schema takes for each object of its input, beyond a copy of it. */
+  addedPerObject(schema: StandardSchema): number;
   encoder(schema: StandardSchema): Encoder;
   jsonSchema(schema: StandardSchema, side: SchemaSide): JsonSchema | undefined;
   detailsOf(issue: PlainObject): IssueDetails;
 }
 
+function run<T>(
+  { "~standard": standard }: StandardSchema<T>,
+  value: unknown,
+  libraryOptions: LibraryOptions | undefined,
+): Eventual<StandardResult<T>> {
+  return libraryOptions === undefined ? standard.validate(value) : standard.validate(value, { libraryOptions });
+}
+
 /** What Standard Schema alone can do. */
 export const standardVendor: Omit<Vendor, "detailsOf"> = {
-  run: ({ "~standard": standard }, value, libraryOptions) =>
-    libraryOptions === undefined ? standard.validate(value) : standard.validate(value, { libraryOptions }),
+  run,
+  runLarge: run,
+  addedPerObject: (schema) => bytesOfDefaults(publishedSchema(schema, "input")),
   // The result may have been transformed a second time, so it is only a verdict.
   encoder: (schema) => (value) =>
     andThen(schema["~standard"].validate(value), (result) => (result.issues ? result : { value })),

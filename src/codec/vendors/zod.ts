@@ -1,10 +1,12 @@
 /**
- * Zod. Running a schema needs only its public API. Encoding one that has a transform needs a changed copy of it, which
- * is made from `_zod`, the part that Zod 4 offers to the authors of libraries.
+ * Zod. Running a schema needs only its public API. Stopping it early, and encoding through a transform, need
+ * `_zod`, the part that Zod 4 offers to the authors of libraries.
  */
-import type { Eventual } from "../../internal/eventual.js";
+
+import { andThen, type Eventual } from "../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject } from "../../internal/plain-object.js";
 import type { JsonSchema, LibraryOptions, StandardIssue, StandardResult, StandardSchema } from "../standard-schema.js";
+import { bytesOfDefaults, finishing, MOST_ISSUES, tooManyPending } from "./large-value.js";
 import { publishedSchema, standIn } from "./published-schema.js";
 import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
 
@@ -16,12 +18,20 @@ interface Parser<T> extends StandardSchema<T> {
   safeParseAsync(value: unknown, context: LibraryOptions): Promise<ZodResult<T>>;
 }
 
+/** A value on its way through a schema. */
+interface Payload {
+  readonly value: unknown;
+  readonly issues: PlainObject[];
+}
+
+type Run = (payload: Payload, context: { readonly [TALLY]?: Tally }) => Eventual<Payload>;
+
 /** A schema of Zod 4. */
 interface ZodSchema extends Parser<unknown> {
   readonly _zod: {
     readonly def: PlainObject;
     readonly constr: new (def: PlainObject) => ZodSchema;
-    run: (payload: unknown) => unknown;
+    run: Run;
     /** The schema that this one was made from by a check or by `meta()`. */
     parent?: unknown;
   };
@@ -68,13 +78,18 @@ function lazyTarget({ _zod }: ZodSchema): unknown {
   return "innerType" in _zod && _zod.def.type === "lazy" ? _zod.innerType : undefined;
 }
 
+function partsOf(schema: ZodSchema): ZodSchema[] {
+  const { def } = schema._zod;
+  return [...PARTS.flatMap((name) => def[name]), ...Object.values(def.shape ?? {}), lazyTarget(schema)].filter(
+    isZodSchema,
+  );
+}
+
 function contains(schema: ZodSchema, test: (def: PlainObject) => boolean): boolean {
   const pending = new Set([schema]);
   for (const node of pending) {
-    const { def } = node._zod;
-    if (test(def)) return true;
-    const parts = [...PARTS.flatMap((name) => def[name]), ...Object.values(def.shape ?? {}), lazyTarget(node)];
-    for (const part of parts) if (isZodSchema(part)) pending.add(part);
+    if (test(node._zod.def)) return true;
+    for (const part of partsOf(node)) pending.add(part);
   }
   return false;
 }
@@ -152,6 +167,105 @@ export function reversibleZod(schema: ZodSchema): ZodSchema {
   return copy;
 }
 
+const TALLY = /* @__PURE__ */ Symbol("tally");
+/** The message of the issue that stands for all that was skipped. No check runs on a value that has it. */
+const SKIPPED = "hopwire skipped the rest of this value.";
+
+/** The state of one large run. It travels in Zod's context. */
+interface Tally {
+  /** The issues so far, those inside a union's issue included, without those of alternatives that did not matter. */
+  issues: number;
+  pending: number;
+  readonly maxPending: number;
+  /** The value that holds the one being checked. */
+  parent: Payload | undefined;
+  /** A tuple keeps its members' issues aside until it has run them all, so its failure shows only in the count. */
+  issuesBeforeTuple: number;
+  isTruncated: boolean;
+  readonly watched: Set<ZodSchema>;
+}
+
+/** Of the schemas that large runs are watching: each one's own `run`, and how many runs those are. */
+const watches = /* @__PURE__ */ new WeakMap<ZodSchema, { readonly run: Run; users: number }>();
+
+/**
+ * Stands in for a schema's `run`. Once there are enough issues, it skips the remaining members of a value that has
+ * already failed, which cannot change any verdict. Zod's own `abortEarly` passes over checks such as `min` and `refine`,
+ * and over records.
+ */
+function tallying(schema: ZodSchema, run: Run): Run {
+  const isTuple = schema._zod.def.type === "tuple";
+  let lastSeen: Tally | undefined;
+  return (payload, context) => {
+    const tally = context[TALLY];
+    if (tally === undefined) return run(payload, context);
+    const { parent, issuesBeforeTuple, issues: before } = tally;
+    const isEnough = before > MOST_ISSUES && (parent?.issues.length || before > issuesBeforeTuple);
+    // An absent member is not skipped, since Zod would then report it as missing whatever its schema says.
+    if ((isEnough || tally.pending > tally.maxPending) && payload.value !== undefined) {
+      const { issues } = parent?.issues.length ? parent : payload;
+      if (issues.at(-1)?.message !== SKIPPED) issues.push({ code: "custom", message: SKIPPED, continue: false });
+      tally.isTruncated = true;
+      return payload;
+    }
+    if (lastSeen !== tally) for (const part of partsOf(schema)) watch(part, tally);
+    lastSeen = tally;
+    tally.parent = payload;
+    tally.issuesBeforeTuple = isTuple ? before : Number.POSITIVE_INFINITY;
+    let issues = 0;
+    try {
+      const result = run(payload, context);
+      if (result instanceof Promise) tally.pending++;
+      else issues = result.issues.length;
+      return result;
+    } finally {
+      tally.issues = issues === 0 ? before : Math.max(tally.issues, before + issues);
+      tally.parent = parent;
+      tally.issuesBeforeTuple = issuesBeforeTuple;
+    }
+  };
+}
+
+function watch(schema: ZodSchema, tally: Tally): void {
+  if (tally.watched.has(schema)) return;
+  tally.watched.add(schema);
+  const known = watches.get(schema) ?? { run: schema._zod.run, users: 0 };
+  if (known.users++ === 0) schema._zod.run = tallying(schema, known.run);
+  watches.set(schema, known);
+}
+
+function unwatch(schema: ZodSchema): void {
+  const known = watches.get(schema);
+  if (known === undefined || --known.users > 0) return;
+  schema._zod.run = known.run;
+  watches.delete(schema);
+}
+
+const runLarge: Vendor["runLarge"] = (schema, value, options, maxPending) => {
+  const known = asZod4(schema, "limit the issues of a large body");
+  if (known === undefined || !isParser(schema)) return zod.run(schema, value, options);
+  const watched = new Set<ZodSchema>();
+  const tally: Tally = {
+    issues: 0,
+    pending: 0,
+    maxPending,
+    parent: undefined,
+    issuesBeforeTuple: Number.POSITIVE_INFINITY,
+    isTruncated: false,
+    watched,
+  };
+  watch(known, tally);
+  const result = finishing(
+    () => parse(schema, value, { ...options, [TALLY]: tally }),
+    () => watched.forEach(unwatch),
+  );
+  return andThen(result, (settled) => {
+    if (tally.pending > maxPending) throw tooManyPending(maxPending);
+    const issues = settled.issues?.filter(({ message }) => message !== SKIPPED);
+    return issues === undefined ? settled : { issues, isTruncated: tally.isTruncated };
+  });
+};
+
 /** The context that Zod's `safeEncode` parses in. Schemas of `zod/mini` have no such method. */
 const BACKWARD = { direction: "backward" };
 
@@ -161,6 +275,9 @@ function encoder(schema: StandardSchema): Encoder {
   const copy = reversibleZod(known);
   return (value) => parse(copy, value, BACKWARD);
 }
+
+/** Under a recursive schema, Zod remembers each object that it has seen. */
+const BYTES_TO_FIND_CYCLES = 120;
 
 const JSON_SCHEMA_OPTIONS = {
   unrepresentable: "any",
@@ -176,6 +293,14 @@ const JSON_SCHEMA_OPTIONS = {
 export const zod: Vendor = {
   run: (schema, value, options) =>
     options !== undefined && isParser(schema) ? parse(schema, value, options) : schema["~standard"].validate(value),
+  runLarge,
+  addedPerObject(schema) {
+    const published = publishedSchema(schema, "input", JSON_SCHEMA_OPTIONS);
+    const isRecursive = JSON.stringify(published, (_, value) => (typeof value === "bigint" ? 0 : value))?.includes(
+      '"$ref"',
+    );
+    return bytesOfDefaults(published, isRecursive) + (isRecursive ? BYTES_TO_FIND_CYCLES : 0);
+  },
   encoder,
   jsonSchema(schema, side) {
     const known = side === "output" ? asZod4(schema, "describe what is encoded") : undefined;

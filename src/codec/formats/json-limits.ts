@@ -1,0 +1,175 @@
+/** Judges a JSON text before it is parsed: how deep it is, how many containers it has, and what memory it will take. */
+import { BACKSLASH, COMMA, DQUOTE, isDigit, OPEN_BRACKET } from "../../bytes/ascii.js";
+import { HttpError } from "../../error/http-error.js";
+import { bodyTooLarge } from "../body-errors.js";
+
+const CLOSE_BRACKET = 0x5d;
+const OPEN_BRACE = 0x7b;
+const CLOSE_BRACE = 0x7d;
+const DOT = 0x2e;
+const MINUS = 0x2d;
+const SMALL_E = 0x65;
+
+export interface JsonLimits {
+  readonly maxDepth: number;
+  readonly maxContainers: number;
+  /** How many copies of the value are made after parsing, by coercion and by a schema. */
+  readonly copies: number;
+  /** The bytes that a schema may add for each object, as it fills in defaults. */
+  readonly addedPerObject: number;
+}
+
+/** The memory that a text of up to 10 MiB may take under the default limits. It leaves room in a heap of 256 MB. */
+const BUDGET_BYTES = 160_000_000;
+
+// What V8 spends, in bytes, on a 64-bit machine.
+const SLOT = 8;
+const ARRAY = 48;
+const OBJECT = 56;
+const BOXED = 16;
+const STRING = 24;
+/** An order of keys that no object has had yet needs a new hidden class. */
+const HIDDEN_CLASS = 180;
+/** An object is a hash table past this many keys where it was parsed, and past the second where it was copied. */
+const MOST_PARSED_FIELDS = 127;
+const MOST_COPIED_FIELDS = 16;
+
+function tableBytes(entries: number): number {
+  return 3 * SLOT * 2 ** Math.max(2, Math.ceil(Math.log2(entries * 1.5)));
+}
+
+/** What is known of one array or object while its text is read. */
+class Container {
+  isObject = false;
+  names = 0;
+  /** A hash of the names so far, in order. */
+  order = 0;
+  /** Keys such as "1023" are array indexes to V8, which may keep a slot for every index below them. */
+  indexes = 0;
+  lowestIndex = 0;
+  highestIndex = 0;
+
+  addIndex(index: number): void {
+    this.lowestIndex = this.indexes === 0 ? index : Math.min(this.lowestIndex, index);
+    this.highestIndex = this.indexes++ === 0 ? index : Math.max(this.highestIndex, index);
+  }
+
+  /** The bytes of an object, without its values. */
+  bytes({ copies, addedPerObject }: JsonLimits): number {
+    const { names, indexes, highestIndex } = this;
+    let parsed = names > MOST_PARSED_FIELDS ? tableBytes(names) : Math.max(0, names - 4) * SLOT;
+    let copied = names > MOST_COPIED_FIELDS ? tableBytes(names) : Math.max(0, names - 4) * 2 * SLOT;
+    if (indexes > 0) {
+      const table = tableBytes(indexes);
+      parsed += Math.min(highestIndex * SLOT + BOXED, 3 * table);
+      // Filled key by key, the slots grow by half. Up to 5,000 are kept however few are used, unless the first gap is wide.
+      const most = this.lowestIndex < 1024 ? Math.max(5000 * SLOT, 3 * table) : 2 * table;
+      copied += Math.min((highestIndex * 1.5 + 19) * SLOT, most);
+    }
+    return OBJECT + parsed + copies * (OBJECT + copied) + addedPerObject;
+  }
+}
+
+/** The index after the string that starts at `start`. */
+export function endOfString(text: string, start: number): number {
+  for (let at = text.indexOf('"', start + 1); at >= 0; at = text.indexOf('"', at + 1)) {
+    let before = at - 1;
+    while (text.charCodeAt(before) === BACKSLASH) before--;
+    if ((at - before) % 2 === 1) return at + 1;
+  }
+  return text.length;
+}
+
+/** The array index that a key spells, with or without escapes, or -1. `start` and `end` are outside its quotes. */
+function indexIn(text: string, start: number, end: number): number {
+  const first = text.charCodeAt(start + 1);
+  if (end - start > 62 || !(isDigit(first) || first === BACKSLASH)) return -1;
+  const written = text.slice(start + 1, end - 1);
+  const key = written.includes("\\") ? written.replaceAll("\\u003", "") : written;
+  const index = Number(key);
+  return index < 2 ** 32 - 1 && String(index >>> 0) === key ? index : -1;
+}
+
+function tooDeep(subject: string, maxDepth: number): HttpError {
+  return new HttpError(`${subject} is nested more than ${maxDepth} deep. Flatten it, or raise maxDepth.`, {
+    code: "body-too-deep",
+    status: 400,
+  });
+}
+
+/** With fewer digits in a row, a number is past 2^53 - 1 only by an exponent. */
+export const FEWEST_DIGITS = 16;
+
+export interface JsonSurvey {
+  /** How much more memory the limits allow. */
+  readonly spareBytes: number;
+  readonly mayHaveLargeNumbers: boolean;
+}
+
+/** Throws for a text that is past a limit. The text need not be valid. */
+export function checkJsonLimits(text: string, limits: JsonLimits, subject: string): JsonSurvey {
+  const { maxDepth, maxContainers, copies } = limits;
+  // A peer that knew the hash could make new orders of keys pass for known ones.
+  const multiplier = (Math.random() * 2 ** 32) | 1;
+  const knownOrders = new Int32Array(text.length < 65_536 ? 256 : 16_384);
+  const open: Container[] = [];
+  let container = new Container();
+  let depth = 0;
+  let containers = 0;
+  let bytes = 0;
+  let isAtKey = false;
+  let digits = 0;
+  let mayHaveLargeNumbers = false;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (isDigit(code)) {
+      mayHaveLargeNumbers ||= ++digits === FEWEST_DIGITS;
+      continue;
+    }
+    if (code === DQUOTE) {
+      const start = at;
+      at = endOfString(text, start) - 1;
+      const index = isAtKey ? indexIn(text, start, at + 1) : -1;
+      if (index >= 0) container.addIndex(index);
+      else if (!isAtKey || container.names++ > MOST_PARSED_FIELDS) bytes += at - start > 2 ? STRING + at - start : 0;
+      else {
+        let order = container.order;
+        for (let each = start; each < at; each++)
+          order = Math.imul(order ^ (order >>> 15) ^ text.charCodeAt(each), multiplier);
+        container.order = order;
+        const slot = (order >>> 12) & (knownOrders.length - 1);
+        if (knownOrders[slot] !== order) bytes += HIDDEN_CLASS * (1 + copies) + at - start;
+        knownOrders[slot] = order;
+      }
+      isAtKey = false;
+    } else if (code === COMMA) {
+      isAtKey = container.isObject;
+      if (!isAtKey) bytes += SLOT * (1 + copies);
+    } else if (code === OPEN_BRACKET || code === OPEN_BRACE) {
+      if (depth >= maxDepth) throw tooDeep(subject, maxDepth);
+      if (++containers > maxContainers)
+        throw bodyTooLarge(
+          `${subject} has more than ${maxContainers} arrays and objects. Send fewer, or raise maxContainers.`,
+        );
+      container = open[depth++] ??= new Container();
+      isAtKey = container.isObject = code === OPEN_BRACE;
+      container.names = container.order = container.indexes = 0;
+    } else if ((code === CLOSE_BRACKET || code === CLOSE_BRACE) && depth > 0) {
+      bytes += container.isObject ? container.bytes(limits) : (ARRAY + SLOT) * (1 + copies);
+      container = open[Math.max(0, --depth - 1)] ?? container;
+      isAtKey = false;
+    } else if (code === DOT || code === MINUS) {
+      bytes += BOXED;
+    } else if (digits > 0 && (code | 0x20) === SMALL_E) {
+      bytes += BOXED;
+      mayHaveLargeNumbers = true;
+    }
+    digits = 0;
+  }
+  const budget = BUDGET_BYTES * Math.max(1, maxContainers / 1_000_000, text.length / (10 * 1024 * 1024));
+  if (bytes <= budget) return { spareBytes: budget - bytes, mayHaveLargeNumbers };
+  const megabytes = (count: number): string => `${Math.ceil(count / 1_000_000)} MB`;
+  throw bodyTooLarge(
+    `${subject} would take about ${megabytes(bytes)} of memory, and ${megabytes(budget)} is allowed. Send fewer objects, or raise maxContainers, with which the allowance grows.`,
+  );
+}

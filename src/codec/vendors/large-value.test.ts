@@ -1,0 +1,89 @@
+import { type } from "arktype";
+import fc from "fast-check";
+import * as v from "valibot";
+import { describe, expect, test } from "vitest";
+import { z } from "zod";
+import { bytes } from "../../../test/support/bytes.js";
+import { json, problem, validate } from "../index.js";
+
+const failure = async (value, schema) => {
+  try {
+    await validate(value, schema);
+  } catch (error) {
+    return error;
+  }
+};
+
+describe.each([
+  ["Zod", z.object({ list: z.array(z.object({ a: z.string() })) })],
+  ["Valibot", v.object({ list: v.array(v.object({ a: v.string() })) })],
+  ["ArkType", type({ list: type({ a: "string" }).array() })],
+])("%s", (_, schema) => {
+  const body = (good, bad) => ({ list: Array.from({ length: good + bad }, (_, at) => ({ a: at < good ? "" : 1 })) });
+
+  test.each([
+    ["a small value gets every issue", 0, 900, 900, false],
+    ["a large one with few issues gets them all", 9000, 40, 40, false],
+    ["a large one with many gets the first, and a mark", 9000, 9000, 1000, true],
+  ])("%s", async (_, good, bad, count, isTruncated) => {
+    const error = await failure(body(good, bad), schema);
+    const paths = Array.from({ length: count }, (_, at) => `list[${good + at}].a`);
+    expect([error.issues.map(({ path }) => path), error.isTruncated]).toEqual([paths, isTruncated]);
+    expect(error.issues[0].message).toBe((await failure(body(0, 1), schema)).issues[0].message);
+    expect(JSON.parse(new TextDecoder().decode(problem(error).body)).truncated).toBe(isTruncated || undefined);
+  });
+
+  test("the schema is left as it was", async () => {
+    await failure(body(0, 9000), schema);
+    expect(schema["~standard"].validate(body(0, 3000)).issues).toHaveLength(3000);
+  });
+});
+
+test("stopping Zod early changes no verdict and no output, and shows no unchecked value to a refinement", async () => {
+  const short = z.string().max(1);
+  const sum = (list) => list.every((each) => each.toUpperCase() !== "");
+  const Tree = z.object({ list: z.array(short).refine(sum), next: z.lazy(() => Tree).optional() });
+  const schemas = [
+    z.array(short).refine(sum),
+    z.union([z.array(z.int()), z.array(short), z.array(z.string())]),
+    z.array(short).catch([]),
+    z.tuple([z.array(z.int()).catch([]), z.array(short)]),
+    z.union([Tree.extend({ id: z.int() }), Tree]),
+    z.intersection(z.array(short), z.array(z.string())),
+    z.array(short.refine(async (each) => each !== "")),
+    z.preprocess(async (each) => each, z.array(short)),
+    z.looseRecord(z.string().max(3), short),
+  ];
+  const run = fc.tuple(fc.constantFrom("a", "ab", "", 1), fc.constantFrom(1, 1500, 2500));
+  const list = fc.array(run, { maxLength: 3 }).map((runs) => runs.flatMap(([item, count]) => Array(count).fill(item)));
+  await fc.assert(
+    fc.asyncProperty(fc.constantFrom(...schemas), list, list, async (schema, a, b) => {
+      for (const value of [a, [a, b], { list: a, next: { list: b } }, { ...a }]) {
+        const expected = await schema.safeParseAsync(value);
+        const error = await failure(value, schema);
+        expect(error?.code).toBe(expected.success ? undefined : "validation-failed");
+        if (expected.success) expect(await validate(value, schema)).toEqual(expected.data);
+        else expect(error.issues.length).toBeGreaterThan(0);
+      }
+    }),
+    { numRuns: 60 },
+  );
+});
+
+test("large integers are exact beside numbers that look like their placeholders, and bad ones stay bad", () => {
+  const read = (text) => json().decode(bytes(text));
+  expect(read('{"__proto__":9007199254740993,"7":[9007199254740992.0,9.0072e15,1e16,-9007199254740993]}')).toEqual(
+    Object.fromEntries([
+      ["__proto__", 9007199254740993n],
+      ["7", [2 ** 53, 9.0072e15, 1e16, -9007199254740993n]],
+    ]),
+  );
+  expect(() => read("[09007199254740993]")).toThrow(/not valid JSON/);
+  expect(() => read("[90071992547409930000000 1]")).toThrow(/character 25/);
+});
+
+test("a raised maxContainers allows more memory", () => {
+  const text = bytes(`[${Array(15_000).fill('{"1023":1}')}]`);
+  expect(() => json(z.any()).decode(text)).toThrow(/raise maxContainers/);
+  expect(json(z.any(), { maxContainers: 2_000_000 }).decode(text)).toHaveLength(15_000);
+});

@@ -1,0 +1,68 @@
+/**
+ * What the vendors share for a large value. Schema libraries make an issue of several hundred bytes for each bad item,
+ * and none has a setting that stops it in every case, so a few bytes of gzip could fill the heap.
+ */
+
+import type { HttpError } from "../../error/http-error.js";
+import type { Eventual } from "../../internal/eventual.js";
+import { isPlainObject } from "../../internal/plain-object.js";
+import { bodyTooLarge } from "../body-errors.js";
+import type { StandardIssue } from "../standard-schema.js";
+
+/** How many issues of a large value are kept. A run stops looking for more soon after. */
+export const MOST_ISSUES = 1000;
+
+/** Some libraries give a subclass of Array, whose own methods make more of that class. */
+export function firstIssues(issues: readonly StandardIssue[]): StandardIssue[] {
+  return Array.from({ length: Math.min(issues.length, MOST_ISSUES) }).flatMap((_, at) => issues[at] ?? []);
+}
+
+/** How many values something holds, a long string counting as several. The count stops once it is past `most`. */
+export function countValues(value: unknown, most: number): number {
+  const pending = [value];
+  let count = 1;
+  while (pending.length > 0 && count <= most) {
+    const next = pending.pop();
+    const members = Array.isArray(next) ? next : isPlainObject(next) ? Object.values(next) : [];
+    count += typeof next === "string" ? next.length >> 5 : members.length;
+    if (count <= most) for (const member of members) pending.push(member);
+  }
+  return count;
+}
+
+export function tooManyPending(maxPending: number): HttpError {
+  return bodyTooLarge(
+    `The body has more than ${maxPending} values for an asynchronous schema to check at once. Send fewer, or raise maxContainers.`,
+  );
+}
+
+/** The bytes that one default adds to an object. A list or an object is made anew each time. */
+export function bytesOfDefault(value: unknown): number {
+  return typeof value === "function" || (typeof value === "object" && value !== null) ? 80 : 16;
+}
+
+/** From a JSON Schema: the most bytes that defaults add to an object that a value can have any number of: in a list, a record or itself. */
+export function bytesOfDefaults(node: unknown, canRepeat = false): number {
+  if (!isPlainObject(node) && !Array.isArray(node)) return 0;
+  const members =
+    canRepeat && "properties" in node && isPlainObject(node.properties) ? Object.values(node.properties) : [];
+  let most = 0;
+  for (const member of members)
+    if (isPlainObject(member) && "default" in member) most += bytesOfDefault(member.default);
+  for (const [keyword, part] of Object.entries(node))
+    most = Math.max(most, bytesOfDefaults(part, canRepeat || REPEATING.includes(keyword)));
+  return most;
+}
+
+const REPEATING = ["items", "additionalProperties", "patternProperties", "$defs"];
+
+/** Runs `undo` once a run has ended, now or later, and however it ends. */
+export function finishing<T>(run: () => Eventual<T>, undo: () => void): Eventual<T> {
+  let result: Eventual<T> | undefined;
+  try {
+    result = run();
+    return result instanceof Promise ? result.finally(undo) : result;
+  } finally {
+    if (!(result instanceof Promise)) undo();
+  }
+}
