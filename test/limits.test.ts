@@ -124,3 +124,9 @@ test("no body is too costly for Zod, Valibot or ArkType, and large valid ones pa
   const { count, wrong } = runInSmallHeap("schemas", []);
   expect([count > 80, wrong]).toEqual([true, []]);
 });
+
+test("timeout() leaves nothing behind, and a Fetch request follows its signal after a garbage collection", () => {
+  const { leftByTimeout, heard } = runInSmallHeap("collected", [], ["--expose-gc"]);
+  expect(Math.max(...leftByTimeout)).toBeLessThan(400);
+  expect(heard).toEqual([true, true, true]);
+});

@@ -1,3 +1,4 @@
+import { shareAcrossCopies } from "../error/http-error.js";
 import { HeaderMap, type HeaderMapInput, HttpError, type HttpErrorOptions } from "../index.js";
 
 /** What an {@link AppError} carries beside its message. */
@@ -19,5 +20,9 @@ export class AppError extends HttpError {
   constructor(message: string, options: AppErrorOptions = {}) {
     super(message, options);
     this.headers = new HeaderMap(options.headers);
+  }
+
+  static {
+    shareAcrossCopies(AppError, "AppError");
   }
 }

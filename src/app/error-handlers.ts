@@ -1,7 +1,7 @@
 import { ABORT_SIGNAL, Body, type BodySource, type ErrorListener, problem } from "../body/index.js";
 import { isAbort, reportError } from "../handler/failure.js";
 import { HttpError, type Request, Response } from "../index.js";
-import { checkFunction, invalidArgument } from "../internal/arguments.js";
+import { checkFunction, invalidArgument, wrongType } from "../internal/arguments.js";
 import type { Eventual } from "../internal/eventual.js";
 import { withFields } from "./added-fields.js";
 import { AppError } from "./app-error.js";
@@ -17,8 +17,7 @@ export type ErrorClass<E> = abstract new (...parameters: never[]) => E;
 
 /** Why a response cannot be sent. Left to the server, it would fail past the middleware and the app's `onError`. */
 export function faultOf(subject: string, response: Response<BodySource>): unknown {
-  if (!(response instanceof Response))
-    return invalidArgument(`${subject} gave something other than a Response of hopwire. Return one.`);
+  if (!(response instanceof Response)) return wrongType(`The result of ${subject}`, "hopwire's Response", response);
   const { body } = response;
   if (body === undefined || typeof body === "string" || body instanceof Uint8Array) return undefined;
   try {
@@ -65,7 +64,7 @@ export class ErrorHandlers {
     let response: Response<BodySource>;
     try {
       response = await this.#handle(thrown, request);
-      const fault = faultOf("An error handler", response);
+      const fault = faultOf("an error handler", response);
       if (fault !== undefined) throw fault;
     } catch (second) {
       error = second;

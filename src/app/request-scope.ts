@@ -6,9 +6,10 @@ import {
   ValidationError,
   type ValidationIssue,
 } from "../body/index.js";
-import { type ExtensionKey, Extensions, HeaderMap, type Request, type Response } from "../index.js";
+import { type ExtensionKey, HeaderMap, type Request, type Response } from "../index.js";
 import { checkFunction } from "../internal/arguments.js";
 import { type Eventual, isPending } from "../internal/eventual.js";
+import { builtInKey } from "../message/built-in-key.js";
 import { withFields } from "./added-fields.js";
 import type { AnyDependency } from "./dependency-type.js";
 import { type ErrorHandlers, faultOf } from "./error-handlers.js";
@@ -24,7 +25,7 @@ export interface Runtime {
 }
 
 /** On a request from the test client: collects the work that goes on after the response. */
-export const PENDING_WORK: ExtensionKey<Promise<void>[]> = /* @__PURE__ */ Extensions.key("pending work");
+export const PENDING_WORK: ExtensionKey<Promise<void>[]> = /* @__PURE__ */ builtInKey("pending work");
 
 const NONE: readonly never[] = [];
 
@@ -89,7 +90,7 @@ export class RequestScope {
   }
 
   #succeed(response: Response<BodySource>): Eventual<Response<BodySource>> {
-    const fault = faultOf("A handler or a middleware", response);
+    const fault = faultOf("a handler or a middleware", response);
     return fault === undefined ? this.#finish(response) : this.#fail(fault);
   }
 

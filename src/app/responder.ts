@@ -1,7 +1,8 @@
 import { type BodySource, type Encoded, encodeBody, json } from "../body/index.js";
 import { takesNoContent } from "../handler/response-plan.js";
 import { HeaderMap, Response, StatusCode } from "../index.js";
-import { invalidOutput } from "../internal/arguments.js";
+import { invalidOutput, wrongType } from "../internal/arguments.js";
+import { hasTypeName } from "../internal/comparable.js";
 import { andThen, type Eventual } from "../internal/eventual.js";
 import { withFields } from "./added-fields.js";
 import { invalidRoute } from "./arguments.js";
@@ -40,6 +41,7 @@ export function compileResponder(codecs: Codecs | undefined, given: number | und
     if (value instanceof Response) return headers === undefined ? value : withFields(value, headers);
     if (value === undefined && codecs === undefined) return new Response({ status: given ?? 204, headers });
     if (isEmpty) throw invalidOutput(`A ${given} has no content, but the handler gave some. Return nothing.`);
+    if (hasTypeName(value, "Response")) throw wrongType("A response", "this hopwire's own", value);
     if (isFetchResponse(value)) throw invalidOutput("The handler gave Fetch's Response. Import Response from hopwire.");
     // The route's types matched the value to its codecs, which check it again as they run.
     const body = value as never;

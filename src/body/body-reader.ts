@@ -32,6 +32,10 @@ export class BodyReader implements ChunkSource {
     });
   }
 
+  hasFailedWith(error: unknown): boolean {
+    return this.#failure !== undefined && this.#failure.error === error;
+  }
+
   cancel(reason: unknown): void {
     if (this.#isDone || this.#failure !== undefined) return;
     this.#fail(

@@ -1,7 +1,8 @@
-import { ByteBuffer, NO_BYTES } from "../bytes/byte-buffer.js";
+import { ByteBuffer, newEmptyBytes } from "../bytes/byte-buffer.js";
 import { decodeUtf8, encodeUtf8, isAscii, isBytes, textOf } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
 import { HttpError } from "../error/http-error.js";
+import { aboutResponse } from "../error/origin.js";
 import { checkWellFormed, invalidArgument, readMaxBytes, wrongType } from "../internal/arguments.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
 import { INTERNAL, takeInternal } from "../internal/private-access.js";
@@ -33,7 +34,7 @@ export function isWhole(content: WholeContent | ChunkSource): content is WholeCo
 }
 
 function bytesOf(content: WholeContent): Uint8Array {
-  return typeof content === "string" ? encodeUtf8(content) : content;
+  return typeof content !== "string" ? content : content === "" ? newEmptyBytes() : encodeUtf8(content);
 }
 
 /** Content as chunks, whether it is streamed or all there. */
@@ -63,6 +64,7 @@ export class Body implements AsyncIterable<Uint8Array> {
   readonly #content: WholeContent | BodyReader;
   readonly #length: number | undefined;
   #isUsed = false;
+  #isResponse = false;
   /** @internal */
   declare readonly comparable: object;
 
@@ -80,6 +82,14 @@ export class Body implements AsyncIterable<Uint8Array> {
       new Body(VALIDATED, new BodyReader(source, length), length),
     /** Uses a body up: gives its content where that is all there, and else its reader. Throws `body-used`. */
     takeContent: (body: Body): WholeContent | ChunkSource => body.#take(),
+    /** Notes that a body came from another server, so that a fault in it is not blamed on our own client. */
+    markAsResponse(body: Body): Body {
+      body.#isResponse = true;
+      return body;
+    },
+    /** Whether reading a body has failed with this very error. */
+    hasFailedWith: (body: Body, error: unknown): boolean =>
+      body.#content instanceof BodyReader && body.#content.hasFailedWith(error),
   };
 
   /** Wraps a source, without reading or copying it. A `Body` is given back as it is, unless it gains a length. */
@@ -97,7 +107,7 @@ export class Body implements AsyncIterable<Uint8Array> {
   }
 
   static #wrap(source: Exclude<BodySource, Body>): Body {
-    if (source === undefined) return new Body(VALIDATED, NO_BYTES, 0);
+    if (source === undefined) return new Body(VALIDATED, "", 0);
     if (typeof source === "string" || isBytes(source)) {
       const content = typeof source === "string" && !isAscii(source) ? encodeUtf8(checkWellFormed(source)) : source;
       return new Body(VALIDATED, content, content.length);
@@ -160,7 +170,7 @@ export class Body implements AsyncIterable<Uint8Array> {
         buffer.append(chunk);
       }
     }
-    const error = tooLarge(maxBytes);
+    const error = this.#fault(tooLarge(maxBytes));
     await this.cancel(error);
     throw error;
   }
@@ -169,7 +179,9 @@ export class Body implements AsyncIterable<Uint8Array> {
   async text(options?: CollectOptions): Promise<string> {
     const text = decodeUtf8(await this.bytes(options));
     if (text === undefined)
-      throw new HttpError("The body is not valid UTF-8. Send it as UTF-8.", { code: "invalid-text", status: 400 });
+      throw this.#fault(
+        new HttpError("The body is not valid UTF-8. Send it as UTF-8.", { code: "invalid-text", status: 400 }),
+      );
     return text.startsWith("\ufeff") ? text.slice(1) : text;
   }
 
@@ -205,6 +217,10 @@ export class Body implements AsyncIterable<Uint8Array> {
     return this.toJSON();
   }
 
+  #fault(error: HttpError): HttpError {
+    return this.#isResponse ? aboutResponse(error) : error;
+  }
+
   #take(): WholeContent | BodyReader {
     if (this.#isUsed) {
       throw new HttpError("The body was already read or cancelled. To use it twice, keep what bytes() gives.", {
@@ -220,6 +236,6 @@ export class Body implements AsyncIterable<Uint8Array> {
   }
 }
 
-export const { bodyFromSource, takeContent } = takeInternal(Body);
+export const { bodyFromSource, takeContent, markAsResponse, hasFailedWith } = takeInternal(Body);
 
 setTypeName(Body, "Body");

@@ -67,3 +67,8 @@ export function concatBytes(
   }
   return joined;
 }
+
+/** The same bytes in a buffer that holds nothing else, so that whoever gets them can neither see nor transfer more. */
+export function withOwnBuffer(bytes: Uint8Array): Uint8Array {
+  return bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
+}

@@ -32,13 +32,6 @@ export function describeByte(code: number): string {
   return BYTE_NAMES[code] ?? `the byte 0x${hexByte(code)}`;
 }
 
-/** Names the type of an argument in an error message, without quoting its value. */
-export function describeType(input: unknown): string {
-  if (input === null || input === undefined) return String(input);
-  if (Array.isArray(input)) return "an array";
-  return typeof input === "object" ? "an object" : `a ${typeof input}`;
-}
-
 /** Shows `contents` under a class name, with the caller's depth and colours. */
 export function inspectAs(name: string, contents: object, [depth, options, inspect]: InspectArguments): unknown {
   if (typeof inspect !== "function") return contents;

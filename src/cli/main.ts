@@ -6,4 +6,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
 });
 
+// Where stderr is gone, there is nowhere to say so.
+process.stderr.on("error", () => {});
+
 process.exitCode = await run(process.argv.slice(2));

@@ -1,5 +1,7 @@
 import { HttpError } from "../error/http-error.js";
-import { EXCHANGE_END, type Handler, PEER } from "../handler/handler.js";
+import { EXCHANGE_END, type Handler } from "../handler/handler.js";
+import { messageOf } from "../internal/built-ins.js";
+import { PEER } from "../message/peer.js";
 import { Client } from "../node/client/client.js";
 import { serve } from "../node/server/serve.js";
 import { reverseProxy } from "../proxy/reverse-proxy.js";
@@ -17,9 +19,6 @@ Forwards every request to UPSTREAM, such as http://127.0.0.1:9000 or https://exa
 SIGINT or SIGTERM lets exchanges finish for up to ten seconds; a second one cuts them.
 Exit code: 0 after a signal, 1 if it cannot listen, 2 for a wrong call.
 `;
-
-/** The server's own cap, so that no client waits for another's connection. */
-const MAX_CONNECTIONS = 10_000;
 
 /** One line when each exchange ends. A query is left out, since it often holds a secret. */
 function logged(handler: Handler): Handler {
@@ -41,7 +40,7 @@ function logged(handler: Handler): Handler {
 }
 
 function onError(error: unknown): void {
-  warn(printable(error instanceof Error ? error.message : String(error)));
+  warn(printable(messageOf(error)));
 }
 
 function proxyTo(upstream: string, client: Client): Handler {
@@ -64,9 +63,11 @@ async function run(args: string[]): Promise<number> {
   if (!/^\d{1,5}$/.test(port) || Number(port) > 65535) throw new UsageError("--port takes a number from 0 to 65535.");
   if (host === "") throw new UsageError("--host takes an address.");
 
-  const client = new Client({ maxConnections: MAX_CONNECTIONS });
+  // A log that can no longer be written is no reason to stop serving.
+  process.stdout.removeAllListeners("error").on("error", () => {});
+  const client = new Client();
   const proxy = proxyTo(upstream, client);
-  const options = { host, port: Number(port), maxConnections: MAX_CONNECTIONS, onError };
+  const options = { host, port: Number(port), onError };
   const server = await serve(values.quiet ? proxy : logged(proxy), options).catch(onError);
   if (!server) return 1;
 

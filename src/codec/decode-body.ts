@@ -1,14 +1,16 @@
 import { Body, type BodySource, bodyFromSource, isWhole, takeContent } from "../body/body.js";
 import { lookAhead } from "../body/lookahead.js";
-import { NO_BYTES } from "../bytes/byte-buffer.js";
 import { encodeUtf8, isBytes } from "../bytes/byte-string.js";
 import { HttpError } from "../error/http-error.js";
+import { aboutResponse } from "../error/origin.js";
 import type { HeaderMap } from "../header/header-map.js";
 import { readMaxBytes } from "../internal/arguments.js";
 import { isPending } from "../internal/eventual.js";
-import { type ExtensionKey, Extensions } from "../message/extensions.js";
+import { hasMembers } from "../internal/plain-object.js";
+import { builtInKey } from "../message/built-in-key.js";
+import type { ExtensionKey } from "../message/extensions.js";
 import type { Request } from "../message/request.js";
-import type { Response } from "../message/response.js";
+import { Response } from "../message/response.js";
 import { ContentType, MediaType } from "../typed-header/fields/media-type.js";
 import { tryReadHeader } from "../typed-header/typed-header.js";
 import { checkMessage, withBody } from "./any-message.js";
@@ -36,7 +38,7 @@ export type Decoded<Codecs> = Codecs extends readonly (infer Codec)[]
  * On a message that `decodeBody` gave: the body as it arrived, before decompression, which is what a signature covers.
  * A codec that streams keeps none.
  */
-export const RAW_BODY: ExtensionKey<Uint8Array> = /* @__PURE__ */ Extensions.key("raw body");
+export const RAW_BODY: ExtensionKey<Uint8Array> = /* @__PURE__ */ builtInKey("raw body");
 
 interface Label {
   readonly text: string;
@@ -99,16 +101,38 @@ export function decodeBody<Codecs extends AnyCodec | readonly AnyCodec[]>(
   codecs: Codecs,
   options?: DecodeOptions,
 ): Promise<Request<Decoded<Codecs>>>;
-/** Reads the body of a response, as for a request. */
+/** Reads the body of a response, as for a request. A server answers a failure of this with 502, whatever its status. */
 export function decodeBody<Codecs extends AnyCodec | readonly AnyCodec[]>(
   message: Response<BodySource>,
   codecs: Codecs,
   options?: DecodeOptions,
 ): Promise<Response<Decoded<Codecs>>>;
-export async function decodeBody(
+export function decodeBody(
   message: Request<BodySource> | Response<BodySource>,
   codecs: AnyCodec | readonly AnyCodec[],
   options?: DecodeOptions,
+): Promise<Request<unknown> | Response<unknown>> {
+  const decoding = decode(message, codecs, options);
+  return message instanceof Response ? decoding.then(markLateFaults, markFault) : decoding;
+}
+
+function markFault(error: unknown): never {
+  throw aboutResponse(error);
+}
+
+/** A codec that streams finds its faults later, as its items are read. */
+function markLateFaults(decoded: Request<unknown> | Response<unknown>): Request<unknown> | Response<unknown> {
+  const items = decoded.body;
+  if (!hasMembers(items) || !(Symbol.asyncIterator in items) || typeof items.next !== "function") return decoded;
+  const next = items.next.bind(items);
+  Reflect.set(items, "next", (...given: unknown[]) => Promise.resolve(next(...given)).catch(markFault));
+  return decoded;
+}
+
+async function decode(
+  message: Request<BodySource> | Response<BodySource>,
+  codecs: AnyCodec | readonly AnyCodec[],
+  options: DecodeOptions | undefined,
 ): Promise<Request<unknown> | Response<unknown>> {
   checkMessage(message);
   const list = codecList(codecs);
@@ -127,7 +151,7 @@ export async function decodeBody(
     if (label === undefined && body.length === undefined) {
       const [head, whole] = await lookAhead(body, 1);
       await whole.cancel();
-      if (head.length === 0) body = Body.from(NO_BYTES);
+      if (head.length === 0) body = Body.from();
     }
     if (body.length !== 0) throw unsupportedType(label, list);
     codec = list[0];

@@ -44,10 +44,29 @@ export class HttpError extends Error {
   }
 
   static {
-    // On the prototype, the name is there in time for the first line of the stack.
-    Object.defineProperty(HttpError.prototype, "name", { value: "HttpError", writable: true, configurable: true });
-    Object.defineProperty(HttpError, "name", { value: "HttpError" });
+    nameError(HttpError, "HttpError");
   }
+}
+
+/** Names one of this package's error classes. */
+export function nameError(type: { prototype: object }, name: string): void {
+  // On the prototype, the name is there in time for the first line of the stack.
+  Object.defineProperty(type.prototype, "name", { value: name, writable: true, configurable: true });
+  Object.defineProperty(type, "name", { value: name });
+  shareAcrossCopies(type, name);
+}
+
+/** Makes `instanceof` hold for the same error class of another installed copy of this package. */
+export function shareAcrossCopies(type: { prototype: object }, name: string): void {
+  const brand = Symbol.for(`hopwire.${name}`);
+  Object.defineProperty(type.prototype, brand, { value: true });
+  Object.defineProperty(type, Symbol.hasInstance, {
+    value(this: object, value: unknown): boolean {
+      // A user's subclass inherits this method, and gets the usual test.
+      if (this !== type) return Function.prototype[Symbol.hasInstance].call(this, value);
+      return typeof value === "object" && value !== null && brand in value;
+    },
+  });
 }
 
 function statusNumber(status: HttpErrorOptions["status"]): number | undefined {

@@ -19,7 +19,7 @@ export function checkNoTrailers(trailers: HeaderMap): void {
 }
 
 function isOverArrayBuffer(bytes: Uint8Array): bytes is Uint8Array<ArrayBuffer> {
-  return bytes.buffer instanceof ArrayBuffer;
+  return bytes.buffer[Symbol.toStringTag] === "ArrayBuffer";
 }
 
 /** Text goes as bytes, since Fetch would add a `Content-Type` to a string. */

@@ -1,14 +1,19 @@
 import { Body, type BodySource } from "../body/body.js";
-import { blamingPeer } from "../handler/failure.js";
+import { blamingPeer, withStatus } from "../handler/failure.js";
+import { ABORT_SIGNAL } from "../handler/handler.js";
 import { sizedBody } from "../handler/outgoing-content.js";
+import { checkSecureAsClaimed } from "../handler/request-checks.js";
 import { checkFunction } from "../internal/arguments.js";
 import type { EffectiveUriOptions } from "../message/effective-uri.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
 import { canSniff, sniffZstd } from "./content-coding.js";
 import { checkFetchObject } from "./refusal.js";
-import { checkFetchMethod, toFetchRequest } from "./request.js";
+import { checkFetchMethod, keepAlive, toFetchRequest } from "./request.js";
 import { fromFetchResponse, responseAround } from "./response.js";
+
+/** While a body is in use, so is the request whose signal its source may be listening to. */
+const requestsBehind = /* @__PURE__ */ new WeakMap<Body, globalThis.Request>();
 
 async function receive(response: globalThis.Response): Promise<Response<Body>> {
   checkFetchObject("Response", response);
@@ -21,7 +26,8 @@ async function receive(response: globalThis.Response): Promise<Response<Body>> {
     return responseAround(response, !sniffed.isZstd, (headers) => sizedBody(body, headers));
   } catch (error) {
     void Body.from(body).cancel(error);
-    throw error;
+    // Only a response that came from fetch has a URL, and a fault in that is another server's.
+    throw response.url ? withStatus(502, error) : error;
   }
 }
 
@@ -39,6 +45,15 @@ export function fromFetchHandler(
   checkFunction("The fetch handler", handler);
   return async (request) => {
     blamingPeer(501, () => checkFetchMethod(request.method));
-    return receive(await handler(blamingPeer(400, () => toFetchRequest(request, options))));
+    if (options.scheme !== "https") checkSecureAsClaimed(request);
+    const converted = blamingPeer(400, () => toFetchRequest(request, options));
+    const release = keepAlive(converted, request.extensions.get(ABORT_SIGNAL));
+    try {
+      const response = await receive(await handler(converted));
+      requestsBehind.set(response.body, converted);
+      return response;
+    } finally {
+      release?.();
+    }
   };
 }

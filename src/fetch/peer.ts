@@ -1,4 +1,4 @@
-import type { Peer } from "../handler/handler.js";
+import type { Peer } from "../message/peer.js";
 
 function memberOf(owner: unknown, name: string): unknown {
   return typeof owner === "object" && owner !== null ? Reflect.get(owner, name) : undefined;

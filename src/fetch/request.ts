@@ -1,7 +1,9 @@
 import type { Body, BodySource } from "../body/body.js";
 import type { HttpError } from "../error/http-error.js";
-import { ABORT_SIGNAL, PEER } from "../handler/handler.js";
+import { ABORT_SIGNAL, EXCHANGE_END } from "../handler/handler.js";
 import { contentToSend, declaredLength, sizedBody, withoutChunking } from "../handler/outgoing-content.js";
+import type { HeaderMap } from "../header/header-map.js";
+import { onAbort } from "../internal/abort.js";
 import { wrongType } from "../internal/arguments.js";
 import type { EffectiveUriOptions } from "../message/effective-uri.js";
 import { Request } from "../message/request.js";
@@ -24,9 +26,30 @@ export function checkFetchMethod(method: Method): void {
     throw refusedMethod(name);
 }
 
+/** Fetch can take no trailers, so it must not offer to, and Node's refuses these fields and a `Connection` that names them. */
+function dropConnectionOptions(headers: HeaderMap): void {
+  headers.delete("te");
+  headers.delete("keep-alive");
+  const options = headers.list("connection");
+  const kept = options.filter((option) => option.toString().toLowerCase() !== "te");
+  if (kept.length === 0) headers.delete("connection");
+  else if (kept.length < options.length) headers.set("connection", kept.join(", "));
+}
+
+/**
+ * A Fetch `Request` that is collected stops following the signal that it was given. This lets that signal hold it, until
+ * the function that it gives is called.
+ */
+export function keepAlive(converted: globalThis.Request, signal: AbortSignal | undefined): (() => void) | undefined {
+  return signal && onAbort(signal, () => converted);
+}
+
+/** For the same reason, whoever holds a request's signal must hold the request. */
+const requestsBehind = /* @__PURE__ */ new WeakMap<AbortSignal, globalThis.Request>();
+
 /**
  * A request as Fetch's `Request`, which takes over its body, obeys its `ABORT_SIGNAL` and follows no redirects. The URL
- * is `request.uri(options)`, with the scheme of `PEER` where none is given.
+ * is `request.uri(options)`.
  *
  * Throws `unrepresentable` for a method or target that Fetch forbids or rewrites, content on GET or HEAD, and trailers.
  *
@@ -37,11 +60,12 @@ export function toFetchRequest(request: Request<BodySource>, options: EffectiveU
   if (!(request instanceof Request)) throw wrongType("The request", "hopwire's Request", request);
   const { method, extensions, trailers } = request;
   checkFetchMethod(method);
-  const url = fetchUrlOf(request, { ...options, scheme: options.scheme ?? extensions.get(PEER)?.scheme });
+  const url = fetchUrlOf(request, options);
   checkNoTrailers(trailers);
   const headers = withoutChunking(request.headers);
   // Fetch refuses it, and reading the body is what sends a client its 100.
   headers.delete("expect");
+  dropConnectionOptions(headers);
   const body = sizedBody(request.body, headers);
   const isBodiless = method === Method.GET || method === Method.HEAD;
   if (isBodiless && body.length !== 0)
@@ -60,6 +84,7 @@ export function toFetchRequest(request: Request<BodySource>, options: EffectiveU
   const converted = new globalThis.Request(url, init);
   // A runtime may know only a fixed list of methods.
   if (converted.method !== init.method) throw refusedMethod(method.toString());
+  void extensions.get(EXCHANGE_END)?.then(keepAlive(converted, extensions.get(ABORT_SIGNAL)));
   return converted;
 }
 
@@ -78,6 +103,9 @@ export function fromFetchRequest(request: globalThis.Request): Request<Body> {
     headers,
     body: fromFetchContent(request, headers),
   });
-  converted.extensions.setLazy(ABORT_SIGNAL, () => request.signal);
+  converted.extensions.setLazy(ABORT_SIGNAL, () => {
+    requestsBehind.set(request.signal, request);
+    return request.signal;
+  });
   return converted;
 }

@@ -1,4 +1,5 @@
-import { Body, type BodySource } from "../body/body.js";
+import { Body, type BodySource, markAsResponse } from "../body/body.js";
+import { encodeUtf8 } from "../bytes/byte-string.js";
 import { contentToSend, declaredLength, sizedBody, withoutChunking } from "../handler/outgoing-content.js";
 import { type ResponsePlan, takesNoContent } from "../handler/response-plan.js";
 import type { HeaderMap } from "../header/header-map.js";
@@ -60,6 +61,12 @@ export function toFetchResponse(response: Response<BodySource>): globalThis.Resp
   return fetchResponseOf({ response, length: body.length, content });
 }
 
+/** Node's fetch reads a reason phrase as UTF-8. Where it was not, its bytes are gone, and the usual phrase stands in. */
+function reasonOf({ statusText }: globalThis.Response): string | Uint8Array | undefined {
+  if (statusText === "" || statusText.includes("\ufffd")) return undefined;
+  return /[^\0-\xff]/.test(statusText) ? encodeUtf8(statusText) : statusText;
+}
+
 /** Makes the response, around a body that `open` gives for the fields that remain. */
 export function responseAround(
   response: globalThis.Response,
@@ -73,8 +80,8 @@ export function responseAround(
     // RFC 9530 2 and 3: the digests too are of the encoded bytes.
     for (const name of ["content-length", "content-digest", "repr-digest"]) headers.delete(name);
   }
-  const reason = response.statusText || undefined;
-  return new Response({ status: response.status, reason, headers, body: open(headers) });
+  const body = response.url ? markAsResponse(open(headers)) : open(headers);
+  return new Response({ status: response.status, reason: reasonOf(response), headers, body });
 }
 
 /**

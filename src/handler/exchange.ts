@@ -17,7 +17,7 @@ import {
   statusOf,
 } from "./failure.js";
 import { type Handler, SEND_INTERIM } from "./handler.js";
-import { checkTargetHost } from "./request-checks.js";
+import { checkTargetHost, noteClaimedSecure } from "./request-checks.js";
 import {
   planInterim,
   planResponse,
@@ -67,6 +67,7 @@ export class Exchange {
       request.extensions.set(SEND_INTERIM, (response) => this.sendInterim(response));
     try {
       checkTargetHost(request.target);
+      noteClaimedSecure(request);
       const outcome = handler(request);
       if (outcome instanceof Response) this.#respond(request, outcome);
       else

@@ -1,6 +1,9 @@
 /** How a failure is answered, and who hears of it. */
+
 import type { Body } from "../body/body.js";
 import { HttpError } from "../error/http-error.js";
+import { isAboutResponse } from "../error/origin.js";
+import { isError } from "../internal/built-ins.js";
 import type { Request } from "../message/request.js";
 import { Response } from "../message/response.js";
 import { StatusCode } from "../status/status-code.js";
@@ -25,12 +28,13 @@ export function reportError(
 
 /** Whether an error says that work was given up: ours, or the platform's for an aborted signal. */
 export function isAbort(error: unknown): boolean {
-  return error instanceof HttpError ? error.code === "aborted" : error instanceof Error && error.name === "AbortError";
+  return error instanceof HttpError ? error.code === "aborted" : isError(error) && error.name === "AbortError";
 }
 
-/** The status that answers an error: its own from 400 up, or else 500. */
+/** The status that answers an error: its own from 400 up, or else 500. A fault in another server's response is a 502. */
 export function statusOf(error: unknown): number {
-  return error instanceof HttpError && error.status !== undefined && error.status >= 400 ? error.status : 500;
+  if (!(error instanceof HttpError) || error.status === undefined || error.status < 400) return 500;
+  return error.status < 500 && isAboutResponse(error) ? 502 : error.status;
 }
 
 function plainResponse(code: number, text?: string): Response<string> {
@@ -62,14 +66,19 @@ export function responseForFailure(
   return plainResponse(status);
 }
 
+/** The error of a conversion, as a fault of the peer that sent what was converted. The caller's own mistakes stay so. */
+export function withStatus(status: number, error: unknown): unknown {
+  if (!(error instanceof HttpError) || error.status !== undefined) return error;
+  const { code, offset, cause } = error;
+  if (code === "invalid-argument" || code === "body-used") return error;
+  return new HttpError(error.message, { code, status, offset, cause });
+}
+
 /** Runs a conversion of what a peer sent, so that its refusal is answered with `status`. */
 export function blamingPeer<T>(status: number, convert: () => T): T {
   try {
     return convert();
   } catch (error) {
-    if (!(error instanceof HttpError) || error.status !== undefined) throw error;
-    const { code, offset, cause } = error;
-    if (code === "invalid-argument" || code === "body-used") throw error;
-    throw new HttpError(error.message, { code, status, offset, cause });
+    throw withStatus(status, error);
   }
 }

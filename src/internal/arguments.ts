@@ -1,12 +1,21 @@
 /** Errors for a caller's own mistakes. None of them has a status. */
 
 import { encodeUtf8, findLoneSurrogate } from "../bytes/byte-string.js";
-import { describeByte, describeType, escapeBytes } from "../bytes/display.js";
+import { describeByte, escapeBytes } from "../bytes/display.js";
 import { skipToken } from "../bytes/grammar.js";
 import type { HttpErrorCode } from "../error/codes.js";
 import { HttpError } from "../error/http-error.js";
-import { COMPARABLE } from "./comparable.js";
+import { COMPARABLE, nameInOtherCopy } from "./comparable.js";
 import { isPlainObject } from "./plain-object.js";
+
+/** Names the type of an argument in an error message, without quoting its value. */
+export function describeType(input: unknown): string {
+  if (input === null || input === undefined) return String(input);
+  if (Array.isArray(input)) return "an array";
+  const foreign = nameInOtherCopy(input);
+  if (foreign !== undefined) return `the ${foreign} of a second copy of hopwire (see "npm ls hopwire", and keep one)`;
+  return typeof input === "object" ? "an object" : `a ${typeof input}`;
+}
 
 export function wrongType(
   subject: string,

@@ -8,6 +8,9 @@ import { fingerprint } from "./fingerprint.js";
 
 export const COMPARABLE = "comparable";
 
+/** The prototypes of the classes that this copy of the package has named. */
+const ownTypes = /* @__PURE__ */ new WeakSet<object>();
+
 /**
  * A `comparable` for what can change, or costs something to work out. `console.log` does not call its getter,
  * and JSON leaves it out.
@@ -93,8 +96,23 @@ export function secretContents(shown: string, secret: string): object {
  */
 export function setTypeName(type: { prototype: object }, name: string): void {
   Object.defineProperty(type.prototype, Symbol.toStringTag, { value: `hopwire.${name}`, configurable: true });
+  ownTypes.add(type.prototype);
 }
 
 export function hasTypeName(value: unknown, name: string): boolean {
-  return Object.prototype.toString.call(value) === `[object hopwire.${name}]`;
+  return (
+    typeof value === "object" &&
+    value !== null &&
+    Symbol.toStringTag in value &&
+    value[Symbol.toStringTag] === `hopwire.${name}`
+  );
+}
+
+/** The name of a value's class, where it was made by another installed copy of this package. */
+export function nameInOtherCopy(value: unknown): string | undefined {
+  let owner = typeof value === "object" ? value : null;
+  while (owner !== null && !Object.hasOwn(owner, Symbol.toStringTag)) owner = Object.getPrototypeOf(owner);
+  const tag: unknown = owner && Object.getOwnPropertyDescriptor(owner, Symbol.toStringTag)?.value;
+  if (owner === null || ownTypes.has(owner) || typeof tag !== "string") return undefined;
+  return tag.startsWith("hopwire.") ? tag.slice("hopwire.".length) : undefined;
 }

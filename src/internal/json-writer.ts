@@ -1,5 +1,7 @@
 /** `JSON.stringify`, with bigints as digits, and with a refusal wherever that function would lose data in silence. */
+
 import { invalidOutput } from "./arguments.js";
+import { isDate } from "./built-ins.js";
 import { writeNumber } from "./number-text.js";
 import { hasMembers, isPlainObject } from "./plain-object.js";
 import { formatPath } from "./value-path.js";
@@ -15,7 +17,7 @@ function isOrdinary(value: unknown, depthLeft: number): boolean {
     for (let at = 0; at < value.length; at++) if (!isOrdinary(value[at], depthLeft - 1)) return false;
     return true;
   }
-  if (!isPlainObject(value)) return value instanceof Date && !Number.isNaN(value.getTime());
+  if (!isPlainObject(value)) return isDate(value) && !Number.isNaN(value.getTime());
   for (const key in value) {
     const member = value[key];
     if (member !== undefined && !isOrdinary(member, depthLeft - 1)) return false;
@@ -38,7 +40,7 @@ function write(given: unknown, path: (string | number)[], ancestors: Set<unknown
     const place = path.length === 0 ? "" : ` (at ${formatPath(path)})`;
     throw invalidOutput(`JSON cannot hold ${what}${place}. Convert it first, or leave it out.`);
   };
-  if (given instanceof Date && Number.isNaN(given.getTime())) refuse("an invalid Date");
+  if (isDate(given) && Number.isNaN(given.getTime())) refuse("an invalid Date");
   if (hasMembers(given) && Symbol.asyncIterator in given) refuse("a stream");
   const value: unknown =
     hasMembers(given) && typeof given.toJSON === "function" ? given.toJSON(String(path.at(-1) ?? "")) : given;

@@ -8,7 +8,7 @@ import { Uri } from "../uri/uri.js";
 
 /** What a request cannot tell about its own URI. */
 export interface EffectiveUriOptions {
-  /** The scheme of the connection, where the target has none. Defaults to `"http"`. */
+  /** The scheme of the connection, where the target has none. Defaults to that of `PEER`, and else to `"http"`. */
   scheme?: string | undefined;
   /** Stands in for an absent or empty `Host`. */
   defaultAuthority?: AuthorityInput | undefined;
@@ -31,10 +31,15 @@ function hostAuthority(headers: HeaderMap, fallback: AuthorityInput | undefined)
 }
 
 /** RFC 9112 3.3. */
-export function effectiveUri(target: RequestTarget, headers: HeaderMap, options: EffectiveUriOptions): Uri {
+export function effectiveUri(
+  target: RequestTarget,
+  headers: HeaderMap,
+  options: EffectiveUriOptions,
+  connectionScheme = "http",
+): Uri {
   checkKeys("The options", options, ["scheme", "defaultAuthority"]);
   if (target.form === "absolute") return target.uri;
-  const scheme = options.scheme ?? "http";
+  const scheme = options.scheme ?? connectionScheme;
   const authority = target.form === "authority" ? target.authority : hostAuthority(headers, options.defaultAuthority);
   if (target.form !== "origin") return Uri.fromParts({ scheme, authority });
   return Uri.fromParts({ scheme, authority, pathAndQuery: target.toBytes() });

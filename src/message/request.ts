@@ -22,6 +22,7 @@ import {
   SHARED_PARTS,
   shownParts,
 } from "./message.js";
+import { PEER } from "./peer.js";
 
 const PARTS = ["method", "target", ...SHARED_PARTS];
 
@@ -135,7 +136,7 @@ export class Request<T = undefined> implements Message<T> {
    * host before you put it in a link. Throws `missing-host`, `duplicate-host` or `invalid-host`, with status 400.
    */
   uri(options: EffectiveUriOptions = {}): Uri {
-    return effectiveUri(this.#parts.target, this.headers, options);
+    return effectiveUri(this.#parts.target, this.headers, options, this.#parts.extensions?.get(PEER)?.scheme);
   }
 
   /** A new request with some parts replaced. */

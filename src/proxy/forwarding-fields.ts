@@ -1,9 +1,9 @@
 /** The fields in which proxies say where a request came from. */
 
 import { isToken } from "../bytes/grammar.js";
-import { PEER } from "../handler/handler.js";
 import type { HeaderMap } from "../header/header-map.js";
 import { HeaderValue } from "../header/header-value.js";
+import { PEER } from "../message/peer.js";
 import type { Request } from "../message/request.js";
 import { quoteString } from "../typed-header/index.js";
 

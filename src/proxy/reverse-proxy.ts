@@ -1,10 +1,11 @@
-import type { Body, BodySource } from "../body/body.js";
+import { Body, type BodySource, hasFailedWith } from "../body/body.js";
 import { acceptsOffer } from "../connection/upgrade.js";
 import { HttpError } from "../error/http-error.js";
 import { type ErrorListener, responseForFailure } from "../handler/failure.js";
 import { ABORT_SIGNAL, type Handler } from "../handler/handler.js";
 import { declaredLength, discard } from "../handler/outgoing-content.js";
 import { wrongType } from "../internal/arguments.js";
+import { isError, messageOf } from "../internal/built-ins.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
 import { forwardRequestBy } from "./forward-request.js";
@@ -34,11 +35,18 @@ function checkResponse(request: Request<Body>, response: Response<BodySource>): 
   throw new HttpError(`The upstream ${fault}.`, { code: "unexpected-response", status: 502 });
 }
 
-/** An error that has no status of its own is the upstream's. */
-function asGatewayError(error: unknown): HttpError {
-  if (error instanceof HttpError && error.status !== undefined) return error;
-  const isTimeout = error instanceof Error && error.name === "TimeoutError";
-  const message = `The upstream gave no response: ${error instanceof Error ? error.message : "it failed"}`;
+/** Whether an error has a status already, or arose on this side: from a mistake in the request, or in its body's source. */
+function hasOwnAnswer(error: unknown, { body }: Request<Body>): boolean {
+  if (error instanceof HttpError) return error.status !== undefined || error.code !== "aborted";
+  return body instanceof Body && hasFailedWith(body, error);
+}
+
+/** Any other error is the upstream's. */
+function asGatewayError(error: unknown, request: Request<Body>): unknown {
+  if (hasOwnAnswer(error, request)) return error;
+  const reason = error instanceof HttpError ? error.cause : error;
+  const isTimeout = isError(reason) && reason.name === "TimeoutError";
+  const message = `The upstream gave no response: ${isError(error) ? messageOf(error) : "it failed"}`;
   return new HttpError(message, {
     code: isTimeout ? "timeout" : "connection-failed",
     status: isTimeout ? 504 : 502,
@@ -63,11 +71,14 @@ export function reverseProxy(options: ReverseProxyOptions): Handler {
       const forwarded = forwardRequestBy(request, rules);
       const response = await send(forwarded);
       checkResponse(forwarded, response);
+      // A Client ends this body once the upload is complete. A server would not read it, and would cut the upload short.
+      if (response.status.code === 204 && response.body instanceof Body && response.body.length === 0)
+        return forwardResponseAs(response.with({ body: await response.body.bytes() }), rules.via);
       return forwardResponseAs(response, rules.via);
     } catch (error) {
       // A client that has left is no failure of the upstream's.
       const hasLeft = request.extensions.get(ABORT_SIGNAL)?.aborted;
-      return responseForFailure(asGatewayError(error), request, hasLeft ? () => {} : onError);
+      return responseForFailure(asGatewayError(error, request), request, hasLeft ? () => {} : onError);
     }
   };
 }

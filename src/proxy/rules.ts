@@ -54,10 +54,13 @@ export function forwardingRules(options: ForwardOptions): ForwardingRules {
   const { trustForwarded = false, upgrades = [] } = options;
   if (!Array.isArray(upgrades)) throw wrongType("upgrades", "an array of protocol names", upgrades);
   const { bytes, pathStart } = layoutOf(upstream);
+  // A name beyond ASCII has been percent-encoded, and URL knows its form in the DNS.
+  const port = authority.hostAndPort.slice(authority.host.length);
+  const host = authority.host.includes("%") ? upstream.toURL().hostname + port : authority.hostAndPort;
   return {
-    origin: `${scheme}://${authority.hostAndPort}`,
+    origin: `${scheme}://${host}`,
     prefix: bytes.slice(pathStart, bytes.endsWith("/") ? -1 : undefined),
-    host: authority.hostAndPort,
+    host,
     via: viaName(options),
     preserveHost: options.preserveHost === true,
     isTrusted:

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { coerce } from "../codec/coercion/coercion.js";
 import { wrongType } from "../internal/arguments.js";
+import { isPending } from "../internal/eventual.js";
 import { isRecord } from "../internal/plain-object.js";
 import { checkSchema } from "./arguments.js";
 import { synchronously, valueOrThrow } from "./own-check.js";
@@ -10,7 +11,7 @@ import { overlay, readSource } from "./settings-source.js";
 const COMPLAINT = "The settings do not fit their schema.";
 
 function checkSource(source: unknown): asserts source is Record<string, unknown> {
-  if (isRecord(source) && !(Symbol.iterator in source) && !(source instanceof Promise)) return;
+  if (isRecord(source) && !(Symbol.iterator in source) && !isPending(source)) return;
   throw wrongType("A source of settings", "a record of keys and values (parse a file first, and await it)", source);
 }
 

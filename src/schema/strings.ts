@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { invalidArgument, readLimit, wrongType } from "../internal/arguments.js";
+import { isRegExp } from "../internal/built-ins.js";
 import { readChoice } from "./arguments.js";
 import { type CharacterUnit, readCharacters } from "./text-length.js";
 
@@ -84,7 +85,7 @@ export function alphanumeric(options: AlphanumericOptions = {}): z.ZodString {
  * pattern(/cat|dog/).safeParse("catalog").success; // false
  */
 export function pattern(expression: RegExp): z.ZodString {
-  if (!(expression instanceof RegExp)) throw wrongType("The pattern", "a RegExp", expression);
+  if (!isRegExp(expression)) throw wrongType("The pattern", "a RegExp", expression);
   // Under the m flag, ^ and $ also match at each line break.
   const [start, end] = expression.multiline ? ["^(?<![\\s\\S])", "(?![\\s\\S])"] : ["^", "$"];
   return z.string().regex(new RegExp(`${start}(?:${expression.source})${end}`, expression.flags.replace(/[gy]/g, "")));

@@ -1,6 +1,7 @@
 import { fromByteString, textOf } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
 import { HttpError } from "../error/http-error.js";
+import { describeType } from "../internal/arguments.js";
 import { checkValidated, seal, VALIDATED } from "../internal/sealed.js";
 
 /** Anything that stands for a {@link StatusCode}. */
@@ -113,7 +114,8 @@ export class StatusCode {
   static from(input: StatusCodeInput): StatusCode {
     const status = StatusCode.tryFrom(input);
     if (status !== undefined) return status;
-    const given = typeof input === "number" ? `, not ${input}` : "";
+    const given =
+      typeof input === "number" ? `, not ${input}` : typeof input === "object" ? `, not ${describeType(input)}` : "";
     throw new HttpError(`A status code must be three digits, from 100 to 999${given}.`, { code: "invalid-status" });
   }
 

@@ -1,6 +1,7 @@
-import { describeByte, describeType } from "../bytes/display.js";
+import { describeByte } from "../bytes/display.js";
 import type { HttpErrorCode } from "../error/codes.js";
 import { HttpError } from "../error/http-error.js";
+import { describeType } from "../internal/arguments.js";
 
 /** Why some input is invalid. It has no stack, so `tryFrom` pays nothing for it, and it never quotes the input. */
 export class Flaw {

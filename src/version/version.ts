@@ -1,6 +1,7 @@
 import { fromByteString, textOf } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
 import { HttpError } from "../error/http-error.js";
+import { describeType } from "../internal/arguments.js";
 import { checkValidated, seal, VALIDATED } from "../internal/sealed.js";
 
 /** Anything that stands for a {@link Version}. */
@@ -41,7 +42,8 @@ export class Version {
   static from(input: VersionInput): Version {
     const version = Version.tryFrom(input);
     if (version !== undefined) return version;
-    throw new HttpError("A version must be HTTP/0.9, HTTP/1.0, HTTP/1.1, HTTP/2 or HTTP/3.", {
+    const given = typeof input === "object" ? `, not ${describeType(input)}` : "";
+    throw new HttpError(`A version must be HTTP/0.9, HTTP/1.0, HTTP/1.1, HTTP/2 or HTTP/3${given}.`, {
       code: "invalid-version",
     });
   }

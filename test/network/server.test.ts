@@ -399,7 +399,7 @@ describe("the server", () => {
     await expect(fetch(server.url)).rejects.toThrow();
     finish(hello());
     await closing;
-    expect([statuses(await busy.closed), busy.received.includes(CLOSE)]).toEqual([[200], true]);
+    expect([statuses(await busy.closed), busy.received.includes(CLOSE)]).toEqual([[200, 200], true]);
   });
 
   test.each([[undefined], [credentials]])("cuts what is left at the deadline (%#)", async (tls) => {

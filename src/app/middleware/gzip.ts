@@ -1,4 +1,5 @@
 import { Body, type BodySource } from "../../body/index.js";
+import { transformed } from "../../body/transform.js";
 import { takesNoContent } from "../../handler/response-plan.js";
 import type { HeaderMap, Response } from "../../index.js";
 import { checkKeys } from "../../internal/arguments.js";
@@ -70,8 +71,6 @@ export function gzip(options: GzipOptions = {}): Middleware {
       const body = Body.from(response.body);
       if ((body.length ?? tryReadHeader(response.headers, ContentLength) ?? minBytes) < minBytes) return answer;
       relabel(answer.headers);
-      // The DOM's types refuse views of shared memory, which only the bytes of a body could be.
-      const compressor = new CompressionStream("gzip") as ReadableWritablePair<Uint8Array, Uint8Array>;
-      return answer.with({ body: body.stream().pipeThrough(compressor) });
+      return answer.with({ body: transformed(body, new CompressionStream("gzip"), { sliceBytes: 64 * 1024 }) });
     });
 }

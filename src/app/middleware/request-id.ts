@@ -1,11 +1,12 @@
-import { type ExtensionKey, Extensions, HeaderName } from "../../index.js";
+import { type ExtensionKey, HeaderName } from "../../index.js";
 import { checkKeys } from "../../internal/arguments.js";
 import { andThen } from "../../internal/eventual.js";
+import { builtInKey } from "../../message/built-in-key.js";
 import type { Middleware } from "../app.js";
 import { checkFlag } from "../arguments.js";
 
 /** On a request that has passed {@link requestId}: its id. */
-export const REQUEST_ID: ExtensionKey<string> = /* @__PURE__ */ Extensions.key("request id");
+export const REQUEST_ID: ExtensionKey<string> = /* @__PURE__ */ builtInKey("request id");
 
 /** Options for {@link requestId}. */
 export interface RequestIdOptions {

@@ -1,5 +1,6 @@
-import { ABORT_SIGNAL, Body } from "../../body/index.js";
+import { ABORT_SIGNAL, Body, EXCHANGE_END } from "../../body/index.js";
 import { HttpError } from "../../index.js";
+import { onAbort } from "../../internal/abort.js";
 import { LONGEST_DELAY } from "../../internal/arguments.js";
 import { isPending } from "../../internal/eventual.js";
 import type { Middleware } from "../app.js";
@@ -16,7 +17,10 @@ export function timeout(ms: number): Middleware {
     const inner = request.with({});
     inner.extensions.setLazy(ABORT_SIGNAL, () => {
       const outer = request.extensions.get(ABORT_SIGNAL);
-      return outer === undefined ? controller.signal : AbortSignal.any([outer, controller.signal]);
+      // Node never frees a signal of AbortSignal.any() that has a listener and does not abort.
+      const stop = outer && onAbort(outer, () => controller.abort(outer.reason));
+      if (stop !== undefined) void request.extensions.get(EXCHANGE_END)?.then(stop);
+      return controller.signal;
     });
     const result = next(inner);
     if (!isPending(result)) return result;

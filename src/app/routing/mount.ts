@@ -1,11 +1,12 @@
 import type { Body, Handler } from "../../body/index.js";
-import { type ExtensionKey, Extensions, type Request } from "../../index.js";
+import type { ExtensionKey, Request } from "../../index.js";
+import { builtInKey } from "../../message/built-in-key.js";
 import { invalidRoute } from "../arguments.js";
 import { parsePattern, parsePrefix } from "./pattern.js";
 import type { RouteTable } from "./route-table.js";
 
 /** On a request to something mounted: the prefixes that were stripped from its path, for making links. */
-export const MOUNT_PATH: ExtensionKey<string> = /* @__PURE__ */ Extensions.key("mount path");
+export const MOUNT_PATH: ExtensionKey<string> = /* @__PURE__ */ builtInKey("mount path");
 
 /** The rest of the path stays encoded, so that it is decoded once. */
 function withoutSegments(request: Request<Body>, count: number): Request<Body> {

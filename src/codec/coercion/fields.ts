@@ -1,5 +1,7 @@
 /** Named text values, as in a query, a form, cookies or path parameters. */
+
 import { invalidOutput, wrongType } from "../../internal/arguments.js";
+import { isDate } from "../../internal/built-ins.js";
 import { writeNumber } from "../../internal/number-text.js";
 import { type PlainObject, setMember } from "../../internal/plain-object.js";
 import { formatPath } from "../../internal/value-path.js";
@@ -91,7 +93,7 @@ export function decodeFields<T>(
 export function fieldText(key: string, value: unknown): string {
   if (typeof value === "string" || typeof value === "boolean" || typeof value === "bigint") return String(value);
   if (typeof value === "number" && Number.isFinite(value)) return writeNumber(value);
-  if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
+  if (isDate(value) && !Number.isNaN(value.getTime())) return value.toISOString();
   if (value === null) return "";
   throw invalidOutput(
     `The form field ${formatPath([key])} must be text, a finite number, a boolean, a date or a list of these. Send nested data as JSON.`,

@@ -1,6 +1,8 @@
 /** Undoes `Content-Encoding` (RFC 9110 8.4) with the platform's `DecompressionStream`. */
+
 import { Body } from "../../body/body.js";
 import { lookAhead } from "../../body/lookahead.js";
+import { transformed } from "../../body/transform.js";
 import { HttpError } from "../../error/http-error.js";
 import type { HeaderMap } from "../../header/header-map.js";
 import { bodyTooLarge, malformedBody } from "../body-errors.js";
@@ -14,7 +16,7 @@ const FORMATS: ReadonlyMap<string, string> = /* @__PURE__ */ new Map([
 ]);
 /** Each layer multiplies the work that a byte can cause. */
 const MOST_CODINGS = 2;
-/** Some runtimes inflate all of a chunk before anyone can count the result, so chunks go in small. */
+/** The most that deflate makes of this many bytes is 4 MiB. */
 const SLICE_BYTES = 4096;
 
 function openDecompressor(format: string): DecompressionStream {
@@ -72,38 +74,14 @@ export async function* limited(
   }
 }
 
-function ignore(): void {}
-
 async function* inflate(compressed: Body, coding: string): AsyncGenerator<Uint8Array> {
   const [head, body] = await lookAhead(compressed, 2);
   if (head.length === 0) return;
   const isBare = coding === "deflate" && !hasZlibHeader(head);
-  const { readable, writable } = openDecompressor(isBare ? "deflate-raw" : (FORMATS.get(coding) ?? coding));
-  const reader = readable.getReader();
-  const writer = writable.getWriter();
-  let sourceFailure: { readonly error: unknown } | undefined;
-  const feed = async (): Promise<void> => {
-    const chunks = body[Symbol.asyncIterator]();
-    for (;;) {
-      const next = await chunks.next().catch((error: unknown) => {
-        sourceFailure = { error };
-        throw error;
-      });
-      if (next.done) return writer.close();
-      for (let at = 0; at < next.value.length; at += SLICE_BYTES)
-        await writer.write(new Uint8Array(next.value.subarray(at, at + SLICE_BYTES)));
-    }
-  };
-  feed().catch((error: unknown) => writer.abort(error).catch(ignore));
-  try {
-    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
-  } catch {
-    if (sourceFailure !== undefined) throw sourceFailure.error;
-    throw malformedBody(`The body is not valid ${coding} data, or is cut short. Check its Content-Encoding.`);
-  } finally {
-    reader.cancel().catch(ignore);
-    await body.cancel();
-  }
+  yield* transformed(body, openDecompressor(isBare ? "deflate-raw" : (FORMATS.get(coding) ?? coding)), {
+    sliceBytes: SLICE_BYTES,
+    explain: () => malformedBody(`The body is not valid ${coding} data, or is cut short. Check its Content-Encoding.`),
+  });
 }
 
 /** The body without its codings. Reading fails with `body-too-large` as soon as any layer passes `maxBytes`. */

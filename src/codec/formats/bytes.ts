@@ -1,7 +1,6 @@
 import { Body, type BodySource } from "../../body/body.js";
 import { isBytes } from "../../bytes/byte-string.js";
-import { describeType } from "../../bytes/display.js";
-import { invalidOutput } from "../../internal/arguments.js";
+import { describeType, invalidOutput } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
 import { hasMembers } from "../../internal/plain-object.js";
 import {

@@ -1,7 +1,6 @@
 import { Body } from "../../body/body.js";
 import { encodeUtf8 } from "../../bytes/byte-string.js";
-import { describeType } from "../../bytes/display.js";
-import { invalidOutput, readLimit } from "../../internal/arguments.js";
+import { describeType, invalidOutput, readLimit } from "../../internal/arguments.js";
 import { writeJson } from "../../internal/json-writer.js";
 import { hasMembers } from "../../internal/plain-object.js";
 import { type BodyCodec, type DecodeContext, type Encoded, mediaTypesOf } from "../body-codec.js";

@@ -1,5 +1,4 @@
-import { describeType } from "../../bytes/display.js";
-import { checkWellFormed, invalidOutput } from "../../internal/arguments.js";
+import { checkWellFormed, describeType, invalidOutput } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
 import {
   type BodyCodec,

@@ -1,4 +1,4 @@
-import { HttpError } from "../../error/http-error.js";
+import { HttpError, nameError } from "../../error/http-error.js";
 import { wrongType } from "../../internal/arguments.js";
 import { formatPath, type PathStep } from "../../internal/value-path.js";
 
@@ -67,11 +67,6 @@ export class ValidationError extends HttpError {
   }
 
   static {
-    Object.defineProperty(ValidationError.prototype, "name", {
-      value: "ValidationError",
-      writable: true,
-      configurable: true,
-    });
-    Object.defineProperty(ValidationError, "name", { value: "ValidationError" });
+    nameError(ValidationError, "ValidationError");
   }
 }

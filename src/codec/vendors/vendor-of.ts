@@ -6,13 +6,16 @@ import { isZodSchema, zod } from "./zod.js";
 
 const VENDORS: ReadonlyMap<string, Vendor> = /* @__PURE__ */ new Map(Object.entries({ zod, valibot, arktype }));
 
+/** How Effect and Yup end a message with the input. */
+const QUOTED_INPUT = /, (?:actual|got|but the final value was:) .*/s;
+
 /** A schema under an unknown name may wrap one of the known libraries, and pass its issues on. */
 const unknownVendor: Vendor = {
   ...standardVendor,
   detailsOf(issue) {
     const all = Array.from(VENDORS.values(), (vendor) => vendor.detailsOf(issue));
     return {
-      endings: all.flatMap(({ endings }) => endings),
+      endings: [...all.flatMap(({ endings }) => endings), ...(QUOTED_INPUT.exec(String(issue.message)) ?? [])],
       inputs: all.flatMap(({ inputs }) => inputs),
       schemaWords: all.flatMap(({ schemaWords }) => schemaWords),
     };

@@ -1,7 +1,7 @@
 import type { HttpError } from "../../error/http-error.js";
 import { invalidArgument } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
-import type { PlainObject } from "../../internal/plain-object.js";
+import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
 import type { JsonSchema, LibraryOptions, SchemaSide, StandardResult, StandardSchema } from "../standard-schema.js";
 import { bytesOfDefaults } from "./large-value.js";
 import { publishedSchema } from "./published-schema.js";
@@ -49,14 +49,30 @@ function run<T>(
   return libraryOptions === undefined ? standard.validate(value) : standard.validate(value, { libraryOptions });
 }
 
+/** The given value, without the keys that a schema dropped in checking it. One of them may be a password's hash. */
+function withKeysOf(checked: unknown, given: unknown): unknown {
+  if (checked === given || !hasMembers(given) || !hasMembers(checked)) return given;
+  if (Array.isArray(given))
+    return Array.isArray(checked) ? given.map((item, at) => withKeysOf(checked[at], item)) : given;
+  // An object such as a Date, a File or a Map is written by its own rules, not key by key.
+  const isOpaque = (value: object): boolean =>
+    !isPlainObject(value) && ("toJSON" in value || Symbol.iterator in value || Symbol.toStringTag in value);
+  if (Array.isArray(checked) || (isOpaque(checked) && !isPlainObject(given))) return given;
+  const kept: PlainObject = {};
+  for (const key of Object.keys(checked)) if (key in given) setMember(kept, key, withKeysOf(checked[key], given[key]));
+  return kept;
+}
+
 /** What Standard Schema alone can do. */
 export const standardVendor: Omit<Vendor, "detailsOf"> = {
   run,
   runLarge: run,
   addedPerObject: (schema) => bytesOfDefaults(publishedSchema(schema, "input")),
-  // The result may have been transformed a second time, so it is only a verdict.
+  // The result may have been transformed a second time, so it gives only the verdict and the keys to keep.
   encoder: (schema) => (value) =>
-    andThen(schema["~standard"].validate(value), (result) => (result.issues ? result : { value })),
+    andThen(schema["~standard"].validate(value), (result) =>
+      result.issues ? result : { value: withKeysOf(result.value, value) },
+    ),
   jsonSchema: (schema, side) => publishedSchema(schema, side),
 };
 

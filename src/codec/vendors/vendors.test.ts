@@ -1,7 +1,9 @@
 import { type } from "arktype";
+import { Schema } from "effect";
 import * as v from "valibot";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { z } from "zod";
+import { z as z3 } from "zod/v3";
 import { thrown } from "../../../test/support/bytes.js";
 import { json, validate } from "../index.js";
 
@@ -35,4 +37,29 @@ test.each([
   const codec = json(make());
   expect(codec.decode(new TextEncoder().encode('"a"'))).toBe("a");
   expect(thrown(() => codec.encode("a")).message).toContain(`this version of ${library}`);
+});
+
+describe.each([
+  ["Zod 3", z3.object({ id: z3.number(), tags: z3.array(z3.object({ at: z3.date() })) })],
+  [
+    "Effect",
+    Schema.standardSchemaV1(
+      Schema.Struct({ id: Schema.Number, tags: Schema.Array(Schema.Struct({ at: Schema.DateFromSelf })) }),
+    ),
+  ],
+])("%s", (_, schema) => {
+  test("sends no key that it would drop, from a record or an instance of a class", () => {
+    const user = { id: 1, hash: "x", tags: [{ at: new Date(0), hash: "x" }] };
+    class Row {
+      toJSON() {
+        return user;
+      }
+    }
+    for (const value of [user, Object.assign(new Row(), user)])
+      expect(json(schema).encode(value).content).toBe('{"id":1,"tags":[{"at":"1970-01-01T00:00:00.000Z"}]}');
+  });
+
+  test.each([{ id: "123" }, { id: [123] }, { id: 1, tags: { pin: 123 } }, 123])("does not echo %j", (value) => {
+    expect(thrown(() => validate(value, schema)).message).not.toContain("123");
+  });
 });

@@ -10,6 +10,9 @@ import { isSmall } from "../transport/outgoing-body.js";
 import { checkNoSwitch } from "./http1-sender.js";
 import { writeAllButLast } from "./response-body.js";
 
+/** Node refuses new streams while the unsent writes of a session pass 10 MB, so each stream holds little at a time. */
+const SLICE_BYTES = 32 * 1024;
+
 /** Sends a response through `node:http2`. It uses the stream, as the compatibility API cannot mark trailers sensitive. */
 export class Http2Sender implements ResponseSender {
   readonly checkSendable = checkNoSwitch;
@@ -38,7 +41,7 @@ export class Http2Sender implements ResponseSender {
     const headers = toHttp2Headers(response);
     for (const [name, value] of Object.entries(this.#outgoing.getHeaders())) headers[name] ??= value;
     if (length !== undefined) headers["content-length"] ??= length;
-    const isSimple = isSmall(content) && response.trailers.size === 0;
+    const isSimple = isSmall(content, SLICE_BYTES) && response.trailers.size === 0;
     // gRPC reads a status from the head only where that one frame is the whole response.
     const endStream = isSimple && content.length === 0;
     this.#sendFields(() => this.#stream.respond(headers, { endStream, waitForTrailers: !isSimple }));
@@ -58,7 +61,7 @@ export class Http2Sender implements ResponseSender {
   }
 
   async #sendWithTrailers(plan: ResponsePlan): Promise<void> {
-    const last = await writeAllButLast(this.#stream, this.#state, plan);
+    const last = await writeAllButLast(this.#stream, this.#state, plan, SLICE_BYTES);
     const trailers = toHttp2Headers(plan.response.trailers);
     await new Promise((resolve) => {
       // The compatibility API would send trailers of its own.

@@ -1,5 +1,6 @@
 import type { Readable } from "node:stream";
 import { type Body, bodyFromSource } from "../../body/body.js";
+import { withOwnBuffer } from "../../bytes/byte-buffer.js";
 import { HttpError } from "../../error/http-error.js";
 import type { ExchangeState } from "../../handler/exchange-state.js";
 import { badRequest } from "../../handler/request-checks.js";
@@ -36,7 +37,7 @@ export function incomingBody(
     for (;;) {
       if (failure !== undefined) throw failure;
       const chunk: Uint8Array | null = stream.read();
-      if (chunk !== null) return chunk;
+      if (chunk !== null) return withOwnBuffer(chunk);
       if (stream.readableEnded) return void finish();
       if (stream.destroyed) throw cutShort();
       if (resume === undefined) for (const event of EVENTS) stream.on(event, wake);

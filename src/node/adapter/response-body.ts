@@ -12,6 +12,7 @@ export async function writeAllButLast(
   sink: Writable,
   state: ExchangeState,
   { content, length }: ResponsePlan,
+  sliceBytes?: number,
 ): Promise<WholeContent> {
   const source = sourceOf(content);
   let resume: (() => void) | undefined;
@@ -20,7 +21,7 @@ export async function writeAllButLast(
   state.onAbort(wake);
   let sent = 0;
   for (let chunk = await source.read(); chunk !== undefined; chunk = await source.read()) {
-    for (const slice of slicesOf(chunk)) {
+    for (const slice of slicesOf(chunk, sliceBytes)) {
       sent += slice.length;
       if (sent === length) return slice;
       if (!state.isOver && !sink.write(slice) && !state.isOver) {

@@ -1,51 +1,63 @@
-import { Body, type BodySource, bodyFromSource, isWhole } from "../../body/body.js";
+import { AsyncResource } from "node:async_hooks";
+import { type Body, type BodySource, bodyFromSource, markAsResponse, sourceOf, takeContent } from "../../body/body.js";
 import { HttpError } from "../../error/http-error.js";
 import { ExchangeState } from "../../handler/exchange-state.js";
 import { ABORT_SIGNAL, SEND_INTERIM } from "../../handler/handler.js";
-import {
-  type Content,
-  contentToSend,
-  lengthToAnnounce,
-  sizedBody,
-  startReading,
-} from "../../handler/outgoing-content.js";
 import type { HeadEvent } from "../../http1/events.js";
 import { switchesProtocol } from "../../http1/framing-fields.js";
+import { onAbort } from "../../internal/abort.js";
 import type { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
-import { Version } from "../../version/version.js";
 import { IncomingBody, readWholeBody } from "../transport/incoming-body.js";
-import { isSmall, sendSmall, sendStream } from "../transport/outgoing-body.js";
 import { TUNNEL } from "../transport/tunnel.js";
 import type { PendingRequest, Pool } from "./pool.js";
 import type { ConnectionUser, PooledConnection } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
+import { Upload, type UploadListener } from "./upload.js";
 
-function aborted(cause: unknown): HttpError {
-  return new HttpError("The request was aborted.", { code: "aborted", cause });
+function isConnectionLost(error: unknown): boolean {
+  return error instanceof HttpError && (error.code === "connection-closed" || error.code === "connection-failed");
 }
 
-/** One request, from its wait for a connection to the end of its response's body. */
-export class ClientExchange implements PendingRequest, ConnectionUser {
+/** The same body, whose end waits for a promise. */
+function endingAfter(body: Body, promise: Promise<void>): Body {
+  const source = sourceOf(takeContent(body));
+  const read = async (): Promise<Uint8Array | undefined> => (await source.read()) ?? void (await promise);
+  // The body may never be read.
+  promise.catch(() => {});
+  return bodyFromSource({ read, cancel: (reason) => source.cancel(reason) }, body.length);
+}
+
+/**
+ * - waiting: for a connection, or for the head of the response. receiving: its body is being read.
+ * - uploading: the response was a success and is complete, and the rest of the request is still going out.
+ */
+type Phase = "waiting" | "receiving" | "uploading" | "over";
+
+/** One request, from its wait for a connection until both it and its response are complete. */
+export class ClientExchange implements PendingRequest, ConnectionUser, UploadListener {
   readonly response: Promise<Response<Body>>;
   needsFresh = false;
   readonly #request: Request<BodySource>;
+  readonly #upload: Upload;
   readonly #settings: ClientSettings;
   /** A pool that empties is dropped, so a retry asks again. */
   readonly #findPool: () => Pool;
-  readonly #signals: readonly AbortSignal[];
-  readonly #length: number | undefined;
-  #content: Content;
-  /** What the connection had received before this request. */
-  #receivedBefore = 0;
-  readonly #stopWatching: (() => void) | undefined;
+  /** A connection calls back in the `AsyncLocalStorage` context of whichever request opened or freed it. */
+  readonly #scope = new AsyncResource("HopwireRequest");
+  readonly #stopListening: (() => void)[] = [];
+  #phase: Phase = "waiting";
   #pool: Pool | undefined;
   #pooled: PooledConnection | undefined;
+  /** What the connection had received before this request. */
+  #receivedBefore = 0;
+  #isUploading = false;
   #incoming: IncomingBody | undefined;
-  #onContinue: (() => void) | undefined;
-  #isOver = false;
   #resolve: (response: Response<Body>) => void = () => {};
+  /** Rejects the response, and once that is given, the wait for the upload's end. */
   #reject: (error: unknown) => void = () => {};
+  /** Set where the end of the response's body waits for the upload. */
+  #endBody: (() => void) | undefined;
 
   constructor(
     request: Request<BodySource>,
@@ -53,25 +65,19 @@ export class ClientExchange implements PendingRequest, ConnectionUser {
     settings: ClientSettings,
     findPool: () => Pool,
   ) {
-    const body = sizedBody(request.body, request.headers);
     this.#request = request;
+    this.#upload = new Upload(request);
     this.#settings = settings;
     this.#findPool = findPool;
-    const exchange = ExchangeState.behindSignal(request.extensions);
-    this.#signals = [signal, exchange ? undefined : request.extensions.get(ABORT_SIGNAL)].filter(
-      (each) => each !== undefined,
-    );
-    this.#length = lengthToAnnounce(request, body, request.version !== Version.HTTP_10);
-    this.#content = contentToSend(body);
     this.response = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
     });
-    this.#stopWatching = exchange?.onAbort((reason) => this.fail(aborted(reason)));
-    if (this.#signals.some((each) => each.aborted)) this.#abort();
-    if (this.#isOver) return;
-    for (const each of this.#signals) each.addEventListener("abort", this.#abort);
-    this.#acquire();
+    const exchange = ExchangeState.behindSignal(request.extensions);
+    if (exchange !== undefined) this.#stopListening.push(exchange.onAbort((reason) => this.#abort(reason)));
+    else this.#obey(request.extensions.get(ABORT_SIGNAL));
+    this.#obey(signal);
+    if (this.#phase !== "over") this.#acquire();
   }
 
   use(pooled: PooledConnection): void {
@@ -80,53 +86,49 @@ export class ClientExchange implements PendingRequest, ConnectionUser {
   }
 
   fail(error: unknown): void {
-    if (this.#isOver) return;
-    const pooled = this.#pooled;
-    this.#finish(error);
-    pooled?.discard();
+    if (this.#phase === "over") return;
+    // Where no connection was to be had, the body is left for another try.
+    if (this.#upload.isBegun || (error instanceof HttpError && error.code === "aborted")) this.#upload.cancel(error);
+    this.#finish()?.discard();
     this.#incoming?.cancel(error);
     this.#reject(error);
   }
 
   onReady(): void {
-    const pooled = this.#pooled;
-    if (pooled === undefined) return;
-    const { transport } = pooled;
-    const content = this.#content;
-    try {
-      this.#receivedBefore = transport.received;
-      transport.writer.head(this.#request, this.#length);
-      if (isSmall(content) && !transport.connection.isWaitingForContinue) {
-        sendSmall(transport, content, this.#request.trailers);
-        pooled.deadline.set(this.#settings.headTimeout);
-        return;
-      }
-      this.#stream(pooled, content).catch((error: unknown) => {
-        // Where the socket failed, onChange decides: the response may have come first, or a retry may be due.
-        if (this.#pooled === pooled && error !== transport.failure) this.fail(error);
-      });
-    } catch (error) {
-      this.fail(error);
-    }
+    this.#scope.runInAsyncScope(this.#send, this);
   }
 
   onChange(): void {
-    const pooled = this.#pooled;
-    if (pooled === undefined || this.#incoming !== undefined) {
-      this.#incoming?.wake();
-      return;
-    }
-    try {
-      this.#readHeads(pooled);
-    } catch (error) {
-      if (this.#canRetry(pooled, error)) this.#retry(pooled);
-      else this.fail(error);
-    }
+    if (this.#phase === "waiting") this.#scope.runInAsyncScope(this.#readHeads, this);
+    else if (this.#phase === "receiving") this.#incoming?.wake();
+    else if (this.#phase === "uploading") this.#checkStillOpen();
   }
 
   onDeadline(): void {
-    if (this.#onContinue !== undefined) this.#onContinue();
-    else this.fail(this.#pooled?.transport.timeout("did not answer", "headTimeout", this.#settings.headTimeout));
+    const { headTimeout, bodyTimeout } = this.#settings;
+    const transport = this.#pooled?.transport;
+    if (this.#upload.isAwaitingContinue) this.#upload.proceed();
+    else if (this.#phase === "waiting") this.fail(transport?.timeout("did not answer", "headTimeout", headTimeout));
+    else this.fail(transport?.timeout("got no more of the request", "bodyTimeout", bodyTimeout));
+  }
+
+  onAwaitContinue(): void {
+    this.#pooled?.deadline.set(this.#settings.continueTimeout);
+  }
+
+  /** A server may hold its answer's body back until it has the whole request, so the upload counts as progress. */
+  onProgress(): void {
+    if (this.#phase === "receiving") this.#incoming?.wake();
+    else if (this.#phase === "uploading") this.#pooled?.deadline.set(this.#settings.bodyTimeout);
+  }
+
+  #obey(signal: AbortSignal | undefined): void {
+    if (signal !== undefined && this.#phase !== "over")
+      this.#stopListening.push(onAbort(signal, () => this.#abort(signal.reason)));
+  }
+
+  #abort(cause: unknown): void {
+    this.fail(new HttpError("The request was aborted.", { code: "aborted", cause }));
   }
 
   #acquire(): void {
@@ -134,40 +136,63 @@ export class ClientExchange implements PendingRequest, ConnectionUser {
     this.#pool.acquire(this);
   }
 
-  async #stream(pooled: PooledConnection, content: Content): Promise<void> {
-    const { transport, deadline } = pooled;
-    if (transport.connection.isWaitingForContinue) {
-      transport.send();
-      deadline.set(this.#settings.continueTimeout);
-      await new Promise<void>((resolve) => {
-        this.#onContinue = resolve;
-      });
-      if (this.#pooled !== pooled) return;
-      this.#onContinue = undefined;
-      deadline.clear();
-    }
-    const started = isWhole(content) ? content : await startReading(content, this.#length, setImmediate);
-    await sendStream(transport, started, this.#request.trailers);
-    if (this.#pooled === pooled && this.#incoming === undefined) deadline.set(this.#settings.headTimeout);
-  }
-
-  #readHeads(pooled: PooledConnection): void {
+  #send(): void {
+    const pooled = this.#pooled;
+    if (pooled === undefined) return;
     const { transport } = pooled;
-    for (let event = transport.next(); event !== undefined; event = transport.next()) {
-      if (event.type !== "head") continue;
-      const { status } = event.message;
-      if (!status.isInformational || status.code === 101) {
-        this.#deliver(pooled, event);
-        return;
-      }
-      this.#request.extensions.get(SEND_INTERIM)?.(event.message);
-      if (this.#pooled !== pooled) return;
-      if (status.code === 100) this.#onContinue?.();
+    this.#receivedBefore = transport.received;
+    try {
+      const sending = this.#upload.send(transport, this);
+      this.#isUploading = sending !== undefined;
+      if (sending === undefined) this.#onUploadEnd(pooled);
+      sending?.then(
+        () => this.#onUploadEnd(pooled),
+        (error: unknown) => {
+          // Where the socket failed, what can still be read decides: the response may be there, or a retry may be due.
+          if (error === transport.writeFailure) this.#onUploadEnd(pooled);
+          else if (this.#pooled === pooled && error !== transport.failure) this.fail(error);
+          else if (this.#pooled === pooled && this.#phase === "receiving") this.#upload.cancel(error);
+        },
+      );
+    } catch (error) {
+      this.fail(error);
     }
-    if (transport.failure !== undefined) throw transport.failure;
   }
 
-  #deliver(pooled: PooledConnection, { message, framing }: HeadEvent<Response>): void {
+  #onUploadEnd(pooled: PooledConnection): void {
+    if (this.#pooled !== pooled) return;
+    this.#isUploading = false;
+    if (this.#phase === "waiting") pooled.deadline.set(this.#settings.headTimeout);
+    else if (this.#phase === "uploading") this.#complete();
+  }
+
+  #readHeads(): void {
+    const pooled = this.#pooled;
+    if (pooled === undefined) return;
+    const { transport } = pooled;
+    try {
+      for (let event = transport.next(); event !== undefined; event = transport.next()) {
+        if (event.type !== "head") continue;
+        const { status } = event.message;
+        if (!status.isInformational || status.code === 101) {
+          this.#deliver(pooled, event);
+          return;
+        }
+        this.#request.extensions.get(SEND_INTERIM)?.(event.message);
+        if (this.#pooled !== pooled) return;
+        if (status.code === 100 && this.#upload.isAwaitingContinue) {
+          pooled.deadline.clear();
+          this.#upload.proceed();
+        }
+      }
+      if (transport.failure !== undefined) throw transport.failure;
+    } catch (error) {
+      if (this.#mayRetry(pooled, error) && this.#upload.rewind()) this.#retry(pooled);
+      else this.fail(error);
+    }
+  }
+
+  #deliver(pooled: PooledConnection, { message, framing, keepAlive }: HeadEvent<Response>): void {
     const { transport } = pooled;
     pooled.deadline.clear();
     if (switchesProtocol(this.#request.method, message.status)) {
@@ -175,20 +200,52 @@ export class ClientExchange implements PendingRequest, ConnectionUser {
       return;
     }
     // A server that accepts the request without a 100 may still want the body.
-    if (message.status.isSuccess) this.#onContinue?.();
-    const release = (): void => {
-      this.#finish(undefined);
-      pooled.release();
-    };
+    if (message.status.isSuccess) this.#upload.proceed();
+    pooled.obeyKeepAlive(message.headers);
     transport.readsToClose = framing.kind === "close";
-    let body = readWholeBody(transport, framing);
-    if (body === undefined) {
-      this.#incoming = new IncomingBody(transport, framing, { onEnd: release, onStop: () => this.fail(undefined) });
-      body = this.#incoming.body;
-    } else {
-      release();
+    const whole = readWholeBody(transport, framing);
+    this.#phase = "receiving";
+    let body = whole ?? this.#receive(pooled, framing);
+    // RFC 9112 9.5: only a server that closes has said that it wants no more of the request.
+    if (this.#isUploading && message.status.isSuccess && keepAlive) {
+      const uploaded = new Promise<void>((resolve, reject) => {
+        this.#endBody = resolve;
+        this.#reject = reject;
+      });
+      body = endingAfter(body, uploaded);
     }
-    this.#resolve(message.with({ body }));
+    this.#resolve(message.with({ body: markAsResponse(body) }));
+    if (whole !== undefined) this.#onResponseEnd();
+  }
+
+  #receive({ transport }: PooledConnection, framing: HeadEvent<Response>["framing"]): Body {
+    const listener = { onEnd: () => this.#onResponseEnd(), onStop: () => this.fail(undefined) };
+    this.#incoming = new IncomingBody(transport, framing, listener);
+    return this.#incoming.body;
+  }
+
+  #onResponseEnd(): void {
+    if (!this.#isUploading || this.#endBody === undefined) {
+      this.#complete();
+      return;
+    }
+    this.#phase = "uploading";
+    this.onProgress();
+    this.#checkStillOpen();
+  }
+
+  /** A server that closes after its whole answer has chosen not to read the rest, and the answer stands. */
+  #checkStillOpen(): void {
+    const transport = this.#pooled?.transport;
+    if (transport?.failure !== undefined && !isConnectionLost(transport.failure)) this.fail(transport.failure);
+    else if (transport?.failure !== undefined || transport?.connection.state === "closed") this.#complete();
+  }
+
+  /** An upload that is still under way stops here. */
+  #complete(): void {
+    this.#upload.cancel(undefined);
+    this.#finish()?.release();
+    this.#endBody?.();
   }
 
   #switch(pooled: PooledConnection, message: Response): void {
@@ -199,7 +256,7 @@ export class ClientExchange implements PendingRequest, ConnectionUser {
         status: 502,
       });
     }
-    this.#finish(undefined);
+    this.#finish();
     const tunnel = pooled.detach();
     // Whoever turns the response down cancels its body, and need not know of the tunnel.
     const response = message.with({
@@ -210,38 +267,26 @@ export class ClientExchange implements PendingRequest, ConnectionUser {
   }
 
   /** RFC 9112 9.3.1: a server may close an idle connection just as a request is sent on it. */
-  #canRetry({ isReused, transport }: PooledConnection, error: unknown): boolean {
-    const isLost =
-      error instanceof HttpError && (error.code === "connection-closed" || error.code === "connection-failed");
-    const canResend = isWhole(this.#content) || this.#request.body instanceof Blob;
+  #mayRetry({ isReused, transport }: PooledConnection, error: unknown): boolean {
     const hasHeardBack = transport.received > this.#receivedBefore;
-    return isLost && isReused && !hasHeardBack && this.#request.method.isIdempotent && canResend;
+    return isConnectionLost(error) && isReused && !hasHeardBack && this.#request.method.isIdempotent;
   }
 
   #retry(pooled: PooledConnection): void {
-    if (!isWhole(this.#content)) {
-      this.#content.cancel(undefined);
-      this.#content = contentToSend(Body.from(this.#request.body));
-    }
     // A new connection is not reused, so there is no second retry.
     this.needsFresh = true;
     this.#pooled = undefined;
-    this.#onContinue = undefined;
     pooled.discard();
     this.#acquire();
   }
 
-  /** Lets go of everything but the connection. An upload that is still under way stops here. */
-  #finish(reason: unknown): void {
-    this.#isOver = true;
+  /** Lets go of everything, and gives the connection, for the caller to keep or close. */
+  #finish(): PooledConnection | undefined {
+    const pooled = this.#pooled;
+    this.#phase = "over";
     this.#pooled = undefined;
     this.#pool?.withdraw(this);
-    this.#stopWatching?.();
-    for (const signal of this.#signals) signal.removeEventListener("abort", this.#abort);
-    if (!isWhole(this.#content)) this.#content.cancel(reason);
+    for (const stop of this.#stopListening) stop();
+    return pooled;
   }
-
-  readonly #abort = (): void => {
-    this.fail(aborted(this.#signals.find((signal) => signal.aborted)?.reason));
-  };
 }

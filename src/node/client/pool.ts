@@ -1,5 +1,6 @@
 import { HttpError } from "../../error/http-error.js";
 import { LONGEST_DELAY } from "../../internal/arguments.js";
+import { messageOf } from "../../internal/built-ins.js";
 import type { Origin } from "./destination.js";
 import { type ConnectionOwner, PooledConnection } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
@@ -92,7 +93,7 @@ export class Pool implements ConnectionOwner {
 
   #serve(request: PendingRequest): void {
     const idle = this.#idle.pop();
-    if (idle !== undefined && !request.needsFresh) {
+    if (idle !== undefined && !request.needsFresh && !idle.isStale) {
       request.use(idle);
       return;
     }
@@ -102,7 +103,7 @@ export class Pool implements ConnectionOwner {
       this.#connections.add(pooled);
     } catch (cause) {
       request.fail(
-        new HttpError(`A connection cannot be made: ${cause instanceof Error ? cause.message : cause}`, {
+        new HttpError(`A connection cannot be made: ${messageOf(cause)}`, {
           code: "invalid-argument",
           cause,
         }),

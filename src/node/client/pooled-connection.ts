@@ -1,6 +1,5 @@
-import { connect, isIP, type Socket } from "node:net";
 import type { Duplex } from "node:stream";
-import { connect as connectSecurely } from "node:tls";
+import type { HeaderMap } from "../../header/header-map.js";
 import { ClientConnection } from "../../http1/connection/client-connection.js";
 import type { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
@@ -23,41 +22,47 @@ export interface ConnectionOwner {
   onGone(pooled: PooledConnection): void;
 }
 
-function open({ isSecure, hostname: host, port }: Origin, { tls }: ClientSettings): Socket {
-  if (!isSecure) return connect({ host, port });
-  // RFC 6066 3: an address is no server name.
-  return connectSecurely({
-    ...(isIP(host) === 0 && { servername: host }),
-    ALPNProtocols: ["http/1.1"],
-    ...tls,
-    host,
-    port,
-  });
-}
+export type ClientTransport = SocketTransport<Response, Request<unknown>, ClientConnection>;
 
 /** One connection of a pool, through its life: connecting, in use, idle, gone. */
 export class PooledConnection implements TransportOwner {
-  readonly transport: SocketTransport<Response, Request<unknown>, ClientConnection>;
+  readonly transport: ClientTransport;
   /** Shared by all its phases, and set by whoever uses it. */
   readonly deadline = new Deadline(() => this.#expire());
   /** Whether it has carried an exchange before. */
   isReused = false;
   readonly #settings: ClientSettings;
   readonly #owner: ConnectionOwner;
+  #idleTimeout: number;
   #isConnected = false;
   #user: ConnectionUser | undefined;
 
   constructor(origin: Origin, settings: ClientSettings, owner: ConnectionOwner) {
     this.#settings = settings;
     this.#owner = owner;
-    const socket = open(origin, settings).setNoDelay(true).setKeepAlive(true, 60_000);
+    const socket = settings.connector.open(origin).setNoDelay(true).setKeepAlive(true, 60_000);
     this.transport = new SocketTransport(socket, new ClientConnection(settings.parser), settings, this);
+    this.transport.keepReadingAfterWriteFailure();
+    this.#idleTimeout = settings.idleTimeout;
     this.deadline.set(settings.connectTimeout);
     socket.once(origin.isSecure ? "secureConnect" : "connect", () => {
       this.#isConnected = true;
       this.deadline.clear();
       this.#user?.onReady();
     });
+  }
+
+  /** Whether it has been idle for too long. Its timer is late where the event loop was blocked. */
+  get isStale(): boolean {
+    return this.deadline.hasPassed;
+  }
+
+  /** A server that says how long it keeps an idle connection is believed, with a margin for the way there. */
+  obeyKeepAlive(headers: HeaderMap): void {
+    const seconds = /(?:^|[ ,;])timeout ?= ?"?(\d{1,9})/i.exec(headers.get("keep-alive")?.toString() ?? "")?.[1];
+    if (seconds === undefined) return;
+    const kept = Number(seconds) * 1000;
+    this.#idleTimeout = Math.min(this.#settings.idleTimeout, Math.max(kept - 1000, kept / 2));
   }
 
   assign(user: ConnectionUser): void {
@@ -76,6 +81,7 @@ export class PooledConnection implements TransportOwner {
     if (
       transport.connection.state !== "idle" ||
       transport.failure !== undefined ||
+      transport.writeFailure !== undefined ||
       transport.isEnded ||
       transport.socket.readableLength > 0
     ) {
@@ -83,7 +89,7 @@ export class PooledConnection implements TransportOwner {
       return;
     }
     this.isReused = true;
-    this.deadline.set(this.#settings.idleTimeout);
+    this.deadline.set(this.#idleTimeout);
     transport.socket.unref();
     this.#owner.onFree(this);
   }
@@ -102,8 +108,11 @@ export class PooledConnection implements TransportOwner {
   }
 
   onInput(): void {
-    if (this.#user !== undefined) this.#user.onChange();
-    else if (this.transport.connection.state !== "idle") this.transport.destroy();
+    const { transport } = this;
+    const isIdle = this.#user === undefined;
+    this.#user?.onChange();
+    // Once the server has closed, an unread body is all in memory, and need not keep its place in the pool.
+    if (isIdle ? transport.connection.state !== "idle" : transport.hasAllInput) transport.destroy();
   }
 
   onClose(): void {

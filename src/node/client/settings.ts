@@ -3,12 +3,13 @@ import { type ParserOptions, parserOptionsIn } from "../../http1/parse/rules.js"
 import { readLimit } from "../../internal/arguments.js";
 import { readTimeout } from "../transport/deadline.js";
 import type { TransportSettings } from "../transport/socket-transport.js";
+import { Connector } from "./connector.js";
 
 /** Options for a {@link Client}. Times are in milliseconds, and `Infinity` lifts a time or a limit. */
 export interface ClientOptions extends ParserOptions {
   /** Options of `tls.connect`, such as `ca`. Certificates are verified unless these say otherwise. */
   tls?: ConnectionOptions | undefined;
-  /** The most connections to one origin. Further requests wait. 256. */
+  /** The most connections to one origin. Further requests wait. 10,000, which is as many as `serve` accepts. */
   maxConnections?: number | undefined;
   /** The most requests that wait for a connection to one origin. Further ones fail with `pool-full`. 1,024. */
   maxWaiting?: number | undefined;
@@ -16,19 +17,19 @@ export interface ClientOptions extends ParserOptions {
   connectTimeout?: number | undefined;
   /** For the head of the final response, once the request is sent. 60 s. */
   headTimeout?: number | undefined;
-  /** For the next piece of a response's body, while a reader waits for it. 60 s. */
+  /** For the next piece of a response's body, while a reader waits for it. Any progress of the upload counts too. 60 s. */
   bodyTimeout?: number | undefined;
   /** For the server to take more of a request. 60 s. */
   writeTimeout?: number | undefined;
   /** For 100 Continue, after which the body is sent anyway. 1 s. */
   continueTimeout?: number | undefined;
-  /** How long an unused connection is kept. 4 s, just under what Node's own server allows. */
+  /** How long an unused connection is kept. 4 s, or less where the server's `Keep-Alive` field says so. */
   idleTimeout?: number | undefined;
 }
 
 export interface ClientSettings extends TransportSettings {
   readonly parser: ParserOptions;
-  readonly tls: ConnectionOptions | undefined;
+  readonly connector: Connector;
   readonly maxConnections: number;
   readonly maxWaiting: number;
   readonly connectTimeout: number;
@@ -52,9 +53,10 @@ const OPTIONS: readonly (keyof ClientOptions)[] = [
 export function clientSettings(options: ClientOptions): ClientSettings {
   return {
     parser: parserOptionsIn(options, false, OPTIONS),
-    tls: options.tls,
+    connector: new Connector(options.tls),
+    minBodyRate: 0,
     peer: { name: "server", failed: 502, slow: 504 },
-    maxConnections: readLimit("maxConnections", options.maxConnections, 256, 1),
+    maxConnections: readLimit("maxConnections", options.maxConnections, 10_000, 1),
     maxWaiting: readLimit("maxWaiting", options.maxWaiting, 1024),
     connectTimeout: readTimeout("connectTimeout", options.connectTimeout, 10_000),
     headTimeout: readTimeout("headTimeout", options.headTimeout, 60_000),

@@ -5,6 +5,7 @@ import { HttpError } from "../../error/http-error.js";
 import { reportError } from "../../handler/failure.js";
 import type { Handler } from "../../handler/handler.js";
 import { invalidArgument, LONGEST_DELAY, readLimit } from "../../internal/arguments.js";
+import { messageOf } from "../../internal/built-ins.js";
 import { Acceptor } from "./acceptor.js";
 import { type ServeOptions, serverSettings } from "./settings.js";
 
@@ -22,7 +23,7 @@ export interface Server {
   readonly port: number;
   /** Its origin, such as `http://127.0.0.1:8080`. */
   readonly url: string;
-  /** Stops accepting, closes idle connections, lets exchanges in flight finish, and resolves once all are closed. */
+  /** Stops accepting, closes idle connections, answers the requests that have arrived, and resolves once all are closed. */
   close(options?: CloseOptions): Promise<void>;
 }
 
@@ -53,14 +54,16 @@ export async function serve(handler: Handler, options: ServeOptions = {}): Promi
   let acceptor: Acceptor;
   try {
     const handshakeTimeout = Math.min(settings.headTimeout, LONGEST_DELAY);
+    // Node takes a list of protocols or a callback, and not both.
+    const protocols = options.tls?.ALPNCallback ? {} : { ALPNProtocols: ["http/1.1", "http/1.0"] };
     acceptor = new Acceptor(
       listener,
-      options.tls && createTlsServer({ ALPNProtocols: ["http/1.1", "http/1.0"], handshakeTimeout, ...options.tls }),
+      options.tls && createTlsServer({ ...protocols, handshakeTimeout, ...options.tls }),
       settings,
     );
     await listen(listener, options);
   } catch (cause) {
-    throw new HttpError(`The server cannot start: ${cause instanceof Error ? cause.message : cause}`, {
+    throw new HttpError(`The server cannot start: ${messageOf(cause)}`, {
       code: "connection-failed",
       cause,
     });

@@ -2,10 +2,10 @@ import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { HttpError } from "../../error/http-error.js";
 import { responseForRefusal } from "../../handler/failure.js";
-import { PEER } from "../../handler/handler.js";
 import { isInHead } from "../../http1/connection/connection.js";
 import { ServerConnection } from "../../http1/connection/server-connection.js";
 import { Extensions } from "../../message/extensions.js";
+import { PEER } from "../../message/peer.js";
 import { Deadline } from "../transport/deadline.js";
 import { sendSmall } from "../transport/outgoing-body.js";
 import { peerOf } from "../transport/peer.js";
@@ -33,7 +33,9 @@ export class Session implements TransportOwner, SenderHost {
   #sender: SocketSender | undefined;
   #isReading = false;
   #isWaitingForHandler = false;
-  #drainBudget = 0;
+  /** Once the server is closing: how much of the input had arrived in time. */
+  #lastByte: number | undefined;
+  #isShutDown = false;
   #onSwitch: ((connection: Duplex) => void) | undefined;
 
   /** `socket` is `tcp` itself, or the TLS socket over it. */
@@ -47,10 +49,23 @@ export class Session implements TransportOwner, SenderHost {
     this.#deadline.set(settings.headTimeout);
   }
 
-  /** Ends the connection now where it is idle, and else after the current exchange. */
+  /** Answers the requests that have arrived, and then ends the connection. */
   shutDown(): void {
-    this.transport.connection.disableKeepAlive();
-    if (this.#phase === "idle") this.#close(this.transport.socket.bytesWritten > 0 ? LINGER_MS : 0);
+    this.#lastByte = this.transport.received;
+    // Requests may be waiting in the kernel. They are read in the next turn, which may only begin after this one's end.
+    setImmediate(() =>
+      setImmediate(() => {
+        this.#lastByte = this.transport.received;
+        if (this.#phase === "idle") this.#readRequests();
+        if (this.#phase === "idle") this.#close(this.transport.socket.bytesWritten > 0 ? LINGER_MS : 0);
+        this.#isShutDown = true;
+      }),
+    );
+  }
+
+  endsAfter(bytes: number): boolean {
+    const { received, connection } = this.transport;
+    return this.#lastByte !== undefined && received - connection.unreadBytes + bytes >= this.#lastByte;
   }
 
   onInput(): void {
@@ -81,7 +96,7 @@ export class Session implements TransportOwner, SenderHost {
   onAnswered(onSwitch: ((connection: Duplex) => void) | undefined): void {
     const incoming = this.#sender?.incoming;
     this.#onSwitch = onSwitch;
-    if (incoming === undefined || incoming.isComplete) {
+    if (incoming === undefined || incoming.hasArrived) {
       this.#proceed();
       return;
     }
@@ -89,7 +104,6 @@ export class Session implements TransportOwner, SenderHost {
       new HttpError("The response was sent before the request's body had been read.", { code: "body-cancelled" }),
     );
     this.#phase = "draining";
-    this.#drainBudget = this.settings.maxDrainBytes;
     this.#deadline.set(this.settings.bodyTimeout);
     this.#drain();
   }
@@ -126,21 +140,21 @@ export class Session implements TransportOwner, SenderHost {
       this.#phase = "head";
     } else if (connection.state === "closed") {
       this.#close(0);
+    } else if (this.#isShutDown) {
+      this.#close(LINGER_MS);
     }
   }
 
+  /** A response that did not say `close` has promised this, so it is limited by time alone. */
   #drain(): void {
     const { transport } = this;
     try {
-      while (this.#drainBudget >= 0 && transport.connection.state !== "closed") {
-        const before = transport.connection.unreadBytes;
+      while (transport.connection.state !== "closed") {
         const event = transport.next();
-        this.#drainBudget -= before - transport.connection.unreadBytes;
-        if (event?.type === "end") {
-          this.#proceed();
-          return;
-        }
-        if (event === undefined && this.#drainBudget >= 0) return;
+        if (event === undefined) return;
+        if (event.type !== "end") continue;
+        this.#proceed();
+        return;
       }
     } catch {
       // The request has been answered, so a fault in the rest of it only ends the connection.

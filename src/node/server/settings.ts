@@ -23,13 +23,18 @@ export interface ServeOptions extends ParserOptions {
   headTimeout?: number | undefined;
   /** For the next piece of a request's body, while the handler waits for it. 60 s. */
   bodyTimeout?: number | undefined;
+  /**
+   * The fewest bytes a second at which a request's body must come, on average, while the handler waits for it. The first
+   * three seconds are free. Off by default, since a client may stream on purpose as things happen.
+   */
+  minBodyRate?: number | undefined;
   /** Between requests on one connection. 75 s, which outlasts the pools of common proxies. */
   idleTimeout?: number | undefined;
   /** For a client to take more of a response. 60 s. */
   writeTimeout?: number | undefined;
   /** How long a client that has closed its side waits for the next bytes of a response before it counts as gone. 400 ms. */
   halfCloseTimeout?: number | undefined;
-  /** How much of an unread body is thrown away to keep a connection. With more, the connection is closed. 256 KiB. */
+  /** How much of an unread body is thrown away to keep a connection. With more, the response says that it closes. 256 KiB. */
   maxDrainBytes?: number | undefined;
   /** Connections beyond this are closed at once. 10,000. */
   maxConnections?: number | undefined;
@@ -54,6 +59,7 @@ const OPTIONS: readonly (keyof ServeOptions)[] = [
   "onError",
   "headTimeout",
   "bodyTimeout",
+  "minBodyRate",
   "idleTimeout",
   "writeTimeout",
   "halfCloseTimeout",
@@ -70,6 +76,7 @@ export function serverSettings(handler: Handler, options: ServeOptions): ServerS
     peer: { name: "client", failed: 400, slow: 408 },
     headTimeout: readTimeout("headTimeout", options.headTimeout, 30_000),
     bodyTimeout: readTimeout("bodyTimeout", options.bodyTimeout, 60_000),
+    minBodyRate: readLimit("minBodyRate", options.minBodyRate, 0),
     idleTimeout: readTimeout("idleTimeout", options.idleTimeout, 75_000),
     writeTimeout: readTimeout("writeTimeout", options.writeTimeout, 60_000),
     halfCloseTimeout: readTimeout("halfCloseTimeout", options.halfCloseTimeout, 400),

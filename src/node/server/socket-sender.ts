@@ -1,5 +1,5 @@
 import type { Duplex } from "node:stream";
-import type { Body } from "../../body/body.js";
+import { type Body, isWhole } from "../../body/body.js";
 import { offersUpgrade } from "../../connection/upgrade.js";
 import type { HttpError } from "../../error/http-error.js";
 import { Exchange, type ResponseSender } from "../../handler/exchange.js";
@@ -28,6 +28,8 @@ export interface SenderHost {
   readonly settings: ServerSettings;
   /** What every request on the connection starts with. */
   readonly extensions: Extensions;
+  /** Whether the server is closing, and no further request had arrived behind this many more bytes. */
+  endsAfter(bytes: number): boolean;
   /** The exchange begins or stops waiting for the handler or its body, rather than for the client. */
   onWait(isWaiting: boolean): void;
   /** The response is all written. `onSwitch` is there where the connection is now to be handed over. */
@@ -43,14 +45,12 @@ export class SocketSender implements ResponseSender {
   readonly #state = new ExchangeState();
   readonly #exchange: Exchange;
   readonly #request: Request<Body>;
-  readonly #declaredLength: number;
   #onConnection: ((connection: Duplex) => void) | undefined;
 
   constructor(host: SenderHost, { message, framing }: HeadEvent<Request>) {
     const { transport } = host;
     this.#host = host;
     this.#exchange = new Exchange(this, this.#state, host.settings.onError);
-    this.#declaredLength = framing.kind === "length" ? framing.length : 0;
     let body = readWholeBody(transport, framing);
     if (body === undefined) {
       this.incoming = new IncomingBody(transport, framing, { onWait: () => this.#inviteBody() });
@@ -90,10 +90,11 @@ export class SocketSender implements ResponseSender {
     transport.flush();
   }
 
-  send({ kind, response, length, content }: ResponsePlan): Promise<void> | undefined {
+  send(plan: ResponsePlan): Promise<void> | undefined {
+    const { kind, response, length, content } = plan;
     const host = this.#host;
     const { transport } = host;
-    if (!this.#canReadRest()) transport.connection.disableKeepAlive();
+    if (this.#isLast(plan)) transport.connection.disableKeepAlive();
     transport.writer.head(response, length, response.headers.has("date") ? "" : dateLine());
     if (kind === "switch") {
       transport.send();
@@ -120,12 +121,14 @@ export class SocketSender implements ResponseSender {
     if (this.#host.transport.connection.isWaitingForContinue) this.#exchange.sendInterim(new Response({ status: 100 }));
   }
 
-  /** Whether the rest of the request's body will be read, by the handler or to keep the connection. */
-  #canReadRest(): boolean {
+  /** A response must say so if the connection ends with it, or the client's next request would be lost. */
+  #isLast({ response, content }: ResponsePlan): boolean {
     const { incoming } = this;
-    if (incoming === undefined || incoming.isComplete) return true;
-    const isAbandoned = !incoming.body.isUsed || incoming.isStopped;
-    return !incoming.hasTimedOut && !(isAbandoned && this.#declaredLength > this.#host.settings.maxDrainBytes);
+    const rest = incoming?.restLength() ?? 0;
+    if (this.#host.endsAfter(rest) || incoming?.hasTimedOut) return true;
+    if (incoming === undefined || rest <= this.#host.settings.maxDrainBytes) return false;
+    const isStillRead = response.status.isSuccess && !isWhole(content) && incoming.body.isUsed && !incoming.isStopped;
+    return !isStillRead;
   }
 
   #complete(): void {

@@ -19,6 +19,10 @@ export class Deadline {
     this.#onExpiry = onExpiry;
   }
 
+  get hasPassed(): boolean {
+    return this.#due <= performance.now();
+  }
+
   set(milliseconds: number): void {
     this.#due = performance.now() + milliseconds;
     if (this.#due < this.#timerDue) this.#arm(milliseconds);

@@ -1,6 +1,6 @@
 import { Body, bodyFromSource } from "../../body/body.js";
 import type { ChunkSource } from "../../body/chunk-source.js";
-import { concatBytes } from "../../bytes/byte-buffer.js";
+import { concatBytes, withOwnBuffer } from "../../bytes/byte-buffer.js";
 import { HttpError } from "../../error/http-error.js";
 import type { Framing } from "../../http1/events.js";
 import { Deadline } from "./deadline.js";
@@ -23,30 +23,41 @@ export function readWholeBody(transport: AnyTransport, framing: Framing): Body |
   if (framing.kind !== "length" || transport.connection.unreadBytes < framing.length) return undefined;
   const pieces: Uint8Array[] = [];
   for (let event = transport.next(); event?.type === "data"; event = transport.next()) pieces.push(event.bytes);
-  return Body.from(pieces.length > 1 ? concatBytes(pieces) : pieces[0]);
+  return Body.from(pieces.length > 1 ? concatBytes(pieces) : pieces[0] && withOwnBuffer(pieces[0]));
 }
+
+/** How long a body may be waited for before `minBodyRate` counts, unless `bodyTimeout` is shorter. */
+const GRACE_MS = 3000;
 
 /** A body that is still arriving. Its bytes wait in the connection, and only a read takes them out. */
 export class IncomingBody implements ChunkSource {
   readonly body: Body;
   readonly #transport: AnyTransport;
   readonly #listener: BodyListener;
-  readonly #deadline: Deadline;
+  readonly #deadline = new Deadline(() => this.#expire());
+  /** What `restLength` has taken from the connection and no read has had yet, the last first. */
+  #taken: Uint8Array[] = [];
+  /** How many bytes are still on the connection. For chunks, that is not known before their end. */
+  #rest: number;
+  #hasArrived = false;
+  /** How much longer the peer may keep a reader waiting. Each byte earns it more, at `minBodyRate`. */
+  #allowance: number;
   #wake: (() => void) | undefined;
   #isOver = false;
   #failure: { readonly error: unknown } | undefined;
 
   constructor(transport: AnyTransport, framing: Framing, listener: BodyListener) {
-    this.body = bodyFromSource(this, framing.kind === "length" ? framing.length : undefined);
+    const length = framing.kind === "length" ? framing.length : undefined;
+    this.body = bodyFromSource(this, length);
+    this.#rest = length ?? Number.POSITIVE_INFINITY;
     this.#transport = transport;
     this.#listener = listener;
-    this.#deadline = new Deadline(() =>
-      this.cancel(transport.timeout("sent no more of the body", "bodyTimeout", transport.settings.bodyTimeout)),
-    );
+    this.#allowance = transport.settings.minBodyRate > 0 ? GRACE_MS : Number.POSITIVE_INFINITY;
   }
 
-  get isComplete(): boolean {
-    return this.#isOver && this.#failure === undefined;
+  /** Whether all of the body has been taken from the connection. */
+  get hasArrived(): boolean {
+    return this.#hasArrived;
   }
 
   get isStopped(): boolean {
@@ -57,17 +68,30 @@ export class IncomingBody implements ChunkSource {
     return this.#failure?.error instanceof HttpError && this.#failure.error.code === "timeout";
   }
 
+  /** How many bytes are still to be taken from the connection: `Infinity` for chunks whose end has not come. */
+  restLength(): number {
+    if (this.#rest !== Number.POSITIVE_INFINITY) return this.#rest;
+    const arrived: Uint8Array[] = [];
+    try {
+      for (let bytes = this.#next(); bytes !== undefined; bytes = this.#next()) arrived.push(bytes);
+    } catch {
+      // The parser throws the same for the next read.
+    }
+    this.#taken = [...arrived.reverse(), ...this.#taken];
+    this.wake();
+    return this.#rest;
+  }
+
   async read(): Promise<Uint8Array | undefined> {
-    const transport = this.#transport;
     try {
       while (!this.#isOver) {
-        const event = transport.next();
-        if (event?.type === "data") return event.bytes;
-        if (event !== undefined) {
+        const bytes = this.#taken.pop() ?? this.#next();
+        if (bytes !== undefined) return withOwnBuffer(bytes);
+        if (this.#hasArrived) {
           this.#finish();
           this.#listener.onEnd?.();
-        } else if (transport.failure !== undefined) {
-          throw transport.failure;
+        } else if (this.#transport.failure !== undefined) {
+          throw this.#transport.failure;
         } else {
           await this.#input();
         }
@@ -93,12 +117,35 @@ export class IncomingBody implements ChunkSource {
     this.#listener.onStop?.();
   }
 
-  #input(): Promise<void> {
-    this.#deadline.set(this.#transport.settings.bodyTimeout);
-    return new Promise((resolve) => {
+  #next(): Uint8Array | undefined {
+    const event = this.#hasArrived ? undefined : this.#transport.next();
+    if (event?.type === "data") {
+      const { minBodyRate, bodyTimeout } = this.#transport.settings;
+      // A fast start buys no more than bodyTimeout.
+      if (minBodyRate > 0)
+        this.#allowance = Math.min(this.#allowance + (event.bytes.length * 1000) / minBodyRate, bodyTimeout);
+      this.#rest -= event.bytes.length;
+      return event.bytes;
+    }
+    if (event !== undefined) [this.#hasArrived, this.#rest] = [true, 0];
+    return undefined;
+  }
+
+  async #input(): Promise<void> {
+    const start = performance.now();
+    this.#deadline.set(Math.max(0, Math.min(this.#allowance, this.#transport.settings.bodyTimeout)));
+    await new Promise<void>((resolve) => {
       this.#wake = resolve;
       this.#listener.onWait?.();
     });
+    this.#allowance -= performance.now() - start;
+  }
+
+  #expire(): void {
+    const { bodyTimeout, minBodyRate, peer } = this.#transport.settings;
+    const message = `The ${peer.name} sent the body at less than ${minBodyRate} bytes a second (minBodyRate).`;
+    if (this.#allowance < bodyTimeout) this.cancel(new HttpError(message, { code: "timeout", status: peer.slow }));
+    else this.cancel(this.#transport.timeout("sent no more of the body", "bodyTimeout", bodyTimeout));
   }
 
   #finish(): void {

@@ -6,14 +6,14 @@ import type { AnyTransport } from "./socket-transport.js";
 /** More is written in slices, so that a slow reader shows progress, and no write holds much memory. */
 const SLICE_BYTES = 128 * 1024;
 
-export function isSmall(content: Content): content is WholeContent {
-  return isWhole(content) && content.length <= SLICE_BYTES;
+export function isSmall(content: Content, sliceBytes = SLICE_BYTES): content is WholeContent {
+  return isWhole(content) && content.length <= sliceBytes;
 }
 
-export function slicesOf(chunk: Uint8Array): Uint8Array[] {
-  if (chunk.length <= SLICE_BYTES) return [chunk];
-  const count = Math.ceil(chunk.length / SLICE_BYTES);
-  return Array.from({ length: count }, (_, at) => chunk.subarray(at * SLICE_BYTES, (at + 1) * SLICE_BYTES));
+export function slicesOf(chunk: Uint8Array, sliceBytes = SLICE_BYTES): Uint8Array[] {
+  if (chunk.length <= sliceBytes) return [chunk];
+  const count = Math.ceil(chunk.length / sliceBytes);
+  return Array.from({ length: count }, (_, at) => chunk.subarray(at * sliceBytes, (at + 1) * sliceBytes));
 }
 
 /** Ends a message with its last bytes, in one write with whatever of it is still in the writer. */
@@ -39,8 +39,8 @@ export async function sendStream(
   while (!writer.isFull) {
     const chunk = await source.read();
     if (chunk === undefined) break;
-    onWait?.(false);
     for (const slice of slicesOf(chunk)) {
+      onWait?.(false);
       writer.data(slice);
       // The peer may answer the last bytes at once, so the message must have ended by the time that they go out.
       if (writer.isFull) break;

@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import type { Peer } from "../../handler/handler.js";
+import type { Peer } from "../../message/peer.js";
 
 export function peerOf(socket: Socket): Peer {
   return Object.freeze({

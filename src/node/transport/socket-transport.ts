@@ -7,6 +7,8 @@ import { HttpError } from "../../error/http-error.js";
 import { type Connection, writerOf } from "../../http1/connection/connection.js";
 import type { MessageWriter, Piece } from "../../http1/connection/message-writer.js";
 import type { ParserEvent } from "../../http1/events.js";
+import { messageOf } from "../../internal/built-ins.js";
+import { hasMembers } from "../../internal/plain-object.js";
 import type { Message } from "../../message/message.js";
 import { afterReads, holdWrites } from "./batch.js";
 import { Deadline } from "./deadline.js";
@@ -25,6 +27,8 @@ export interface TransportSettings {
   /** Whom the other end is called in errors, and the statuses that its faults get. */
   readonly peer: { readonly name: string; readonly failed: number; readonly slow: number };
   readonly bodyTimeout: number;
+  /** In bytes a second, or 0 for none. */
+  readonly minBodyRate: number;
   readonly writeTimeout: number;
 }
 
@@ -51,8 +55,12 @@ export class SocketTransport<
   failure: HttpError | undefined;
   /** How many bytes the peer has sent. */
   received = 0;
+  /** Why nothing more can be written, where `keepReadingAfterWriteFailure` has kept the socket. */
+  writeFailure: HttpError | undefined;
   /** Whether the peer has closed its side. */
   isEnded = false;
+  /** Whether that close has been found clean, and the connection has been told of it. */
+  hasAllInput = false;
   /** Set where the end of the input is the end of a body, so that it must not be mistaken. */
   readsToClose = false;
   readonly #owner: TransportOwner;
@@ -84,6 +92,21 @@ export class SocketTransport<
     socket.on("data", this.#receive).on("end", this.#receiveEnd).on("error", this.#close).on("close", this.#close);
   }
 
+  /**
+   * Node destroys a socket when a write fails, and with it whatever has arrived unread. A server that refuses an upload
+   * often closes at once, and its answer is then just that. After this call, a failed write only ends the writing.
+   */
+  keepReadingAfterWriteFailure(): void {
+    const { socket } = this;
+    const { _write: write, _writev: writeMany } = socket;
+    const noting = (done: () => void) => (error?: Error | null) => {
+      if (error) this.writeFailure ??= this.#failureFor(error);
+      done();
+    };
+    socket._write = (chunk, encoding, done) => write.call(socket, chunk, encoding, noting(done));
+    if (writeMany !== undefined) socket._writev = (chunks, done) => writeMany.call(socket, chunks, noting(done));
+  }
+
   /** Whether the socket has asked for a pause in writing. */
   get isCongested(): boolean {
     return this.socket.writableNeedDrain;
@@ -99,7 +122,7 @@ export class SocketTransport<
   send(): void {
     const { socket } = this;
     const pieces = this.writer.take();
-    if (!socket.writable || pieces.length === 0) return;
+    if (!socket.writable || this.writeFailure !== undefined || pieces.length === 0) return;
     holdWrites(socket);
     if (pieces.length > 1 && pieces.every(isCheapToCopy)) {
       socket.write(concatBytes(pieces, Buffer.allocUnsafe));
@@ -130,7 +153,8 @@ export class SocketTransport<
       });
       this.#writeDeadline.clear();
     }
-    if (this.failure !== undefined) throw this.failure;
+    const failure = this.failure ?? this.writeFailure;
+    if (failure !== undefined) throw failure;
   }
 
   /** Sends what is pending, and closes this side. Input is thrown away from now on, so that it cannot cause a reset. */
@@ -216,29 +240,33 @@ export class SocketTransport<
 
   #passEnd(): void {
     if (this.#isDiscarding || this.failure !== undefined) return;
+    // A write that met a reset has used the error up. EPIPE means that the peer closed properly before that.
+    const cause = this.writeFailure?.cause;
+    if (hasMembers(cause) && cause.code !== "EPIPE") {
+      this.destroy(this.writeFailure);
+      return;
+    }
+    this.hasAllInput = true;
     this.connection.end();
     this.#owner.onInput();
   }
 
   readonly #close = (cause?: Error | boolean): void => {
     if (this.failure !== undefined) return;
-    const { name, failed } = this.settings.peer;
-    if (cause instanceof HttpError) this.failure = cause;
-    else if (typeof cause === "object")
-      this.failure = new HttpError(`The connection to the ${name} failed: ${cause.message}`, {
-        code: "connection-failed",
-        status: failed,
-        cause,
-      });
-    else
-      this.failure = new HttpError(`The connection to the ${name} is closed.`, {
-        code: "connection-closed",
-        status: failed,
-      });
+    this.failure = this.#failureFor(cause);
     this.#writeDeadline.dispose();
     this.#onDrain?.();
     this.#owner.onClose(this.failure);
   };
+
+  #failureFor(cause: Error | boolean | undefined): HttpError {
+    if (cause instanceof HttpError) return cause;
+    const { name, failed: status } = this.settings.peer;
+    if (typeof cause !== "object")
+      return new HttpError(`The connection to the ${name} is closed.`, { code: "connection-closed", status });
+    const message = `The connection to the ${name} failed: ${messageOf(cause)}`;
+    return new HttpError(message, { code: "connection-failed", status, cause });
+  }
 
   #resume(): void {
     this.#isPaused = false;

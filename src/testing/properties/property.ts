@@ -1,8 +1,10 @@
 /** Runs a property, and turns its failure into an error that is safe to print. */
+
 import fc, { type Arbitrary } from "fast-check";
 import { escapeBytes } from "../../bytes/display.js";
 import { HttpError } from "../../error/http-error.js";
 import { invalidArgument, wrongType } from "../../internal/arguments.js";
+import { isError } from "../../internal/built-ins.js";
 import { show } from "../shown.js";
 
 /** How a ready property runs. All default to fast-check's global settings. */
@@ -32,11 +34,11 @@ export function checkFunction(name: string, given: unknown): void {
 
 /** Another's error may quote the input, so it is escaped and never passed on as a cause. */
 export function describeError(error: unknown): string {
-  return error instanceof Error ? escapeBytes(String(error)) : show(error);
+  return isError(error) ? escapeBytes(String(error)) : show(error);
 }
 
 function describeCrash(error: unknown): string {
-  const stack = error instanceof Error ? (error.stack ?? "") : "";
+  const stack = isError(error) ? (error.stack ?? "") : "";
   const frame = stack.split("\n").find((line) => line.startsWith("    at "));
   return `The function threw ${describeError(error)}${frame ? ` (${escapeBytes(frame.trim())})` : ""}`;
 }

@@ -1,5 +1,6 @@
 import type { HeaderMap } from "../../header/header-map.js";
 import { wrongType } from "../../internal/arguments.js";
+import { isDate } from "../../internal/built-ins.js";
 import { Method, type MethodInput } from "../../method/method.js";
 import {
   type EntityTag,
@@ -95,7 +96,5 @@ export function evaluatePreconditions(
 export function permitsRange(headers: HeaderMap, current: Current): boolean {
   const validator = tryReadHeader(headers, IfRange);
   if (validator === undefined) return !headers.has(IfRange.name);
-  return validator instanceof Date
-    ? validator.getTime() === current.modified
-    : matchesStrongly(validator, current.etag);
+  return isDate(validator) ? validator.getTime() === current.modified : matchesStrongly(validator, current.etag);
 }

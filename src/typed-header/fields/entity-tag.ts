@@ -1,5 +1,6 @@
 import { skipBlanks } from "../../bytes/grammar.js";
 import { HeaderValue } from "../../header/header-value.js";
+import { isDate } from "../../internal/built-ins.js";
 import { checkProperties, checkString, isOn, unwritable } from "../grammar/checks.js";
 import { formatEach, parseEach, singletonField } from "../grammar/field-shape.js";
 import type { FieldLines, TypedHeader } from "../typed-header.js";
@@ -94,7 +95,7 @@ export const IfRange: TypedHeader<EntityTag | Date, EntityTagInput | Date> = /* 
     expected: "one entity tag in double quotes, or one date",
     parse: (text: string) => parseEntityTag(text) ?? parseHttpDate(text),
     format(validator: EntityTagInput | Date): string {
-      if (validator instanceof Date) return formatHttpDate(validator);
+      if (isDate(validator)) return formatHttpDate(validator);
       if (entityTagOf(validator).weak) throw unwritable("If-Range cannot carry a weak tag. Ask for the whole instead.");
       return formatEntityTag(validator);
     },

@@ -1,4 +1,5 @@
 import { wrongType } from "../../internal/arguments.js";
+import { isDate } from "../../internal/built-ins.js";
 import { dateOf, monthNumber } from "../grammar/calendar.js";
 import { unwritable } from "../grammar/checks.js";
 import { singletonField } from "../grammar/field-shape.js";
@@ -34,7 +35,7 @@ export function parseHttpDate(text: string): Date | undefined {
 }
 
 export function checkDate(subject: string, date: Date): Date {
-  if (!(date instanceof Date)) throw wrongType(subject, "a Date", date, "invalid-header-value");
+  if (!isDate(date)) throw wrongType(subject, "a Date", date, "invalid-header-value");
   const year = date.getUTCFullYear();
   if (year >= 0 && year <= 9999) return date;
   throw unwritable(`${subject} must be a valid Date in the years 0 to 9999.`);

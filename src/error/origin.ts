@@ -1,0 +1,13 @@
+import { HttpError } from "./http-error.js";
+
+const IN_RESPONSE = /* @__PURE__ */ Symbol.for("hopwire.in-response");
+
+/** Notes that an error is about a response from another server. Its 4xx status is then no answer for our own client. */
+export function aboutResponse<E>(error: E): E {
+  if (error instanceof HttpError) Reflect.defineProperty(error, IN_RESPONSE, { value: true });
+  return error;
+}
+
+export function isAboutResponse(error: HttpError): boolean {
+  return IN_RESPONSE in error;
+}

@@ -1,0 +1,60 @@
+// What comes from another realm, or from a second installed copy of the package.
+import { runInNewContext } from "node:vm";
+import { HeaderMap, HttpError, Request, Response } from "hopwire";
+import { App, TestClient } from "hopwire/app";
+import { ABORT_SIGNAL, form, json, PEER, ValidationError } from "hopwire/body";
+import { toFetchHandler } from "hopwire/fetch";
+import { evaluatePreconditions, LastModified, writeHeader } from "hopwire/headers";
+import { reverseProxy } from "hopwire/proxy";
+import { expect, test, vi } from "vitest";
+
+const second = {
+  ...(await import("../dist/index.js")),
+  ...(await import("../dist/body.js")),
+  ...(await import("../dist/app.js")),
+};
+const call = (handler, onError) => toFetchHandler(handler, { onError })(new globalThis.Request("https://a/"));
+
+test("errors are recognised across copies, and a user's subclass only by itself", async () => {
+  class Mine extends HttpError {}
+  const errors = [new second.HttpError("a"), new second.ValidationError([]), new Mine("a"), new Error("a")];
+  const kinds = errors.map((error) =>
+    [HttpError, ValidationError, Mine].map((type) => +(error instanceof type)).join(""),
+  );
+  expect([second.HttpError === HttpError, ...kinds]).toEqual([false, "100", "110", "101", "000"]);
+  expect((await call(() => Promise.reject(new second.HttpError("Gone.", { status: 404 })))).status).toBe(404);
+  const busy = new second.AppError("Busy.", { status: 409, headers: { "Retry-After": 5 } });
+  const { status, headers } = await new TestClient(new App().get("/", () => Promise.reject(busy))).get("/");
+  expect([status, `${headers.get("retry-after")}`]).toEqual([409, "5"]);
+});
+
+test("the built-in keys are the same in each copy", () => {
+  expect([second.PEER === PEER, second.ABORT_SIGNAL === ABORT_SIGNAL]).toEqual([true, true]);
+});
+
+test("a message or a value of the other copy is refused, and the error says why", async () => {
+  const onError = vi.fn();
+  const foreign = () => new second.Response();
+  for (const handler of [
+    foreign,
+    new App({ onError }).get("/", foreign).handle,
+    new App({ onError }).use(() => foreign).handle,
+  ])
+    expect((await call(handler, onError)).status).toBe(500);
+  expect(onError.mock.calls.map(([{ message }]) => message.includes("second copy"))).toEqual([true, true, true]);
+  expect(() => new HeaderMap(new second.HeaderMap({ A: "1" }))).toThrow(/second copy/);
+  expect(() => new Request({ target: second.Uri.from("/") })).toThrow(/second copy/);
+  expect(() => new Response({ status: second.StatusCode.OK })).toThrow(/second copy/);
+});
+
+test("a Date or an Error of another realm is one", async () => {
+  const date = runInNewContext("new Date(0)");
+  expect(`${writeHeader(new HeaderMap(), LastModified, date).get("last-modified")}`).toContain("1970");
+  expect(form().encode({ date }).content).toContain("1970");
+  expect(() => json().encode(runInNewContext("new Date(NaN)"))).toThrow(/invalid Date/);
+  const headers = { "If-Modified-Since": "Thu, 01 Jan 1970 00:00:00 GMT" };
+  expect(Number(evaluatePreconditions(new Request({ target: "/", headers }), { lastModified: date }))).toBe(304);
+  const slow = runInNewContext("Object.assign(new Error('slow'), { name: 'TimeoutError' })");
+  const proxy = reverseProxy({ upstream: "http://a", send: () => Promise.reject(slow), onError() {} });
+  expect((await call(proxy)).status).toBe(504);
+});

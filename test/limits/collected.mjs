@@ -1,0 +1,61 @@
+// What a garbage collection must free, and what it must not. Needs --expose-gc.
+import { setTimeout as sleep } from "node:timers/promises";
+import { Request, Response } from "hopwire";
+import { App, timeout } from "hopwire/app";
+import { ABORT_SIGNAL, Body } from "hopwire/body";
+import { fromFetchHandler, fromFetchRequest } from "hopwire/fetch";
+
+async function collect() {
+  for (let round = 0; round < 3; round++) {
+    globalThis.gc();
+    await sleep(10);
+  }
+  return process.memoryUsage().heapUsed;
+}
+
+function requestWith(signal) {
+  const request = new Request({ target: "/", headers: { Host: "a" }, body: Body.from() });
+  request.extensions.set(ABORT_SIGNAL, signal);
+  return request;
+}
+
+async function bytesLeftByTimeout(signalOf) {
+  const { handle } = new App().use(timeout(60_000)).get("/", async ({ request }) => {
+    request.extensions.get(ABORT_SIGNAL).addEventListener("abort", () => request);
+    return new Response();
+  });
+  const before = await collect();
+  for (let count = 0; count < 5000; count++) await handle(requestWith(signalOf()));
+  return Math.round(((await collect()) - before) / 5000);
+}
+
+/** `start` gets a signal, and a function to pass the signal that should follow it. */
+async function isAbortHeard(start) {
+  const controller = new AbortController();
+  let isHeard = false;
+  const kept = await start(controller.signal, (signal) => signal.addEventListener("abort", () => (isHeard = true)));
+  await collect();
+  controller.abort();
+  return isHeard && kept !== null;
+}
+
+const shared = new AbortController().signal;
+const pending = (listen) => (request) => new Promise(() => listen(request.signal));
+const streaming = (listen) => (request) => listen(request.signal) ?? new globalThis.Response(new ReadableStream());
+console.log(
+  JSON.stringify({
+    leftByTimeout: [
+      await bytesLeftByTimeout(() => new AbortController().signal),
+      await bytesLeftByTimeout(() => shared),
+    ],
+    heard: [
+      await isAbortHeard((signal, listen) => void fromFetchHandler(pending(listen))(requestWith(signal))),
+      await isAbortHeard((signal, listen) => fromFetchHandler(streaming(listen))(requestWith(signal))),
+      await isAbortHeard((signal, listen) => {
+        const request = fromFetchRequest(new globalThis.Request("http://a/", { signal }));
+        listen(request.extensions.get(ABORT_SIGNAL));
+        return request;
+      }),
+    ],
+  }),
+);

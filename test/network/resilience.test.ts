@@ -1,0 +1,318 @@
+// No peer can stop a service, and nothing of one exchange shows in another.
+import { AsyncLocalStorage } from "node:async_hooks";
+import { spawn } from "node:child_process";
+import { getEventListeners, once } from "node:events";
+import http2 from "node:http2";
+import https from "node:https";
+import { setTimeout as sleep } from "node:timers/promises";
+import { gzipSync } from "node:zlib";
+import { Request, Response } from "hopwire";
+import { App, gzip } from "hopwire/app";
+import { Body, decodeBody, json, ndjson, SEND_INTERIM } from "hopwire/body";
+import { fromFetchHandler, toFetchHandler } from "hopwire/fetch";
+import { toNodeListener } from "hopwire/node";
+import { forwardRequest, reverseProxy } from "hopwire/proxy";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { z } from "zod";
+import { bytes } from "../support/bytes.js";
+import { dial, listen, startClient, startProxy, startScripted, startServer, until } from "../support/network.js";
+import { credentials } from "../support/tls.js";
+
+const get = (target, parts) => new Request({ target, ...parts });
+const GET = "GET / HTTP/1.1\r\nHost: a\r\n\r\n";
+const ok = (fields = "") => `HTTP/1.1 200 OK\r\n${fields}Content-Length: 2\r\n\r\nok`;
+const hello = () => new Response({ body: "hello" });
+const trusting = { tls: { ca: credentials.cert } };
+
+describe("memory and the process", () => {
+  test("gzip() takes little of a body that nobody reads", async () => {
+    let taken = 0;
+    async function* noise() {
+      for (; taken < 2 ** 27; taken += 65536) yield crypto.getRandomValues(new Uint8Array(65536));
+    }
+    const handler = gzip()(() => new Response({ headers: { "Content-Type": "text/plain" }, body: noise() }));
+    const { body } = handler(get("/", { headers: { "Accept-Encoding": "gzip" } }));
+    await body[Symbol.asyncIterator]().next();
+    await sleep(300);
+    expect(taken).toBeLessThan(2 ** 20);
+  });
+
+  test("a compressed stream is inflated only as it is read", async () => {
+    let taken = 0;
+    async function* packed() {
+      const line = () => `"${Buffer.from(crypto.getRandomValues(new Uint8Array(2 ** 15))).toString("hex")}"\n`;
+      for (; taken < 2 ** 26; taken += 2 ** 16) yield gzipSync(line());
+    }
+    const headers = { "Content-Type": "application/x-ndjson", "Content-Encoding": "gzip" };
+    const { body } = await decodeBody(get("/", { headers, body: packed() }), ndjson());
+    await body.next();
+    await sleep(300);
+    expect(taken).toBeLessThan(2 ** 20);
+  });
+
+  test("an onError that rejects is reported in its turn", async () => {
+    const logged = vi.spyOn(console, "error").mockImplementation(() => {});
+    onTestFinished(() => logged.mockRestore());
+    const onError = () => Promise.reject(new Error("log"));
+    const broken = () => Promise.reject(new Error("handler"));
+    for (const handler of [broken, reverseProxy({ upstream: "http://a", send: broken, onError })])
+      await fetch((await startServer(handler, { onError })).url);
+    await until(() => logged.mock.calls.length === 2);
+  });
+
+  test("hopwire proxy goes on when its logs are closed", async () => {
+    const { url } = await startScripted((socket) => socket.destroy());
+    const proxy = spawn(process.execPath, ["dist/cli.js", "proxy", "--port", "0", url]);
+    onTestFinished(() => void proxy.kill());
+    const [address] = /http:[^,]+/.exec(await once(proxy.stderr, "data"));
+    for (const log of [proxy.stdout, proxy.stderr]) log.destroy();
+    for (let round = 0; round < 3; round++) expect((await fetch(address)).status).toBe(502);
+  });
+
+  test("many sends put one listener on a signal that they share, and all obey it", async () => {
+    const [{ url }, client, controller] = [await startScripted(() => {}), startClient(), new AbortController()];
+    const sends = Array.from({ length: 50 }, () => client.send(get(url), controller).catch(({ code }) => code));
+    expect(getEventListeners(controller.signal, "abort")).toHaveLength(1);
+    controller.abort();
+    expect(new Set(await Promise.all(sends))).toEqual(new Set(["aborted"]));
+    expect(getEventListeners(controller.signal, "abort")).toEqual([]);
+  });
+
+  test("a proxy answers while 300 event streams are open", async () => {
+    const upstream = await startScripted((socket, head) =>
+      socket.write(head.includes("/events") ? "HTTP/1.1 200 OK\r\n\r\ndata: a\n\n" : ok()),
+    );
+    const proxy = await startProxy(upstream.url);
+    await Promise.all(Array.from({ length: 300 }, () => dial(proxy, GET.replace("/", "/events")).hears("data")));
+    expect(await (await fetch(proxy.url)).text()).toBe("ok");
+  });
+});
+
+describe("the pool", () => {
+  const twice = async (upstream, options, between) => {
+    const client = startClient(options);
+    await client.send(get(upstream.url));
+    await between();
+    await client.send(get(upstream.url));
+    return upstream.accepted;
+  };
+
+  test("does not hand out a connection whose time passed while the event loop was blocked", async () => {
+    const block = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 80);
+    expect(await twice(await startScripted((socket) => socket.write(ok())), { idleTimeout: 40 }, block)).toBe(2);
+  });
+
+  test.each([
+    ["timeout=1", 2],
+    ["max=9, Timeout=0", 2],
+    ["timeout=9", 1],
+  ])("obeys Keep-Alive: %s", async (value, connections) => {
+    const upstream = await startScripted((socket) => socket.write(ok(`Keep-Alive: ${value}\r\n`)));
+    expect(await twice(upstream, {}, () => sleep(600))).toBe(connections);
+  });
+
+  test("frees the place of an unread body once its server has closed, and the body can still be read", async () => {
+    const upstream = await startScripted((socket) => socket.end("HTTP/1.1 200 OK\r\n\r\nall"));
+    const client = startClient({ maxConnections: 1 });
+    const responses = [await client.send(get(upstream.url)), await client.send(get(upstream.url))];
+    expect(await Promise.all(responses.map(({ body }) => body.text()))).toEqual(["all", "all"]);
+  });
+
+  test("runs each request's upload and 1xx callback in its own context", async () => {
+    const { url } = await startServer(async ({ body, extensions }) => {
+      extensions.get(SEND_INTERIM)(new Response({ status: 103 }));
+      return new Response({ body: await body.text() });
+    });
+    const [client, storage, seen] = [startClient({ maxConnections: 1 }), new AsyncLocalStorage(), []];
+    async function* upload(id) {
+      seen.push(storage.getStore() === id);
+      yield bytes("a");
+    }
+    const send = async (id) => {
+      const request = get(url, { method: "PUT", body: upload(id) });
+      request.extensions.set(SEND_INTERIM, () => seen.push(storage.getStore() === id));
+      await (await client.send(request)).body.text();
+    };
+    await Promise.all([1, 2, 3].map((id) => storage.run(id, send, id)));
+    expect(seen).toEqual(Array(6).fill(true));
+  });
+});
+
+describe("close()", () => {
+  test.each([
+    ["pipelined", 1, 20],
+    ["on connections of their own", 20, 1],
+  ])("answers the requests that have arrived, %s", async (_, connections, each) => {
+    const server = await startServer(async () => {
+      await sleep(1);
+      return hello();
+    });
+    const peers = Array.from({ length: connections }, () => dial(server, GET));
+    await Promise.all(peers.map((peer) => peer.hears("hello")));
+    for (const peer of peers) peer.write(GET.repeat(each));
+    await server.close();
+    const received = await Promise.all(peers.map(({ closed }) => closed));
+    expect(received.join().match(/hello/g)).toHaveLength(connections + 20);
+    expect(received.join().match(/Connection: close/g)).toHaveLength(connections);
+  });
+});
+
+test.each([
+  ["whole", "Content-Length: 99\r\n\r\n", ""],
+  ["in chunks", "Transfer-Encoding: chunked\r\n\r\n63\r\n", "\r\n0\r\n\r\n"],
+])("the bytes of a body that comes %s are in a buffer of their own, which can be given away", async (_, start, end) => {
+  const server = await startServer(async ({ body, method }) => {
+    const pieces = method.equals("PUT") && end !== "" ? body : [await body.bytes()];
+    let size = 0;
+    for await (const { buffer } of pieces) size += structuredClone(buffer, { transfer: [buffer] }).byteLength;
+    return new Response({ body: `<${size}>` });
+  });
+  const upload = `PUT / HTTP/1.1\r\nHost: a\r\nAuthorization: secret\r\n${start}${"x".repeat(99)}${end}`;
+  const peer = dial(server, upload + GET + GET);
+  await until(() => peer.received.split(">").length === 4);
+  expect(peer.received.match(/<\d+>/g)).toEqual(["<99>", "<0>", "<0>"]);
+});
+
+describe("HTTP/2", () => {
+  async function connectTo(handler) {
+    const session = http2.connect((await listen(http2.createServer(toNodeListener(handler)))).url);
+    onTestFinished(() => session.destroy());
+    return (path = "/") =>
+      once(
+        session.request({ ":path": path }).on("error", () => {}),
+        "response",
+      );
+  }
+
+  test.each([() => undefined, () => new Blob([]).stream(), async function* () {}])(
+    "a response with nothing after its head is one frame (%#)",
+    async (body) => {
+      const request = await connectTo(() => new Response({ headers: { "grpc-status": 5 }, body: body() }));
+      expect((await request())[1] & http2.constants.NGHTTP2_FLAG_END_STREAM).toBe(1);
+    },
+  );
+
+  test("large bodies that are not read leave room for the next stream", async () => {
+    const body = new Uint8Array(11_000_000);
+    const request = await connectTo(() => new Response({ body }));
+    for (let stream = 0; stream < 90; stream++) expect((await request())[0][":status"]).toBe(200);
+  });
+});
+
+describe("the scheme", () => {
+  const uri = (request) => new Response({ body: String(request.uri()) });
+
+  test("of request.uri() is that of the connection", async () => {
+    const secure = await startServer(uri, { tls: credentials });
+    expect(await (await startClient(trusting).send(get(secure.url))).body.text()).toBe(`${secure.url}/`);
+    expect(await (await toFetchHandler(uri)(new globalThis.Request("https://a/b"))).text()).toBe("https://a/b");
+  });
+
+  test.each([
+    [421, "https", {}],
+    [200, "http", {}],
+    [200, "https", { scheme: "https" }],
+  ])("a fetch handler's server gives %i for an %s target without TLS, with %j", async (status, scheme, options) => {
+    const server = await startServer(fromFetchHandler(() => new globalThis.Response("a"), options));
+    const received = await dial(server, `GET ${scheme}://a/ HTTP/1.0\r\n\r\n`).closed;
+    expect(received).toMatch(`HTTP/1.1 ${status} `);
+  });
+
+  test("of a proxy's upstream is its own affair", async () => {
+    const send = fromFetchHandler(({ url }) => new globalThis.Response(url));
+    const { url } = await startServer(reverseProxy({ upstream: "https://up.test", send }));
+    expect(await (await fetch(url)).text()).toBe("https://up.test/");
+  });
+});
+
+describe("who is blamed", () => {
+  async function* broken() {
+    yield* [];
+    throw new Error("disk");
+  }
+
+  test.each([
+    ["a body that was read", async (request) => (await request.body.bytes()) && request],
+    ["a wrong length", (request) => request.with({ body: Body.from("longer") })],
+    ["a source that fails", (request) => request.with({ body: Body.from(broken()) })],
+  ])("%s is the proxy's own fault", async (_, spoil) => {
+    const [client, upstream, onError] = [startClient(), await startServer(hello), vi.fn()];
+    const proxy = reverseProxy({ upstream: upstream.url, send: (request) => client.send(request), onError });
+    const { url } = await startServer(async (request) => proxy(await spoil(request)));
+    expect([(await fetch(url, { method: "PUT", body: "a" })).status, onError.mock.calls.length]).toEqual([500, 1]);
+  });
+
+  test.each([
+    [415, "text/html", (response) => decodeBody(response, json())],
+    [422, "application/json", (response) => decodeBody(response, json(z.null()))],
+    [422, "application/x-ndjson", async (response) => (await decodeBody(response, ndjson(z.null()))).body.next()],
+    [413, "text/plain", (response) => response.body.text({ maxBytes: 1 })],
+  ])("an upstream's response that fails with %i as %s gives 502", async (status, type, read) => {
+    const upstream = await startServer(() => new Response({ headers: { "Content-Type": type }, body: "12" }));
+    const client = startClient();
+    const handler = async () => read(await client.send(get(upstream.url)));
+    const errors = [];
+    const onError = (error) => errors.push(error.status);
+    for (const served of [handler, new App({ onError }).get("/", handler).handle])
+      expect((await fetch((await startServer(served, { onError })).url)).status).toBe(502);
+    expect(errors).toEqual([status, status]);
+  });
+});
+
+describe("fetch as a proxy's client", () => {
+  test.each([
+    ["Caf\xe9", "OK"],
+    ["\xd0\x9e\xd0\x9a", "\xd0\x9e\xd0\x9a"],
+  ])("takes TE: trailers, and the reason phrase %j", async (reason, passed) => {
+    const upstream = await startScripted((socket) => socket.write(ok().replace("OK", reason), "latin1"));
+    const server = await startServer(reverseProxy({ upstream: upstream.url, send: fromFetchHandler(fetch) }));
+    const received = await dial(server, "GET / HTTP/1.1\r\nHost: a\r\nTE: trailers\r\nConnection: TE, close\r\n\r\n")
+      .closed;
+    expect(received.split("\r\n")[0]).toBe(`HTTP/1.1 200 ${passed}`);
+  });
+});
+
+describe("TLS", () => {
+  test("a session is resumed, and a name is sent without its final dot", async () => {
+    const seen = [];
+    const server = https.createServer(credentials, ({ socket }, response) => {
+      seen.push([socket.servername, socket.isSessionReused()]);
+      response.setHeader("Connection", "close").end();
+    });
+    const { port } = await listen(server, "https");
+    const lookup = (_name, _options, done) => done(null, [{ address: "127.0.0.1", family: 4 }]);
+    const client = startClient({ tls: { rejectUnauthorized: false, lookup } });
+    for (let round = 0; round < 2; round++) await client.send(get(`https://a.test.:${port}/`));
+    expect(seen).toEqual([
+      ["a.test", false],
+      ["a.test", true],
+    ]);
+  });
+
+  test("a certificate that was refused is refused again", async () => {
+    const { url } = await startServer(hello, { tls: credentials });
+    const client = startClient({ tls: { ...trusting.tls, checkServerIdentity: () => new Error("not this one") } });
+    for (let round = 0; round < 3; round++) await expect(client.send(get(url))).rejects.toThrow("not this one");
+  });
+
+  test("serve takes an ALPNCallback", async () => {
+    const { url } = await startServer(hello, { tls: { ...credentials, ALPNCallback: () => "http/1.1" } });
+    expect((await startClient(trusting).send(get(url))).status.code).toBe(200);
+  });
+
+  test("a host whose every address refuses names each", async () => {
+    const dead = await startServer(hello);
+    await dead.close();
+    const addresses = ["127.0.0.1", "127.0.0.2"].map((address) => ({ address, family: 4 }));
+    const client = startClient({ tls: { lookup: (_name, _options, done) => done(null, addresses) } });
+    await expect(client.send(get(`https://a.test:${dead.port}/`))).rejects.toThrow(/127.0.0.1.*; .*127.0.0.2/);
+  });
+});
+
+test("an upstream's name may be beyond ASCII", () => {
+  const { target, headers } = forwardRequest(get("/a"), { upstream: "http://bücher.test:80/api" });
+  expect([`${target}`, `${headers.get("host")}`]).toEqual([
+    "http://xn--bcher-kva.test:80/api/a",
+    "xn--bcher-kva.test:80",
+  ]);
+});
