@@ -8,7 +8,7 @@ export default {
     "bench/{contenders,suites/*}.mjs",
     "examples/*.ts",
     "test/fixtures/*.mjs",
-    "test/limits/{large-inputs,pinned}.mjs",
+    "test/limits/*.mjs",
   ],
   // These two are packages of their own.
   ignore: ["test/fuzz/**", "test/runtimes/**"],
