@@ -140,16 +140,17 @@ describe("the pool", () => {
 
 describe("close()", () => {
   test.each([
-    ["pipelined", 1, 20],
-    ["on connections of their own", 20, 1],
-  ])("answers the requests that have arrived, %s", async (_, connections, each) => {
+    ["pipelined", 1, 20, GET],
+    ["pipelined past the read-ahead", 1, 20, GET.replace("\r\n", `\r\nPadding: ${"a".repeat(8000)}\r\n`)],
+    ["on connections of their own", 20, 1, GET],
+  ])("answers the requests that have arrived, %s", async (_, connections, each, request) => {
     const server = await startServer(async () => {
       await sleep(1);
       return hello();
     });
     const peers = Array.from({ length: connections }, () => dial(server, GET));
     await Promise.all(peers.map((peer) => peer.hears("hello")));
-    for (const peer of peers) peer.write(GET.repeat(each));
+    for (const peer of peers) peer.write(request.repeat(each));
     await server.close();
     const received = await Promise.all(peers.map(({ closed }) => closed));
     expect(received.join().match(/hello/g)).toHaveLength(connections + 20);

@@ -145,3 +145,52 @@ test("a body that no connection was found for can be sent elsewhere", async () =
     expect(await (await client.send(request, { origin: live.url })).body.text()).toBe("abc");
   }
 });
+
+test.each([
+  ["has ended", (response) => response.writeHead(202).end("ok")],
+  ["goes on", (response) => response.writeHead(202).write("ok")],
+])("cancelling the body of an early success that %s lets the upload finish", async (_, answer) => {
+  const upstream = await startEager(answer);
+  await (await startClient().send(put(upstream.url, LARGE))).body.cancel();
+  await until(() => upstream.counts.length === 1);
+  expect(upstream.counts).toEqual([LARGE.length]);
+});
+
+test("cancelling an endless answer stops an endless upload", async () => {
+  let isStopped = false;
+  const upstream = await startEager((response) => response.write("ok"));
+  const source = async function* () {
+    try {
+      yield* slowly(Number.POSITIVE_INFINITY, 5);
+    } finally {
+      isStopped = true;
+    }
+  };
+  await (await startClient().send(put(upstream.url, source()))).body.cancel();
+  await until(() => isStopped);
+  expect(upstream.counts).toEqual([]);
+});
+
+test("an upload that waits for the end of the answer gets it, and is then finished", async () => {
+  const upstream = await startEager((response) => response.end("done"));
+  let finish;
+  const source = async function* () {
+    yield bytes("a");
+    await new Promise((resolve) => (finish = resolve));
+    yield bytes("b");
+  };
+  expect(await (await startClient().send(put(upstream.url, source()))).body.text()).toBe("done");
+  finish();
+  await until(() => upstream.counts.length === 1);
+  expect(upstream.counts).toEqual([2]);
+});
+
+test.each([200_000, 2_000_000])("%i unread bytes before a close keep no place in the pool", async (size) => {
+  const upstream = await listen(
+    http.createServer((_, response) => response.writeHead(200, { Connection: "close" }).end("a".repeat(size))),
+  );
+  const client = startClient({ maxConnections: 1 });
+  const get = () => client.send(new Request({ target: upstream.url }));
+  const responses = [await get(), await get()];
+  for (const { body } of responses) expect((await body.bytes()).length).toBe(size);
+});

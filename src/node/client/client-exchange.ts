@@ -1,5 +1,5 @@
 import { AsyncResource } from "node:async_hooks";
-import { type Body, type BodySource, bodyFromSource, markAsResponse, sourceOf, takeContent } from "../../body/body.js";
+import { type Body, type BodySource, bodyFromSource, markAsResponse } from "../../body/body.js";
 import { HttpError } from "../../error/http-error.js";
 import { ExchangeState } from "../../handler/exchange-state.js";
 import { ABORT_SIGNAL, SEND_INTERIM } from "../../handler/handler.js";
@@ -10,6 +10,7 @@ import type { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
 import { IncomingBody, readWholeBody } from "../transport/incoming-body.js";
 import { TUNNEL } from "../transport/tunnel.js";
+import { earlyBody } from "./early-body.js";
 import type { PendingRequest, Pool } from "./pool.js";
 import type { ConnectionUser, PooledConnection } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
@@ -19,14 +20,8 @@ function isConnectionLost(error: unknown): boolean {
   return error instanceof HttpError && (error.code === "connection-closed" || error.code === "connection-failed");
 }
 
-/** The same body, whose end waits for a promise. */
-function endingAfter(body: Body, promise: Promise<void>): Body {
-  const source = sourceOf(takeContent(body));
-  const read = async (): Promise<Uint8Array | undefined> => (await source.read()) ?? void (await promise);
-  // The body may never be read.
-  promise.catch(() => {});
-  return bodyFromSource({ read, cancel: (reason) => source.cancel(reason) }, body.length);
-}
+/** How often to look whether an upload without a length is held up by its own source. */
+const SOURCE_CHECK_MS = 1000;
 
 /**
  * - waiting: for a connection, or for the head of the response. receiving: its body is being read.
@@ -164,6 +159,7 @@ export class ClientExchange implements PendingRequest, ConnectionUser, UploadLis
     this.#isUploading = false;
     if (this.#phase === "waiting") pooled.deadline.set(this.#settings.headTimeout);
     else if (this.#phase === "uploading") this.#complete();
+    else this.#endBody?.();
   }
 
   #readHeads(): void {
@@ -208,11 +204,13 @@ export class ClientExchange implements PendingRequest, ConnectionUser, UploadLis
     let body = whole ?? this.#receive(pooled, framing);
     // RFC 9112 9.5: only a server that closes has said that it wants no more of the request.
     if (this.#isUploading && message.status.isSuccess && keepAlive) {
-      const uploaded = new Promise<void>((resolve, reject) => {
+      const done = new Promise<void>((resolve, reject) => {
         this.#endBody = resolve;
         this.#reject = reject;
       });
-      body = endingAfter(body, uploaded);
+      const outlivesCancel = (): boolean =>
+        this.#isUploading && (this.#upload.hasLength || this.#incoming?.restLength() !== Number.POSITIVE_INFINITY);
+      body = earlyBody(body, { done, outlivesCancel });
     }
     this.#resolve(message.with({ body: markAsResponse(body) }));
     if (whole !== undefined) this.#onResponseEnd();
@@ -231,7 +229,15 @@ export class ClientExchange implements PendingRequest, ConnectionUser, UploadLis
     }
     this.#phase = "uploading";
     this.onProgress();
+    // A server drops the rest of a request once it has answered, so a forwarded one must hold its answer back.
+    if (!this.#upload.hasLength && !this.#request.extensions.has(ABORT_SIGNAL)) this.#watchSource();
     this.#checkStillOpen();
+  }
+
+  /** The source may be waiting for the end of the response, which must then not wait for it. The upload goes on. */
+  #watchSource(): void {
+    const timer = setInterval(() => this.#pooled?.transport.isCongested || this.#endBody?.(), SOURCE_CHECK_MS);
+    this.#stopListening.push(() => clearInterval(timer));
   }
 
   /** A server that closes after its whole answer has chosen not to read the rest, and the answer stands. */

@@ -13,6 +13,9 @@ export interface PendingRequest {
   fail(error: unknown): void;
 }
 
+/** How many connections may read far ahead at once, which bounds the memory that this takes. */
+const MOST_PROBED = 8;
+
 /** The connections to one origin, and the requests that wait for one, first come first served. */
 export class Pool implements ConnectionOwner {
   readonly #origin: Origin;
@@ -22,6 +25,8 @@ export class Pool implements ConnectionOwner {
   /** The newest is last, and is used first, since the server is least likely to have closed it. */
   readonly #idle: PooledConnection[] = [];
   readonly #waiting = new Map<PendingRequest, NodeJS.Timeout>();
+  /** Busy connections that read far ahead while requests wait: a close may be hidden behind an unread body. */
+  readonly #probed = new Set<PooledConnection>();
   #isDispatching = false;
 
   constructor(origin: Origin, settings: ClientSettings, onEmpty: () => void) {
@@ -46,6 +51,7 @@ export class Pool implements ConnectionOwner {
       request.fail(new HttpError(message, { code: "timeout", status: 504 }));
     };
     this.#waiting.set(request, setTimeout(expire, Math.min(connectTimeout, LONGEST_DELAY)));
+    this.#probe();
   }
 
   withdraw(request: PendingRequest): void {
@@ -60,6 +66,7 @@ export class Pool implements ConnectionOwner {
   }
 
   onFree(pooled: PooledConnection): void {
+    if (this.#probed.delete(pooled)) pooled.transport.readFarAhead(false);
     this.#idle.push(pooled);
     this.#dispatch();
   }
@@ -76,6 +83,7 @@ export class Pool implements ConnectionOwner {
 
   #forget(pooled: PooledConnection): void {
     this.#connections.delete(pooled);
+    this.#probed.delete(pooled);
     const at = this.#idle.indexOf(pooled);
     if (at >= 0) this.#idle.splice(at, 1);
   }
@@ -89,6 +97,15 @@ export class Pool implements ConnectionOwner {
       this.#serve(request);
     }
     this.#isDispatching = false;
+    if (this.#waiting.size > 0) this.#probe();
+  }
+
+  #probe(): void {
+    for (const pooled of this.#connections) {
+      if (this.#probed.size >= MOST_PROBED) return;
+      this.#probed.add(pooled);
+      pooled.transport.readFarAhead(true);
+    }
   }
 
   #serve(request: PendingRequest): void {

@@ -19,6 +19,7 @@ export class Upload {
   #whole: Uint8Array | string | undefined;
   #proceed: (() => void) | undefined;
   #isBegun = false;
+  #hasLength = false;
 
   constructor(request: Request<BodySource>) {
     this.#request = request;
@@ -30,6 +31,11 @@ export class Upload {
   /** Whether any of the body may have been read. */
   get isBegun(): boolean {
     return this.#isBegun;
+  }
+
+  /** Whether it is sure to end. A stream without a length may wait for the response, or go on for ever. */
+  get hasLength(): boolean {
+    return this.#hasLength;
   }
 
   get isAwaitingContinue(): boolean {
@@ -51,6 +57,7 @@ export class Upload {
     this.#isBegun = true;
     const body = sizedBody(this.#body, request.headers);
     const length = lengthToAnnounce(request, body, request.version !== Version.HTTP_10);
+    this.#hasLength = body.length !== undefined;
     const content = contentToSend(body);
     this.#whole = isWhole(content) ? content : undefined;
     transport.writer.head(request, length);

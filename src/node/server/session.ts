@@ -52,9 +52,12 @@ export class Session implements TransportOwner, SenderHost {
   /** Answers the requests that have arrived, and then ends the connection. */
   shutDown(): void {
     this.#lastByte = this.transport.received;
+    // An upload that its handler holds back is no waiting request, and stays where it is.
+    this.transport.readFarAhead(this.#sender?.incoming?.hasArrived ?? true);
     // Requests may be waiting in the kernel. They are read in the next turn, which may only begin after this one's end.
     setImmediate(() =>
       setImmediate(() => {
+        this.transport.readFarAhead(false);
         this.#lastByte = this.transport.received;
         if (this.#phase === "idle") this.#readRequests();
         if (this.#phase === "idle") this.#close(this.transport.socket.bytesWritten > 0 ? LINGER_MS : 0);

@@ -15,6 +15,8 @@ import { Deadline } from "./deadline.js";
 
 /** The socket is paused while this much is unread, which bounds both read-ahead and an unread body. */
 const READ_AHEAD_BYTES = 64 * 1024;
+/** More than a kernel holds for one socket by default, so reading this far shows all that the peer has sent. */
+const FAR_AHEAD_BYTES = 8 * 1024 * 1024;
 /** Up to this size, copying a body behind its head costs less than a gathered write. */
 const JOIN_BYTES = 4096;
 
@@ -72,6 +74,7 @@ export class SocketTransport<
   );
   #onDrain: (() => void) | undefined;
   #writtenThisTurn = 0;
+  #readAhead = READ_AHEAD_BYTES;
   #isPaused = false;
   #isDetached = false;
   #isDiscarding = false;
@@ -107,6 +110,12 @@ export class SocketTransport<
     if (writeMany !== undefined) socket._writev = (chunks, done) => writeMany.call(socket, chunks, noting(done));
   }
 
+  /** Takes in what waits in the kernel, with any close behind it, though nobody reads. `false` restores the bound. */
+  readFarAhead(isOn: boolean): void {
+    this.#readAhead = isOn ? FAR_AHEAD_BYTES : READ_AHEAD_BYTES;
+    if (isOn && this.#isPaused) this.#resume();
+  }
+
   /** Whether the socket has asked for a pause in writing. */
   get isCongested(): boolean {
     return this.socket.writableNeedDrain;
@@ -114,7 +123,7 @@ export class SocketTransport<
 
   next(): ParserEvent<In> | undefined {
     const event = this.connection.next();
-    if (this.#isPaused && this.connection.unreadBytes < READ_AHEAD_BYTES) this.#resume();
+    if (this.#isPaused && this.connection.unreadBytes < this.#readAhead) this.#resume();
     return event;
   }
 
@@ -214,7 +223,7 @@ export class SocketTransport<
     if (this.#isDiscarding || this.failure !== undefined) return;
     this.received += bytes.length;
     this.connection.feed(bytes);
-    if (this.connection.unreadBytes >= READ_AHEAD_BYTES) {
+    if (this.connection.unreadBytes >= this.#readAhead) {
       this.#isPaused = true;
       this.socket.pause();
     }
