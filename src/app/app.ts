@@ -1,4 +1,12 @@
-import { type Body, type BodySource, type ErrorListener, EXCHANGE_END, type Handler, problem } from "../body/index.js";
+import {
+  type Body,
+  type BodySource,
+  type ErrorListener,
+  EXCHANGE_END,
+  type Handler,
+  problem,
+  type ValidateOptions,
+} from "../body/index.js";
 import { HttpError, type Request, type Response } from "../index.js";
 import { checkFunction, checkKeys, invalidArgument } from "../internal/arguments.js";
 import type { Context } from "./context.js";
@@ -30,6 +38,8 @@ export interface AppOptions {
   readonly docs?: boolean | DocsOptions | undefined;
   /** Hears of each error that ends in a 5xx, and of those of tasks and clean-ups. Defaults to `console.error`. */
   readonly onError?: ErrorListener | undefined;
+  /** Gives the options for the schema library as a request's inputs are checked, such as its language's messages. */
+  readonly libraryOptions?: ((request: Request<Body>) => ValidateOptions["libraryOptions"]) | undefined;
 }
 
 /**
@@ -48,11 +58,21 @@ export class App<State extends object = object> extends Router<State> {
 
   constructor(options: AppOptions = {}) {
     super();
-    checkKeys("The options of App", options, ["title", "version", "description", "openapi", "docs", "onError"]);
+    checkKeys("The options of App", options, [
+      "title",
+      "version",
+      "description",
+      "openapi",
+      "docs",
+      "onError",
+      "libraryOptions",
+    ]);
     const { title = "API", version = "0.0.0", description, openapi = "/openapi.json", docs = false } = options;
     const errors = new ErrorHandlers(options.onError);
     const lifecycle = new Lifecycle((error) => errors.report(error, undefined));
-    this.#runtime = { errors, lifecycle, overrides: new Map() };
+    const { libraryOptions } = options;
+    if (libraryOptions !== undefined) checkFunction("libraryOptions", libraryOptions);
+    this.#runtime = { errors, lifecycle, overrides: new Map(), libraryOptions };
     this.#info = { title, version, ...(description !== undefined && { description }) };
     const table = this[TABLE];
     this.#chain = RequestScope.supervise(this.#runtime, (scope) => table.dispatch(scope));

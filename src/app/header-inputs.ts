@@ -2,6 +2,7 @@ import {
   decodeFields,
   jsonSchemaOf,
   type StandardSchema,
+  type ValidateOptions,
   ValidationError,
   type ValidationIssueInput,
 } from "../body/index.js";
@@ -9,6 +10,7 @@ import { type HeaderMap, HeaderName, HttpError } from "../index.js";
 import { invalidArgument } from "../internal/arguments.js";
 import { readHeader, type TypedHeader } from "../typed-header/index.js";
 import { membersOf } from "./openapi/json-schema.js";
+import { takesFlatList } from "./parameter-lists.js";
 
 /** A typed header that a request must have. */
 export interface RequiredHeader<T> {
@@ -77,16 +79,26 @@ function readTyped(headers: HeaderMap, declared: readonly DeclaredHeader[]): Rec
 }
 
 /** A schema that publishes its keys gets those fields alone, as it spells them. Another gets all, in lower case. */
-function readBySchema(headers: HeaderMap, schema: StandardSchema, keys: readonly string[] | undefined): unknown {
-  const names = keys ?? Array.from(headers.keys(), String);
-  const pairs = names.flatMap((name) => headers.getAll(name).map((value): [string, string] => [name, String(value)]));
-  return decodeFields(pairs, schema);
+function readBySchema(
+  headers: HeaderMap,
+  schema: StandardSchema,
+  keys: readonly string[] | undefined,
+  options: ValidateOptions | undefined,
+): unknown {
+  const pairs = (keys ?? Array.from(headers.keys(), String)).flatMap((name) => {
+    // Commas and further lines mean the same in a list (RFC 9110 5.3).
+    const values = takesFlatList(schema, name) ? headers.list(name) : headers.getAll(name);
+    return values.map((value): [string, string] => [name, String(value)]);
+  });
+  return decodeFields(pairs, schema, options);
 }
 
-export function headersReader(inputs: HeaderInputs): (headers: HeaderMap) => unknown {
+export function headersReader(
+  inputs: HeaderInputs,
+): (headers: HeaderMap, options: ValidateOptions | undefined) => unknown {
   if (isSchema(inputs)) {
     const keys = membersOf(jsonSchemaOf(inputs))?.map(({ name }) => name);
-    return (headers) => readBySchema(headers, inputs, keys);
+    return (headers, options) => readBySchema(headers, inputs, keys, options);
   }
   const declared = declaredHeaders(inputs);
   return (headers) => readTyped(headers, declared);

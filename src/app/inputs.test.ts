@@ -61,7 +61,7 @@ describe("inputs", () => {
   });
 
   test.each([
-    ["/1?exact=%", { json: {} }, "malformed-query"],
+    ["/1?exact=%FF", { json: {} }, "malformed-query"],
     ["/1", { body: "{", headers: { "Content-Type": "application/json" } }, "malformed-body"],
     ["/1", { body: "x" }, "unsupported-media-type"],
     ["/1", { json: { name: "x".repeat(100) } }, "body-too-large"],

@@ -8,7 +8,7 @@ import {
   type StandardSchema,
   ValidationError,
 } from "../body/index.js";
-import { parseQuery, type Request } from "../index.js";
+import { parseQuery, percentDecode, type Request } from "../index.js";
 import { invalidArgument } from "../internal/arguments.js";
 import { type Eventual, isPending } from "../internal/eventual.js";
 import { Cookie, readHeader } from "../typed-header/index.js";
@@ -16,6 +16,7 @@ import { checkInteger } from "./arguments.js";
 import type { InputContext } from "./context.js";
 import type { Dependency } from "./dependency-type.js";
 import { type HeaderInputs, type HeaderValues, headersReader, isSchema } from "./header-inputs.js";
+import { cookieItems, takesFlatList } from "./parameter-lists.js";
 import type { RequestScope } from "./request-scope.js";
 import { parameterText } from "./routing/pattern.js";
 
@@ -64,32 +65,41 @@ export function listCodecs(option: string, codecs: Codecs): readonly Codec[] {
   throw invalidArgument(`${option} takes a codec, or a list of them. Wrap a schema in one: json(schema).`);
 }
 
-function readPath({ parameters, segments }: RequestScope, schema: StandardSchema): unknown {
-  return decodeFields(
-    parameters.map((parameter): [string, string] => [parameter.name, parameterText(parameter, segments)]),
-    schema,
-  );
+/** A list in a segment has commas between its items, and %2C within one (OpenAPI's style "simple"). */
+function readPath({ parameters, segments, request, validateOptions }: RequestScope, schema: StandardSchema): unknown {
+  const pairs: [string, string][] = [];
+  for (const parameter of parameters) {
+    const text = parameterText(parameter, segments);
+    const isList = text === segments[parameter.at] && text.includes(",") && takesFlatList(schema, parameter.name);
+    const sent = isList && "path" in request.target ? request.target.path.split("/")[parameter.at + 1] : undefined;
+    for (const item of sent?.split(",").map(percentDecode) ?? [text]) pairs.push([parameter.name, item]);
+  }
+  return decodeFields(pairs, schema, validateOptions);
 }
 
-function readQuery({ request }: RequestScope, schema: StandardSchema): unknown {
+function readQuery({ request, validateOptions }: RequestScope, schema: StandardSchema): unknown {
   let pairs: [string, string][];
   try {
     pairs = parseQuery("query" in request.target ? request.target.query : undefined);
   } catch {
-    // decodeQuery gives the right error. It always makes a promise, so it is called only for a malformed query.
-    return decodeQuery(request, schema);
+    // decodeQuery knows which faults matter. It always makes a promise, so it is called only for a malformed query.
+    return decodeQuery(request, schema, validateOptions);
   }
-  return decodeFields(pairs, schema);
+  return decodeFields(pairs, schema, validateOptions);
 }
 
 /** Of two cookies with one name, the first has the longer path (RFC 6265 5.4), and counts. */
-function readCookies({ request }: RequestScope, schema: StandardSchema): unknown {
-  return decodeFields(new Map([...(readHeader(request.headers, Cookie) ?? [])].reverse()), schema);
+function readCookies({ request, validateOptions }: RequestScope, schema: StandardSchema): unknown {
+  const cookies = new Map([...(readHeader(request.headers, Cookie) ?? [])].reverse());
+  const pairs = [...cookies].flatMap(([name, value]) =>
+    cookieItems(schema, name, value).map((item): [string, string] => [name, item]),
+  );
+  return decodeFields(pairs, schema, validateOptions);
 }
 
 function headerInputs(inputs: HeaderInputs): Reader["read"] {
   const read = headersReader(inputs);
-  return ({ request }) => read(request.headers);
+  return ({ request, validateOptions }) => read(request.headers, validateOptions);
 }
 
 function readerOf(key: "path" | "query" | "headers" | "cookies", location: string, read: Reader["read"]): Reader {
@@ -117,10 +127,10 @@ export function readersOf({ path, query, headers, cookies }: InputOptions<never>
 export function bodyReader(codecs: Codecs, maxBytes: number | undefined): Reader<Request<unknown>> {
   listCodecs("body", codecs);
   if (maxBytes !== undefined && maxBytes !== Number.POSITIVE_INFINITY) checkInteger("maxBytes", maxBytes, 0);
-  const options = { maxBytes };
   return {
     location: "body",
-    read: ({ request }) => decodeBody(request, codecs, options),
+    read: ({ request, validateOptions }) =>
+      decodeBody(request, codecs, { maxBytes, libraryOptions: validateOptions?.libraryOptions }),
     store(context, decoded) {
       context.request = decoded;
       context.body = decoded.body;

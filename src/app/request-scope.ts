@@ -3,6 +3,7 @@ import {
   type BodySource,
   EXCHANGE_END,
   type Handler,
+  type ValidateOptions,
   ValidationError,
   type ValidationIssue,
 } from "../body/index.js";
@@ -22,6 +23,7 @@ export interface Runtime {
   readonly lifecycle: Lifecycle;
   readonly errors: ErrorHandlers;
   readonly overrides: Map<AnyDependency, AnyDependency>;
+  readonly libraryOptions: ((request: Request<Body>) => ValidateOptions["libraryOptions"]) | undefined;
 }
 
 /** On a request from the test client: collects the work that goes on after the response. */
@@ -45,6 +47,7 @@ export class RequestScope {
   #cleanups: ((error: unknown) => unknown)[] | undefined;
   #failure: { readonly error: unknown } | undefined;
   #isOver = false;
+  #validateOptions: ValidateOptions | undefined;
 
   private constructor(runtime: Runtime, request: Request<Body>) {
     this.runtime = runtime;
@@ -68,6 +71,13 @@ export class RequestScope {
         (error: unknown) => scope.#fail(error),
       );
     };
+  }
+
+  /** The options for each schema that reads this request. The app's function is called once at most. */
+  get validateOptions(): ValidateOptions | undefined {
+    const { libraryOptions } = this.runtime;
+    if (libraryOptions !== undefined) this.#validateOptions ??= { libraryOptions: libraryOptions(this.request) };
+    return this.#validateOptions;
   }
 
   /** Throws the one 422. A route and its dependencies may read the same input, so an issue can come twice. */

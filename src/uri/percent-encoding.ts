@@ -1,9 +1,10 @@
-import { DIGITS, hexByte, hexValue, LETTERS, PERCENT } from "../bytes/ascii.js";
+import { DIGITS, hexByte, hexValue, LETTERS, PERCENT, SP as SPACE } from "../bytes/ascii.js";
 import { decodeUtf8, encodeUtf8, findLoneSurrogate, isAscii, isBytes, toByteString } from "../bytes/byte-string.js";
 import { HttpError } from "../error/http-error.js";
 import { toUtf8Bytes, wrongType } from "../internal/arguments.js";
 import { Flaw } from "./flaw.js";
 
+const PLUS = 0x2b;
 const UNRESERVED = `${LETTERS}${DIGITS}-._~`;
 
 function escapeByte(char: string): string {
@@ -27,9 +28,8 @@ export function percentEncode(input: string | Uint8Array): string {
   return toByteString(bytesOf(input)).replace(/[^\w.~-]/g, escapeByte);
 }
 
-/** Undoes percent-encoding. Throws `invalid-percent-encoding`, with status 400, for a `%` without two hex digits. */
-export function percentDecodeBytes(input: string | Uint8Array): Uint8Array<ArrayBuffer> {
-  const encoded = bytesOf(input);
+/** In a form or a query, a `+` is a space and a `%` that starts no escape is itself, as in the URL standard. */
+export function unescapeBytes(encoded: Uint8Array, isForm: boolean): Uint8Array<ArrayBuffer> {
   const decoded = new Uint8Array(encoded.length);
   let length = 0;
   for (let at = 0; at < encoded.length; at++) {
@@ -37,15 +37,21 @@ export function percentDecodeBytes(input: string | Uint8Array): Uint8Array<Array
     if (byte === PERCENT) {
       const high = hexValue(encoded[at + 1] ?? 0);
       const low = hexValue(encoded[at + 2] ?? 0);
-      if (high < 0 || low < 0) {
+      if (high >= 0 && low >= 0) {
+        byte = high * 16 + low;
+        at += 2;
+      } else if (!isForm) {
         throw undecodable(`A "%" is not followed by two hex digits (byte ${at}). Write a percent sign as %25.`, at);
       }
-      byte = high * 16 + low;
-      at += 2;
-    }
+    } else if (byte === PLUS && isForm) byte = SPACE;
     decoded[length++] = byte;
   }
   return decoded.slice(0, length);
+}
+
+/** Undoes percent-encoding. Throws `invalid-percent-encoding`, with status 400, for a `%` without two hex digits. */
+export function percentDecodeBytes(input: string | Uint8Array): Uint8Array<ArrayBuffer> {
+  return unescapeBytes(bytesOf(input), false);
 }
 
 /**
@@ -58,7 +64,45 @@ export function percentDecode(input: string | Uint8Array): string {
   } catch {
     // The platform refuses the same input as the code below, but does not say why.
   }
-  const text = decodeUtf8(percentDecodeBytes(input));
+  return utf8Of(percentDecodeBytes(input));
+}
+
+/** Up to this length, joining pieces of text costs less than going through bytes. */
+const SHORT_TEXT = 256;
+
+/** As `decodeFormText`, for the escapes of ASCII and of two-byte characters. Gives `undefined` at any other. */
+function decodeShortText(text: string): string | undefined {
+  const byteAt = (at: number): number =>
+    text.charCodeAt(at) === PERCENT && at + 2 < text.length
+      ? (hexValue(Math.min(text.charCodeAt(at + 1), 0xff)) << 4) | hexValue(Math.min(text.charCodeAt(at + 2), 0xff))
+      : -1;
+  let decoded = "";
+  let copied = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    let character = code === PLUS ? SPACE : code === PERCENT ? byteAt(at) : -1;
+    if (character < 0) continue;
+    let length = code === PLUS ? 1 : 3;
+    if (character >= 0x80) {
+      const second = byteAt(at + 3);
+      if (character < 0xc2 || character > 0xdf || second >> 6 !== 2) return undefined;
+      character = ((character & 0x1f) << 6) | (second & 0x3f);
+      length = 6;
+    }
+    decoded += text.slice(copied, at) + String.fromCharCode(character);
+    copied = at + length;
+    at = copied - 1;
+  }
+  return decoded + text.slice(copied);
+}
+
+/** One name or value of a form or a query. Throws `invalid-percent-encoding` where its bytes are not UTF-8. */
+export function decodeFormText(text: string): string {
+  return (text.length <= SHORT_TEXT ? decodeShortText(text) : undefined) ?? utf8Of(unescapeBytes(bytesOf(text), true));
+}
+
+function utf8Of(bytes: Uint8Array): string {
+  const text = decodeUtf8(bytes);
   if (text === undefined) throw undecodable("The percent-encoded bytes are not UTF-8. Encode text as UTF-8 first.");
   return text;
 }

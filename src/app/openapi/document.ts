@@ -5,7 +5,7 @@ import { definitionOf } from "../dependency.js";
 import { type Codecs, listCodecs } from "../inputs.js";
 import type { Route } from "../routing/route.js";
 import { Components, embedSchema } from "./components.js";
-import { describeParameters } from "./parameters.js";
+import { describeEncoding, describeParameters } from "./parameters.js";
 
 /** An OpenAPI 3.1 document. It is plain JSON, and yours to change. */
 export interface OpenApiDocument {
@@ -19,6 +19,8 @@ export interface OpenApiDocument {
 
 /** OpenAPI 3.1 has no place for other methods. */
 const METHODS: readonly string[] = ["GET", "PUT", "POST", "DELETE", "OPTIONS", "HEAD", "PATCH", "TRACE"];
+
+const FORMS: readonly string[] = ["application/x-www-form-urlencoded", "multipart/form-data"];
 
 const STRING: JsonSchema = { type: "string" };
 
@@ -36,7 +38,7 @@ const PROBLEM: JsonSchema = {
       type: "array",
       items: {
         type: "object",
-        properties: { path: STRING, message: STRING, location: STRING },
+        properties: { path: STRING, message: STRING, code: STRING, location: STRING },
         required: ["path", "message"],
       },
     },
@@ -48,7 +50,10 @@ function contentOf(codecs: Codecs, side: "input" | "output", schemas: Components
   const entries = listCodecs("A body", codecs).flatMap((codec) => {
     const whole = codec.jsonSchema?.(side);
     const schema = whole && embedSchema(schemas, whole, side === "input" ? "Input" : "Output");
-    return codec.mediaTypes.map((mediaType) => [mediaType, { schema }]);
+    return codec.mediaTypes.map((mediaType) => {
+      const encoding = whole && side === "input" && FORMS.includes(mediaType) ? describeEncoding(whole) : undefined;
+      return [mediaType, { schema, encoding }];
+    });
   });
   return Object.fromEntries(entries);
 }

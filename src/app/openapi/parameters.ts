@@ -1,4 +1,5 @@
-import { jsonSchemaOf, type StandardSchema } from "../../body/index.js";
+import { type JsonSchema, jsonSchemaOf, type StandardSchema } from "../../body/index.js";
+import { Shape } from "../../codec/coercion/shape.js";
 import { isRecord } from "../../internal/plain-object.js";
 import { declaredHeaders, isSchema } from "../header-inputs.js";
 import type { InputOptions } from "../inputs.js";
@@ -12,13 +13,37 @@ interface Parameter {
   readonly in: string;
   readonly required: boolean;
   readonly description?: unknown;
-  readonly schema: unknown;
+  readonly schema?: unknown;
+  readonly style?: string;
+  readonly explode?: boolean;
+  readonly content?: object;
+}
+
+/** The schema of a parameter, with the way to write its value where OpenAPI's default is not what an app reads. */
+function serialization(location: string, shape: Shape, schema: unknown): Partial<Parameter> {
+  if (shape.wantsFlatList) return location === "cookie" ? { schema, explode: false } : { schema };
+  if (!shape.takesNested || shape.takesText) return { schema };
+  if (location === "query" && !shape.types.has("array")) return { schema, style: "deepObject", explode: true };
+  // The other styles say nothing about nested values.
+  return shape.wantsList || shape.types.has("object") ? { content: { "application/json": { schema } } } : { schema };
+}
+
+/** A form's `encoding`. Without it, Swagger UI joins a list with commas. An object is sent as JSON by default. */
+export function describeEncoding(whole: JsonSchema): object | undefined {
+  const shape = new Shape(whole);
+  const lists = shape.declaredKeys.filter((key) => {
+    const member = shape.member(key);
+    return member.types.has("array") && !member.item(0).takesNested;
+  });
+  if (lists.length === 0) return undefined;
+  return Object.fromEntries(lists.map((key) => [key, { style: "form", explode: true }]));
 }
 
 function parametersIn(location: string, given: StandardSchema | undefined, schemas: Components): Parameter[] {
   const whole = jsonSchemaOf(given);
   if (whole === undefined) return [];
   const members = membersOf(whole);
+  const shape = new Shape(whole);
   // In a query, the members of an object stand as pairs of their own, which also describes a union or a record.
   if (members === undefined && location === "query")
     return [{ name: "query", in: location, required: false, schema: embedSchema(schemas, whole, "Input") }];
@@ -28,7 +53,7 @@ function parametersIn(location: string, given: StandardSchema | undefined, schem
     // A list that is left out is read as empty.
     required: location === "path" || (isRequired && !(isRecord(schema) && schema.type === "array" && !schema.minItems)),
     description: isRecord(schema) ? schema.description : undefined,
-    schema: embedSchema(schemas, whole, "Input", schema),
+    ...serialization(location, shape.member(name), embedSchema(schemas, whole, "Input", schema)),
   }));
 }
 

@@ -1,6 +1,6 @@
 /** Turns text into what a schema asks for. What cannot be turned is left as it is, for the schema to refuse. */
 
-import { readNumber } from "../../internal/number-text.js";
+import { readNumber, writeNumber } from "../../internal/number-text.js";
 import { isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
 import { readBoolean } from "./boolean-text.js";
 import type { Shape } from "./shape.js";
@@ -15,6 +15,16 @@ function fitNumber(value: number | bigint, { types, isOpen }: Shape): number | b
   if (!types.has("number") || types.has("bigint") || types.has("integer")) return value;
   const number = Number(value);
   return Number.isFinite(number) && BigInt(number) === value ? number : value;
+}
+
+/** A number as its text, where the schema takes that and no number. */
+function fitNumberOrText(value: number | bigint, shape: Shape): number | bigint | string {
+  const { types, constants } = shape;
+  if (shape.isOpen || types.has("number") || types.has("integer") || types.has("bigint"))
+    return fitNumber(value, shape);
+  if (constants.includes(value) || (typeof value === "number" && !Number.isFinite(value))) return value;
+  const text = typeof value === "number" ? writeNumber(value) : String(value);
+  return types.has("string") || constants.includes(text) ? text : value;
 }
 
 function readText(text: string, shape: Shape): unknown {
@@ -39,14 +49,20 @@ function readText(text: string, shape: Shape): unknown {
 }
 
 /**
- * A copy of a value in which each string, at any depth, is the number, boolean or list that the shape asks for. A blank
- * where no string is allowed becomes `null` if that is allowed, and is else left out.
+ * A copy of a value in which each string, at any depth, is the number, boolean or list that the shape asks for, and each
+ * number is text where only that will do. A blank where no string is allowed becomes `null` if that is allowed, and is else left out.
  */
 export function coerce(value: unknown, shape: Shape): unknown {
   if (typeof value === "string") return readText(value, shape);
-  if (typeof value === "number" || typeof value === "bigint") return fitNumber(value, shape);
-  if (Array.isArray(value))
-    return shape.types.has("array") ? value.map((item, at) => coerce(item, shape.item(at))) : value;
+  if (typeof value === "number" || typeof value === "bigint") return fitNumberOrText(value, shape);
+  if (Array.isArray(value)) {
+    if (!shape.types.has("array")) return value;
+    const items = value.map((item, at) => coerce(item, shape.item(at)));
+    // A blank among files is an input in which nothing was chosen.
+    return shape.item(0).types.has("file") && !shape.isPositional(0)
+      ? items.filter((item) => item !== undefined)
+      : items;
+  }
   if (!isPlainObject(value) || !shape.types.has("object")) return value;
   const narrowed = shape.narrow(value);
   const converted: PlainObject = {};

@@ -3,12 +3,16 @@
 import { invalidOutput, wrongType } from "../../internal/arguments.js";
 import { isDate } from "../../internal/built-ins.js";
 import { writeNumber } from "../../internal/number-text.js";
-import { type PlainObject, setMember } from "../../internal/plain-object.js";
+import { setMember } from "../../internal/plain-object.js";
 import { formatPath } from "../../internal/value-path.js";
+import { bracketPairs } from "../../uri/brackets.js";
+import { jsonLimitsOf } from "../formats/json.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { runSchema, type ValidateOptions } from "../validation/validation.js";
 import { coerce } from "./coercion.js";
-import { inputShape, type Shape } from "./shape.js";
+import { fieldTree } from "./field-tree.js";
+import { ValueBuilder } from "./nested-value.js";
+import { inputShape } from "./shape.js";
 
 /** Options for reading named values. */
 export interface FieldOptions {
@@ -29,42 +33,36 @@ export function readLists(options: FieldOptions | undefined): readonly string[] 
   return lists;
 }
 
-export function groupFields<T>(
-  pairs: Iterable<readonly [string, T]>,
-  lists: readonly string[],
-  shape?: Shape,
-): Fields<T> {
-  const isList = (key: string): boolean => lists.includes(key) || (shape?.member(key).wantsList ?? false);
+/** What a reader without a schema gives. */
+export function groupFields<T>(pairs: readonly (readonly [string, T])[], lists: readonly string[]): Fields<T> {
   const fields: Fields<T> = {};
-  for (const [name, value] of pairs) {
-    // PHP, Rails, jQuery and axios all write a list as tag[]=a.
-    const isMarked = name.endsWith("[]") && !shape?.declares(name) && isList(name.slice(0, -2));
-    const key = isMarked ? name.slice(0, -2) : name;
+  for (const pair of pairs) {
+    // PHP, Rails, jQuery and axios all write a list as tag[]=a, and `qs` as tag[0]=a.
+    const bare = lists.length === 0 ? pair[0] : pair[0].replace(/\[\d{0,9}\]$/, "");
+    const isList = lists.includes(bare);
+    const key = isList ? bare : pair[0];
     const earlier = Object.hasOwn(fields, key) ? fields[key] : undefined;
-    if (Array.isArray(earlier)) earlier.push(value);
-    else if (earlier !== undefined) setMember(fields, key, [earlier, value]);
-    // Text is left for coercion to wrap, which knows when a blank is an empty list.
-    else setMember(fields, key, (typeof value === "string" ? lists.includes(key) : isList(key)) ? [value] : value);
+    if (Array.isArray(earlier)) earlier.push(pair[1]);
+    else if (earlier !== undefined) setMember(fields, key, [earlier, pair[1]]);
+    else setMember(fields, key, isList ? [pair[1]] : pair[1]);
   }
   return fields;
 }
 
 /** What a schema is given for some pairs. */
 export function schemaInput(
-  pairs: Iterable<readonly [string, unknown]>,
+  pairs: readonly (readonly [string, unknown])[],
   schema: StandardSchema,
   lists: readonly string[],
 ): unknown {
   const shape = inputShape(schema);
-  const fields: PlainObject = groupFields(pairs, lists, shape);
-  // A form has no way to spell an empty list but to leave its key out.
-  for (const key of shape.narrow(fields).requiredLists) if (!Object.hasOwn(fields, key)) setMember(fields, key, []);
-  return coerce(fields, shape);
+  const builder = new ValueBuilder(() => jsonLimitsOf(schema, { coerce: true }));
+  return coerce(builder.object(fieldTree(pairs, shape, lists).members, shape, lists), shape);
 }
 
-function pairsOf(fields: FieldsInput): Iterable<readonly [string, string]> {
+function pairsOf(fields: FieldsInput): readonly (readonly [string, string])[] {
   if (typeof fields !== "object" || fields === null) throw wrongType("Fields", "pairs or a record", fields);
-  if (Symbol.iterator in fields) return fields;
+  if (Symbol.iterator in fields) return Array.isArray(fields) ? fields : [...fields];
   const pairs: [string, string][] = [];
   for (const [key, values] of Object.entries(fields)) {
     if (typeof values === "object") for (const value of values) pairs.push([key, value]);
@@ -96,11 +94,11 @@ export function fieldText(key: string, value: unknown): string {
   if (isDate(value) && !Number.isNaN(value.getTime())) return value.toISOString();
   if (value === null) return "";
   throw invalidOutput(
-    `The form field ${formatPath([key])} must be text, a finite number, a boolean, a date or a list of these. Send nested data as JSON.`,
+    `The form field ${formatPath([key])} must be text, a finite number, a boolean, a date, or a list or plain object of these.`,
   );
 }
 
-/** The members of an object as pairs, with one for each item of a list and none for `undefined`. */
+/** The members of an object as pairs, with one for each plain value at any depth, and none for `undefined`. */
 export function flattenFields(value: unknown): [key: string, value: unknown][] {
   if (
     typeof value !== "object" ||
@@ -110,8 +108,9 @@ export function flattenFields(value: unknown): [key: string, value: unknown][] {
     value instanceof Blob
   )
     throw invalidOutput("A form is made from an object with a member for each field. Pass one, or use another codec.");
-  return Object.entries(value).flatMap(([key, member]) => {
-    if (member === undefined) return [];
-    return Array.from(Array.isArray(member) ? member : [member], (item): [string, unknown] => [key, item]);
-  });
+  return Object.entries(value).flatMap(([key, member]) =>
+    bracketPairs(key, member, (reason) =>
+      invalidOutput(`The form field ${formatPath([key])} ${reason}. Send it as JSON.`),
+    ),
+  );
 }

@@ -60,7 +60,7 @@ function misfit(object: PlainObject, branch: PlainObject): number {
 
 /** What a JSON Schema allows at one place in a value, over all its unions and references. It validates nothing. */
 export class Shape {
-  /** The JSON types that are allowed whatever their value, and `"bigint"`. */
+  /** The JSON types that are allowed whatever their value, `"bigint"` and `"file"`. */
   readonly types = new Set<unknown>();
   /** The values that `const` and `enum` allow. */
   readonly constants: unknown[] = [];
@@ -107,6 +107,21 @@ export class Shape {
     return this.types.size === (this.types.has("null") ? 2 : 1);
   }
 
+  /** Whether text can stand here as it is. */
+  get takesText(): boolean {
+    return this.#isOpen || this.types.has("string") || this.constants.some((constant) => typeof constant === "string");
+  }
+
+  /** Whether the schema asks for a list or an object here, at least as one choice. */
+  get takesNested(): boolean {
+    return this.types.has("array") || this.types.has("object");
+  }
+
+  /** Whether this is a list of plain values, which commas can separate. */
+  get wantsFlatList(): boolean {
+    return this.wantsList && !this.item(0).takesNested;
+  }
+
   /** The keys that every object here must have, and that hold lists. */
   get requiredLists(): readonly string[] {
     if (this.#requiredLists === undefined) {
@@ -119,10 +134,26 @@ export class Shape {
     return this.#requiredLists;
   }
 
+  /** The keys that `properties` names, in any branch. */
+  get declaredKeys(): string[] {
+    return this.#branches.flatMap(({ properties }) => Object.keys(properties ?? {}));
+  }
+
   /** Whether `properties` names this key. */
   declares(key: string): boolean {
-    this.#declared ??= new Set(this.#branches.flatMap(({ properties }) => Object.keys(properties ?? {})));
+    this.#declared ??= new Set(this.declaredKeys);
     return this.#declared.has(key);
+  }
+
+  /** Whether the schema lists its keys, and takes neither this one nor whatever others there are. */
+  ignores(key: string): boolean {
+    const isClosed = (branch: PlainObject): boolean => !branch.additionalProperties && !branch.patternProperties;
+    return !this.#isOpen && !this.declares(key) && this.#branches.every(isClosed);
+  }
+
+  /** Whether the item at this index has a schema of its own, as in a tuple. */
+  isPositional(index: number): boolean {
+    return this.#branches.some(({ prefixItems }) => index < listOf(prefixItems).length);
   }
 
   /** The shape of one member of an object. */
@@ -137,8 +168,9 @@ export class Shape {
 
   /** The shape of one item of a list. */
   item(index: number): Shape {
-    const isPositional = this.#branches.some(({ prefixItems }) => index < listOf(prefixItems).length);
-    return this.#child(isPositional ? index : -1, (branch) => [listOf(branch.prefixItems)[index] ?? branch.items]);
+    return this.#child(this.isPositional(index) ? index : -1, (branch) => [
+      listOf(branch.prefixItems)[index] ?? branch.items,
+    ]);
   }
 
   /** The shape without the branches of a union that this object's tags rule out. */
@@ -161,8 +193,10 @@ export class Shape {
 
   #addBranch(node: PlainObject): void {
     this.#branches.push(node);
-    for (const type of [node.type].flat())
-      this.types.add(type === "integer" && node.format === BIGINT_FORMAT ? "bigint" : type);
+    for (const type of [node.type].flat()) {
+      if (type === "integer" && node.format === BIGINT_FORMAT) this.types.add("bigint");
+      else this.types.add(type === "string" && node.contentEncoding === "binary" ? "file" : type);
+    }
   }
 
   #child(key: string | number | undefined, nodesIn: (branch: PlainObject) => unknown[]): Shape {

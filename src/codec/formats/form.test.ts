@@ -171,7 +171,7 @@ test("escapes are read in the declared charset, and never replaced", async () =>
     status: 400,
     message: expect.stringContaining("UTF-8"),
   });
-  expect(thrown(() => read("a=100%")).message).toContain("%25");
+  expect(read("a=100%&b=50%off%2")).toEqual({ a: "100%", b: "50%off%2" });
   await expect(decodeQuery("a=%E9")).rejects.toMatchObject({ code: "malformed-query", status: 400 });
 });
 
@@ -191,7 +191,7 @@ test("no query is an empty object", async () => {
   expect(await decodeQuery(new Request({ target: "/" }), z.object({ page: z.int().default(1) }))).toEqual({ page: 1 });
 });
 
-test.each([[{ a: { b: 1 } }], [{ a: [[1]] }], [{ a: Number.NaN }], [new Map()], ["a=1"]])(
+test.each([[{ a: { "b]": 1 } }], [{ a: [[]] }], [{ a: { b: new Map() } }], [{ a: Number.NaN }], [new Map()], ["a=1"]])(
   "what a form cannot hold is refused, case %#",
   (value) => {
     expect(thrown(() => form().encode(value)).code).toBe("invalid-output");

@@ -2,8 +2,8 @@ import { fromByteString, toByteString } from "../../bytes/byte-string.js";
 import { HttpError } from "../../error/http-error.js";
 import { readLimit } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
-import { percentDecodeBytes } from "../../uri/percent-encoding.js";
-import { formatQuery, parseQuery } from "../../uri/query.js";
+import { unescapeBytes } from "../../uri/percent-encoding.js";
+import { formatQuery, parseQuery, splitQuery } from "../../uri/query.js";
 import type { BodyCodec, DecodeContext, Encoded } from "../body-codec.js";
 import { bodyTooLarge, malformedBody } from "../body-errors.js";
 import {
@@ -27,7 +27,6 @@ export interface FormOptions extends FieldOptions {
 }
 
 const FORM = "application/x-www-form-urlencoded";
-const PIECE_LENGTH = 65_536;
 
 /** A pair costs far more to read than its few bytes cost to send, so they are counted before any is read. */
 function checkFieldCount(text: string, maxFields: number): void {
@@ -44,41 +43,22 @@ function withoutFinalSpace(text: string): string {
   return text.slice(0, end);
 }
 
-/** V8's `replaceAll` keeps some fifty bytes for each match until its result is read, and a body can have millions. */
-function replaceCompactly(text: string, character: string, replacement: string): string {
-  const pieces: string[] = [];
-  for (let at = 0; at < text.length; at += PIECE_LENGTH)
-    pieces.push(
-      text
-        .slice(at, at + PIECE_LENGTH)
-        .split(character)
-        .join(replacement),
-    );
-  return pieces.join("");
-}
-
-/** In a legacy charset, the escapes stand for bytes of that charset. */
-function readLegacyPairs(byteString: string, encoding: string): [string, string][] {
-  const read = (text: string): string => decodeText(percentDecodeBytes(fromByteString(text)), encoding);
-  // With its percent signs escaped, parseQuery only splits the text.
-  const pairs = parseQuery(replaceCompactly(byteString, "%", "%25"));
-  return pairs.map(([name, value]) => [read(name), read(value)]);
-}
-
 function readPairs(bytes: Uint8Array, charset: string | undefined, maxFields: number): [string, string][] {
   const encoding = encodingOf(bytes, charset, true);
   const isLegacy = encoding !== UTF_8 && !isUtf16(encoding);
-  const sent = withoutFinalSpace(isLegacy ? toByteString(bytes) : decodeText(bytes, encoding));
-  const text = replaceCompactly(sent, "+", " ");
-  checkFieldCount(text, maxFields);
+  const text = withoutFinalSpace(isLegacy ? toByteString(bytes) : decodeText(bytes, encoding));
+  if (text.length >= maxFields) checkFieldCount(text, maxFields);
+  if (isLegacy) {
+    // In a legacy charset, the escapes stand for bytes of that charset.
+    const read = (piece: string): string => decodeText(unescapeBytes(fromByteString(piece), true), encoding);
+    return splitQuery(text, String).map(([name, value]) => [read(name), read(value)]);
+  }
   try {
-    return isLegacy ? readLegacyPairs(text, encoding) : parseQuery(text);
+    return parseQuery(text);
   } catch (error) {
     if (!(error instanceof HttpError && error.code === "invalid-percent-encoding")) throw error;
     throw malformedBody(
-      error.offset === undefined
-        ? "The escapes in the form are not valid UTF-8. Send UTF-8, or name the real charset in Content-Type."
-        : 'A "%" in the form is not followed by two hex digits. Write a percent sign as %25.',
+      "The escapes in the form are not valid UTF-8. Send UTF-8, or name the real charset in Content-Type.",
     );
   }
 }

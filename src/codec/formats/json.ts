@@ -16,11 +16,12 @@ import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { type RunLimits, runSchema } from "../validation/validation.js";
 import { vendorOf } from "../vendors/vendor-of.js";
+import type { JsonLimits } from "./json-limits.js";
 import { readJson } from "./json-reader.js";
 
 /** Options for {@link json}. */
 export interface JsonOptions extends MediaTypeOptions {
-  /** Turns strings into the numbers, booleans and lists that the schema asks for, as a form does. Off by default. */
+  /** Turns strings into the numbers, booleans and lists that the schema asks for, as a form does, and numbers into the strings that it asks for. Off by default. */
   coerce?: boolean | undefined;
   /** How deep arrays and objects may nest. Past it, `body-too-deep` is thrown, with status 400. 256. */
   maxDepth?: number | undefined;
@@ -37,16 +38,24 @@ const LONG_TEXT = 256 * 1024;
 /** What Zod or Valibot holds for each check that it waits for, with its issue. */
 const BYTES_PER_PENDING = 1400;
 
+const addedBySchema = /* @__PURE__ */ new WeakMap<StandardSchema, number>();
+
+/** The limits for JSON that a schema is to check. */
+export function jsonLimitsOf(schema: StandardSchema | undefined, options: JsonOptions | undefined): JsonLimits {
+  const added = schema === undefined ? 0 : (addedBySchema.get(schema) ?? vendorOf(schema).addedPerObject(schema));
+  if (schema !== undefined) addedBySchema.set(schema, added);
+  return {
+    maxDepth: readLimit("maxDepth", options?.maxDepth, 256),
+    maxContainers: readLimit("maxContainers", options?.maxContainers, 1_000_000),
+    copies: schema === undefined ? 0 : 1 + Number(Boolean(options?.coerce)),
+    addedPerObject: added,
+  };
+}
+
 export function jsonTextDecoder(schema: StandardSchema | undefined, options: JsonOptions | undefined): JsonTextDecoder {
   checkSchema(schema);
-  const maxContainers = readLimit("maxContainers", options?.maxContainers, 1_000_000);
-  const coerces = schema !== undefined && Boolean(options?.coerce);
-  const limits = {
-    maxDepth: readLimit("maxDepth", options?.maxDepth, 256),
-    maxContainers,
-    copies: Number(schema !== undefined) + Number(coerces),
-    addedPerObject: schema === undefined ? 0 : vendorOf(schema).addedPerObject(schema),
-  };
+  const coerces = Boolean(options?.coerce);
+  const limits = jsonLimitsOf(schema, options);
   if (schema === undefined) return (text, subject) => (text === "" ? undefined : readJson(text, limits, subject).value);
 
   const shape = inputShape(schema);
@@ -66,8 +75,8 @@ export function jsonTextDecoder(schema: StandardSchema | undefined, options: Jso
   };
 }
 
-function isJson({ essence, suffix }: MediaType): boolean {
-  return suffix === "json" || essence === "text/json";
+export function isJson({ essence, suffix }: MediaType): boolean {
+  return essence === "application/json" || suffix === "json" || essence === "text/json";
 }
 
 /**

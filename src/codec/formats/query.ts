@@ -1,9 +1,11 @@
 import { HttpError } from "../../error/http-error.js";
 import { wrongType } from "../../internal/arguments.js";
 import { Request } from "../../message/request.js";
-import { parseQuery } from "../../uri/query.js";
+import { decodeFormText } from "../../uri/percent-encoding.js";
+import { parseQuery, splitQuery } from "../../uri/query.js";
 import { decodeFields, type FieldOptions, type Fields, groupFields, readLists } from "../coercion/fields.js";
-import type { StandardSchema } from "../standard-schema.js";
+import { inputShape } from "../coercion/shape.js";
+import { isSchema, type StandardSchema } from "../standard-schema.js";
 import type { ValidateOptions } from "../validation/validation.js";
 
 function queryOf(source: Request<unknown> | string | undefined): string | undefined {
@@ -12,18 +14,39 @@ function queryOf(source: Request<unknown> | string | undefined): string | undefi
   throw wrongType("The source of a query", "a Request or a string", source);
 }
 
-function pairsIn(query: string | undefined): [string, string][] {
+function malformedQuery(cause: unknown): HttpError {
+  return new HttpError(
+    "The query is not percent-encoded UTF-8. Encode text as UTF-8, and write a percent sign as %25.",
+    {
+      code: "malformed-query",
+      status: 400,
+      cause,
+    },
+  );
+}
+
+/** Links gather parameters from trackers, in any charset. One that the schema has no use for stays as it was sent. */
+function pairsIn(query: string | undefined, schema: StandardSchema | undefined): [string, string][] {
   try {
     return parseQuery(query);
   } catch (cause) {
-    throw new HttpError(
-      "The query is not percent-encoded UTF-8. Encode text as UTF-8, and write a percent sign as %25.",
-      {
-        code: "malformed-query",
-        status: 400,
-        cause,
-      },
-    );
+    if (!isSchema(schema)) throw malformedQuery(cause);
+    const shape = inputShape(schema);
+    return splitQuery(query ?? "", String).map(([sentName, sentValue]) => {
+      const [name, value] = [tryDecode(sentName), tryDecode(sentValue)];
+      if (name !== undefined && value !== undefined) return [name, value];
+      const keys = [name ?? sentName, (name ?? sentName).split(/\[|%5b/i, 1).join()];
+      if (keys.every((key) => shape.ignores(key))) return [name ?? sentName, sentValue];
+      throw malformedQuery(cause);
+    });
+  }
+}
+
+function tryDecode(text: string): string | undefined {
+  try {
+    return decodeFormText(text);
+  } catch {
+    return undefined;
   }
 }
 
@@ -44,6 +67,6 @@ export async function decodeQuery(
   schema?: StandardSchema,
   options?: FieldOptions & ValidateOptions,
 ): Promise<unknown> {
-  const pairs = pairsIn(queryOf(source));
+  const pairs = pairsIn(queryOf(source), schema);
   return schema === undefined ? groupFields(pairs, readLists(options)) : decodeFields(pairs, schema, options);
 }

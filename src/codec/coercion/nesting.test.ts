@@ -1,0 +1,128 @@
+import fc from "fast-check";
+import { formatQuery, parseQuery, Request } from "hopwire";
+import { decodeBody, decodeQuery, encodeBody, form, json, multipart } from "hopwire/body";
+import qs from "qs";
+import * as v from "valibot";
+import { expect, test } from "vitest";
+import { z } from "zod";
+
+const Row = z.object({ name: z.string(), qty: z.int().optional(), tags: z.array(z.string()) });
+const Search = z.object({
+  ids: z.array(z.int()).optional(),
+  words: z.array(z.string()).optional(),
+  filter: Row.optional(),
+  rows: z.array(Row).optional(),
+  grid: z.array(z.array(z.int())).optional(),
+  pair: z.tuple([z.int().optional(), z.int().optional()]).optional(),
+  stock: z.record(z.string(), z.int()).optional(),
+  any: z.record(z.string(), z.unknown()).optional(),
+  "page[size]": z.int().optional(),
+  "page[ids]": z.array(z.int()).optional(),
+  q: z.string().optional(),
+});
+const x = { name: "x", tags: [] };
+const post = (type, body) => new Request({ method: "POST", target: "/", headers: { "Content-Type": type }, body });
+
+test.each([
+  ["ids[0]=1&ids[1]=2", { ids: [1, 2] }],
+  ["ids%5B10%5D=2&ids%5B9%5D=1", { ids: [1, 2] }],
+  ["ids=1&ids[]=2&ids=3", { ids: [1, 2, 3] }],
+  ["ids=&ids[0]=1", { ids: [1] }],
+  ["ids[]=", { ids: [] }],
+  ["ids=1,2", { ids: [1, 2] }],
+  ["ids=[1,2]", { ids: [1, 2] }],
+  ['words=["a"]', { words: ['["a"]'] }],
+  ["words=a,b", { words: ["a,b"] }],
+  ["filter[name]=x", { filter: x }],
+  ['filter[name]=x&filter[tags]=["a","b"]', { filter: { name: "x", tags: ["a", "b"] } }],
+  ["filter[name]=x&filter[tags]=[draft]", { filter: { name: "x", tags: ["[draft]"] } }],
+  ['filter={"name":"x","tags":[]}', { filter: x }],
+  ['rows={"name":"x","tags":[]}', { rows: [x] }],
+  ["rows[][name]=x&rows[][qty]=1&rows[][name]=x", { rows: [{ ...x, qty: 1 }, x] }],
+  ["grid[0][]=1&grid[0][]=2&grid[1][0]=3", { grid: [[1, 2], [3]] }],
+  ["pair[1]=5", { pair: [undefined, 5] }],
+  ["stock[7]=1&stock[99999999]=2", { stock: { 7: 1, 99999999: 2 } }],
+  ["any[a][b]=1&any[c][0]=2", { any: { a: { b: "1" }, c: ["2"] } }],
+  ["page[size]=3&page[ids][0]=4", { "page[size]": 3, "page[ids]": [4] }],
+  ["q=100%&utm=50%off&ref=caf%E9&%FF=1", { q: "100%" }],
+])("%s", async (query, expected) => {
+  expect(await decodeQuery(query, Search)).toEqual(expected);
+});
+
+test.each([
+  ["ids[x]=1", 422],
+  ["ids[0]=1&ids[0]=2", 422],
+  ["ids[4294967294]=1", 422],
+  ["filter=y&filter[name]=x", 422],
+  ["filter[name][a]=x", 422],
+  [`any${"[a]".repeat(17)}=1`, 422],
+  [Array.from({ length: 2000 }, (_, at) => `any[k${at}][1023]=1&any[k${at}][a]=1`).join("&"), 413],
+  [`ids=${"1,".repeat(100_001)}`, 413],
+  ["q=caf%E9", 400],
+  ["filter[name]=caf%E9", 400],
+])("case %# is refused", async (query, status) => {
+  await expect(decodeQuery(query, Search)).rejects.toMatchObject({ status });
+});
+
+test("brackets reach no prototype", async () => {
+  await decodeQuery("any[__proto__][polluted]=1&any[constructor][prototype][polluted]=1", Search);
+  expect({}.polluted).toBeUndefined();
+});
+
+test("`lists` takes indexes where there is no JSON Schema, and other names stay flat", async () => {
+  const options = { lists: ["a"] };
+  expect(await decodeQuery("a[1]=y&a[0]=x", v.object({ a: v.array(v.string()) }), options)).toEqual({ a: ["x", "y"] });
+  expect(await decodeQuery("a[0]=x&b[0]=y", undefined, options)).toEqual({ a: ["x"], "b[0]": "y" });
+});
+
+test("what qs, formatQuery and both form codecs write is read back", async () => {
+  const Order = z.object({ filter: Row, rows: z.array(Row), ids: z.array(z.int()) });
+  const row = fc.record({ name: fc.string(), qty: fc.integer(), tags: fc.array(fc.string(), { maxLength: 3 }) });
+  const order = fc.record({ filter: row, rows: fc.array(row, { maxLength: 3 }), ids: fc.array(fc.integer()) });
+  const property = fc.asyncProperty(order, async (value) => {
+    for (const query of [qs.stringify(value), qs.stringify(value, { arrayFormat: "brackets" }), formatQuery(value)])
+      expect(await decodeQuery(query, Order)).toEqual(value);
+    for (const codec of [form(Order), multipart(Order)]) {
+      const sent = await encodeBody(new Request({ method: "POST", target: "/", body: value }), codec);
+      expect((await decodeBody(sent, codec)).body).toEqual(value);
+    }
+  });
+  await fc.assert(property, { seed: 1, numRuns: 100 });
+});
+
+test("a query is read as URLSearchParams reads it, unless that loses a byte", () => {
+  const piece = fc.constantFrom(..."%+&=aFé2", "%41", "%C3", "%A9", "%C0", "%E2%82%AC", "%2", "a".repeat(300));
+  const property = fc.property(fc.string({ unit: piece }), (query) => {
+    const expected = [...new URLSearchParams(query.replaceAll("é", "%C3%A9"))];
+    if (expected.join().includes("\ufffd")) expect(() => parseQuery(query)).toThrow(/not UTF-8/);
+    else expect(parseQuery(query)).toEqual(expected);
+  });
+  fc.assert(property, { seed: 1, numRuns: 3000 });
+});
+
+test("a part fills an object with its JSON, and a blank one is no file", async () => {
+  const data = new FormData();
+  data.append("meta", new Blob([JSON.stringify(x)], { type: "application/json" }));
+  data.append("tags", new Blob(['["a"]'], { type: "application/json" }));
+  data.append("config", new Blob(["{}"], { type: "application/json" }));
+  for (const name of ["photo", "more", "more"]) data.append(name, "");
+  const sent = new Response(data);
+  const codec = multipart(
+    z.object({
+      meta: Row,
+      tags: z.array(z.string()),
+      config: z.file(),
+      photo: z.file().optional(),
+      more: z.array(z.file()),
+    }),
+  );
+  const { body } = await decodeBody(post(sent.headers.get("content-type"), sent.body), codec);
+  expect(body).toEqual({ meta: x, tags: ["a"], config: expect.any(File), more: [] });
+});
+
+test("coerce gives a number as text where only text is wanted", async () => {
+  const schema = z.object({ a: z.string(), b: z.enum(["1"]), c: z.union([z.string(), z.number()]), d: z.string() });
+  const request = post("application/json", '{"a":2.1,"b":1,"c":3,"d":12345678901234567890}');
+  const { body } = await decodeBody(request, json(schema, { coerce: true }));
+  expect(body).toEqual({ a: "2.1", b: "1", c: 3, d: "12345678901234567890" });
+});
