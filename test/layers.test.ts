@@ -25,11 +25,12 @@ const ALLOWED = {
   "index.ts": CORE,
   http1: CORE,
   "typed-header": [...CORE, "http1/framing-fields.ts"],
-  body: BASE,
+  json: BASE,
+  body: [...BASE, "json"],
   handler: [...CORE, "body", "http1/encode", "http1/framing-fields.ts"],
-  codec: [...CORE, "body", "typed-header", "handler/failure.ts"],
+  codec: [...CORE, "json", "body", "typed-header", "handler/failure.ts"],
   "body/index.ts": ["body", "handler", "codec", "message/peer.ts"],
-  schema: [...CORE, "typed-header", "codec", "zod"],
+  schema: [...CORE, "json", "typed-header", "codec", "zod"],
   proxy: [...CORE, "body", "handler", "typed-header"],
   fetch: [...CORE, "body", "handler"],
   // The app is built on what users have. Beyond that it takes only rules that must not be written twice.
@@ -39,7 +40,10 @@ const ALLOWED = {
     "typed-header/index.ts",
     "internal",
     "body/body.ts",
+    "body/chunk-source.ts",
     "body/transform.ts",
+    "bytes/display.ts",
+    "http1/framing-fields.ts",
     "error/http-error.ts",
     "message/built-in-key.ts",
     "handler/failure.ts",
@@ -120,9 +124,18 @@ test("no files import one another in a circle, and no folders may", () => {
   expect(findCircle(permissions)).toBeUndefined();
 });
 
+/** The one look at `process` in portable code. It gives `undefined` on a runtime that has none. */
+const ZLIB_LOOKUP = {
+  file: "codec/content/zlib-coding.ts",
+  code: 'globalThis.process?.getBuiltinModule?.("node:zlib")',
+};
+
 test("portable code uses none of Node's globals", () => {
   const portable = sources.filter(({ file }) => !["node", "cli", "bytes"].includes(unitOf(file)));
-  const code = (text) => text.replace(/\/\*.*?\*\/|\/\/[^\n]*/gs, "");
-  const offenders = portable.filter(({ text }) => /\b(Buffer[.(]|process\.|setImmediate\b|NodeJS\.)/.test(code(text)));
+  const code = ({ file, text }) =>
+    (file === ZLIB_LOOKUP.file ? text.replace(ZLIB_LOOKUP.code, "") : text).replace(/\/\*.*?\*\/|\/\/[^\n]*/gs, "");
+  const offenders = portable.filter((source) =>
+    /\b(Buffer[.(]|process\??\.|setImmediate\b|NodeJS\.)/.test(code(source)),
+  );
   expect(offenders.map(({ file }) => file)).toEqual([]);
 });

@@ -8,12 +8,23 @@ async function* chunks(...texts) {
   for (const text of texts) yield bytes(text);
 }
 
+async function* mixed(...values) {
+  yield* values;
+}
+
 describe.each([
   ["a string", () => "hé", 3],
   ["bytes", () => bytes("h\xc3\xa9"), 3],
   ["a Blob", () => new Blob(["hé"]), 3],
   ["a web stream", () => new Blob(["hé"]).stream(), undefined],
   ["a Node stream", () => Readable.from([Buffer.from("hé")]), undefined],
+  ["a generator of strings", () => mixed("h", "", "é"), undefined],
+  ["a web stream of strings", () => new Blob(["hé"]).stream().pipeThrough(new TextDecoderStream()), undefined],
+  [
+    "a Node stream with an encoding",
+    () => Readable.from([Buffer.from("hé")], { objectMode: false }).setEncoding("utf8"),
+    undefined,
+  ],
   ["a generator", () => chunks("h\xc3", "", "\xa9"), undefined],
 ])("from %s", (_, source, length) => {
   test("reads in every way, once", async () => {
@@ -71,8 +82,31 @@ test("a source's failure reaches the reader as it is", async () => {
 
 test("nothing is changed in silence", async () => {
   await expect(Body.from(bytes("\xff")).text()).rejects.toMatchObject({ code: "invalid-text", status: 400 });
-  await expect(Body.from(Readable.from(["text"])).bytes()).rejects.toMatchObject({ code: "invalid-argument" });
+  await expect(Body.from(Readable.from([1])).bytes()).rejects.toMatchObject({ code: "invalid-argument" });
   expect(thrown(() => Body.from("\ud800")).code).toBe("invalid-text");
   expect(thrown(() => Body.from({ id: 1 })).message).toMatch(/encodeBody/);
   expect([inspect(Body.from("secret")), await Body.from().text()]).toEqual(["Body(6 bytes)", ""]);
+});
+
+test("a surrogate pair survives a split, and half of one is refused", async () => {
+  expect(await Body.from(mixed("a\ud83d", "", bytes(""), "\ude00\ud83d", "\ude00", bytes("b"))).text()).toBe("a😀😀b");
+  for (const rest of [["\ud83d"], ["\ud83d", "c"], ["\ud83d", bytes("c"), "\ude00"], ["\ude00"], ["\ud83d", "\ud83d"]])
+    await expect(Body.from(mixed("ab", ...rest)).bytes()).rejects.toMatchObject({ code: "invalid-text", offset: 2 });
+});
+
+test("json() keeps integers, drops a byte order mark, and has limits", async () => {
+  expect(await Body.from(mixed('\ufeff{"id":90071992', '54740993,"a":[1]}')).json()).toEqual({
+    id: 9007199254740993n,
+    a: [1],
+  });
+  expect(await Body.from("null").json()).toBe(null);
+  for (const [text, options, fault] of [
+    ["", {}, { code: "malformed-body", status: 400, message: expect.stringContaining("empty") }],
+    ["[1,]", {}, { code: "malformed-body", status: 400, offset: 3 }],
+    ["[1]", { maxBytes: 2 }, { code: "body-too-large", status: 413 }],
+    ["[[],[]]", { maxContainers: 2 }, { code: "body-too-large", status: 413 }],
+    ["[[1]]", { maxDepth: 1 }, { code: "body-too-deep", status: 400 }],
+    ["[".repeat(100_000), undefined, { code: "body-too-deep", status: 400 }],
+  ])
+    await expect(Body.from(text).json(options)).rejects.toMatchObject(fault);
 });

@@ -7,12 +7,20 @@ import { checkWellFormed, invalidArgument, readMaxBytes, wrongType } from "../in
 import { Contents, setTypeName } from "../internal/comparable.js";
 import { INTERNAL, takeInternal } from "../internal/private-access.js";
 import { checkValidated, VALIDATED } from "../internal/sealed.js";
+import { readJsonLimits } from "../json/json-limits.js";
+import { readJson } from "../json/json-reader.js";
 import { BodyReader } from "./body-reader.js";
 import { type ChunkSource, iterableSource, streamSource } from "./chunk-source.js";
 
-/** Anything that can be a body. A string is sent as UTF-8. A chunk must not be changed once it is handed over. */
+/** Anything that can be a body. A string, whole or as a chunk, is sent as UTF-8. A chunk must not be changed once it is handed over. */
 export type BodySource =
-  undefined | string | Uint8Array | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array> | Body;
+  | undefined
+  | string
+  | Uint8Array
+  | Blob
+  | ReadableStream<Uint8Array | string>
+  | AsyncIterable<Uint8Array | string>
+  | Body;
 
 /** Options for {@link Body.from}. */
 export interface BodyOptions {
@@ -24,6 +32,14 @@ export interface BodyOptions {
 export interface CollectOptions {
   /** The most bytes to take. Past it, the body is cancelled and `body-too-large` is thrown, with status 413. 10 MiB. */
   maxBytes?: number | undefined;
+}
+
+/** Options for {@link Body.json}. */
+export interface CollectJsonOptions extends CollectOptions {
+  /** How deep arrays and objects may nest. Past it, `body-too-deep` is thrown, with status 400. 256. */
+  maxDepth?: number | undefined;
+  /** The most arrays and objects. Past it, `body-too-large` is thrown, with status 413. 1,000,000. */
+  maxContainers?: number | undefined;
 }
 
 /** A body that is all there. A string is ASCII, so it is its own bytes and a socket can take it as it is. */
@@ -183,6 +199,23 @@ export class Body implements AsyncIterable<Uint8Array> {
         new HttpError("The body is not valid UTF-8. Send it as UTF-8.", { code: "invalid-text", status: 400 }),
       );
     return text.startsWith("\ufeff") ? text.slice(1) : text;
+  }
+
+  /**
+   * The whole body as JSON in UTF-8. An integer past 2^53 - 1 is a bigint. Throws `malformed-body`, with status 400 and
+   * the fault's `offset`, where it is empty or not JSON. To check the value or obey the headers, use `decodeBody`.
+   *
+   * @example
+   * await Body.from('{"id":9007199254740993}').json(); // { id: 9007199254740993n }
+   */
+  async json(options?: CollectJsonOptions): Promise<unknown> {
+    const limits = readJsonLimits(options);
+    const text = await this.text(options);
+    try {
+      return readJson(text, limits, "The body").value;
+    } catch (error) {
+      throw error instanceof HttpError ? this.#fault(error) : error;
+    }
   }
 
   /** The body as a web stream, which reads nothing ahead. */

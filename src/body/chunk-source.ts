@@ -1,5 +1,4 @@
-import { isBytes } from "../bytes/byte-string.js";
-import { wrongType } from "../internal/arguments.js";
+import { ChunkEncoder } from "./chunk-encoder.js";
 
 /** Where the chunks of a streamed body come from. `read` is called only when the last call has settled. */
 export interface ChunkSource {
@@ -11,19 +10,14 @@ export interface ChunkSource {
 
 function ignore(): void {}
 
-function chunkOf(result: { done?: boolean | undefined; value?: unknown }): Uint8Array | undefined {
-  if (result.done) return undefined;
-  if (isBytes(result.value)) return result.value;
-  throw wrongType("Each chunk of a body", "a Uint8Array", result.value);
-}
-
 /** `open` is called at the first read, so that a body which is never read locks and starts nothing. */
-export function streamSource(open: () => ReadableStream<Uint8Array>): ChunkSource {
-  let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
+export function streamSource(open: () => ReadableStream<Uint8Array | string>): ChunkSource {
+  let reader: ReadableStreamDefaultReader<Uint8Array | string> | undefined;
+  const encoder = new ChunkEncoder();
   return {
     async read() {
       reader ??= open().getReader();
-      return chunkOf(await reader.read());
+      return encoder.bytesOf(await reader.read());
     },
     cancel(reason) {
       (reader ?? open()).cancel(reason).catch(ignore);
@@ -31,8 +25,9 @@ export function streamSource(open: () => ReadableStream<Uint8Array>): ChunkSourc
   };
 }
 
-export function iterableSource(iterable: AsyncIterable<Uint8Array>): ChunkSource {
-  let iterator: AsyncIterator<Uint8Array> | undefined;
+export function iterableSource(iterable: AsyncIterable<Uint8Array | string>): ChunkSource {
+  let iterator: AsyncIterator<Uint8Array | string> | undefined;
+  const encoder = new ChunkEncoder();
   // A Node stream that fails before it is read would crash the process. The first read still throws its error.
   if ("on" in iterable && typeof iterable.on === "function") iterable.on("error", ignore);
   const release = async (): Promise<void> => {
@@ -43,7 +38,7 @@ export function iterableSource(iterable: AsyncIterable<Uint8Array>): ChunkSource
   return {
     async read() {
       iterator ??= iterable[Symbol.asyncIterator]();
-      return chunkOf(await iterator.next());
+      return encoder.bytesOf(await iterator.next());
     },
     cancel() {
       release().catch(ignore);

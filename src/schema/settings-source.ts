@@ -1,10 +1,10 @@
 /** Brings the sources of settings into the schema's names and nesting, and lays them over each other. */
 import { coerce } from "../codec/coercion/coercion.js";
 import type { Shape } from "../codec/coercion/shape.js";
-import { readJson } from "../codec/formats/json-reader.js";
 import { HttpError } from "../error/http-error.js";
 import { isPlainObject, type PlainObject, setMember } from "../internal/plain-object.js";
 import { formatPath } from "../internal/value-path.js";
+import { readJson } from "../json/json-reader.js";
 import { fieldNamed, holdsOneKey } from "./setting-names.js";
 
 const NESTING = "__";

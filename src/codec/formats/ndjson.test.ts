@@ -126,3 +126,22 @@ test("each item is checked as it is encoded", async () => {
   await expect(ndjson(z.int()).encode([1, "2"]).content.text()).rejects.toMatchObject({ code: "invalid-output" });
   expect(() => ndjson().encode("12")).toThrow("iterable");
 });
+
+test("plain JSON that was sent as NDJSON is named, and a line that is an array is not", async () => {
+  const faultOf = async (text, schema, options) => {
+    try {
+      for await (const _ of ndjson(schema, options).decode(new TextEncoder().encode(text)));
+    } catch (error) {
+      return [error.status, error.message.includes("one JSON array"), error.message.includes("pretty-printed")];
+    }
+  };
+  const items = [{ a: 1 }, { a: 2 }];
+  const Item = z.object({ a: z.int() });
+  expect(await faultOf(JSON.stringify(items, null, 2))).toEqual([400, true, false]);
+  expect(await faultOf('[{"a":1},\r\n{"a":2}]')).toEqual([400, true, false]);
+  expect(await faultOf(JSON.stringify(items), Item)).toEqual([422, true, false]);
+  expect(await faultOf(JSON.stringify(items), Item, { maxLineBytes: 10 })).toEqual([413, true, false]);
+  expect(await faultOf(JSON.stringify(items[0], null, 2))).toEqual([400, false, true]);
+  expect(await faultOf(JSON.stringify(items))).toBeUndefined();
+  expect(await faultOf("[1]", z.array(z.int()).min(2))).toEqual([422, false, false]);
+});

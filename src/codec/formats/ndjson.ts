@@ -1,9 +1,13 @@
-import { Body } from "../../body/body.js";
+import { Body, hasFailedWith } from "../../body/body.js";
+import { lookAhead } from "../../body/lookahead.js";
+import { OPEN_BRACKET } from "../../bytes/ascii.js";
 import { encodeUtf8 } from "../../bytes/byte-string.js";
+import { HttpError } from "../../error/http-error.js";
 import { describeType, invalidOutput, readLimit } from "../../internal/arguments.js";
 import { writeJson } from "../../internal/json-writer.js";
 import { hasMembers } from "../../internal/plain-object.js";
 import { type BodyCodec, type DecodeContext, type Encoded, mediaTypesOf } from "../body-codec.js";
+import { inputShape } from "../coercion/shape.js";
 import type { StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { ValidationError } from "../validation/validation-error.js";
@@ -35,6 +39,51 @@ function atIndex({ issues, isTruncated }: ValidationError, index: number): Valid
   );
 }
 
+const ARRAY_ADVICE =
+  "If the body is one JSON array, send it as application/json. NDJSON has one item on each line, with no brackets around them or commas between.";
+const OBJECT_ADVICE = "If the JSON is pretty-printed, put each value on one line, as NDJSON requires.";
+
+function withAdvice(error: HttpError, advice: string): HttpError {
+  const { message, code, status, offset } = error;
+  if (!(error instanceof ValidationError)) return new HttpError(`${message} ${advice}`, { code, status, offset });
+  const issues = error.issues.map((issue, at) =>
+    at === 0 ? { ...issue, message: `${issue.message.replace(/\.$/, "")}. ${advice}` } : issue,
+  );
+  return new ValidationError(issues, { isTruncated: error.isTruncated });
+}
+
+/** The fault of the first line, with advice where it suggests that the body is plain JSON. */
+function explainFirstLine(error: unknown, line: string, schema: StandardSchema | undefined): unknown {
+  if (!(error instanceof HttpError)) return error;
+  const opener = line.trimStart().charAt(0);
+  const isLeftOpen = error.code === "malformed-body" && error.offset === line.length;
+  if (opener === "{" && isLeftOpen) return withAdvice(error, OBJECT_ADVICE);
+  const isUnwanted =
+    error instanceof ValidationError &&
+    !error.issues.some(({ path }) => /^\[\d/.test(path)) &&
+    !(schema !== undefined && inputShape(schema).types.has("array"));
+  return opener === "[" && (isLeftOpen || isUnwanted) ? withAdvice(error, ARRAY_ADVICE) : error;
+}
+
+/** The lines of a body. An array on one line can be too long to be read as a line, so its first byte is noted. */
+async function* linesOf(
+  source: Body,
+  charset: string | undefined,
+  maxLineBytes: number,
+): AsyncGenerator<[string, number]> {
+  const [head, body] = await lookAhead(source, 1);
+  let mayBeArray = head[0] === OPEN_BRACKET;
+  try {
+    for await (const line of readLines(body, charset, maxLineBytes)) {
+      mayBeArray = false;
+      yield line;
+    }
+  } catch (error) {
+    const isTooLong = error instanceof HttpError && error.code === "body-too-large" && !hasFailedWith(source, error);
+    throw mayBeArray && isTooLong ? withAdvice(error, ARRAY_ADVICE) : error;
+  }
+}
+
 /**
  * The codec for `application/x-ndjson`: one JSON value on each line, each checked by the schema. It streams both ways,
  * so a bad line fails the loop that reads it, after the lines before it.
@@ -64,13 +113,14 @@ export function ndjson(
   async function* decodeStream(body: Body, context?: DecodeContext): AsyncGenerator<unknown> {
     let index = 0;
     let turnStart = Date.now();
-    for await (const [line, number] of readLines(body, context?.mediaType?.charset, maxLineBytes)) {
+    for await (const [line, number] of linesOf(body, context?.mediaType?.charset, maxLineBytes)) {
       if (line.trim() === "") continue;
       let value: unknown;
       try {
         value = await decodeJson(line, `Line ${number}`, context);
       } catch (error) {
-        throw error instanceof ValidationError ? atIndex(error, index) : error;
+        const fault = index === 0 ? explainFirstLine(error, line, schema) : error;
+        throw fault instanceof ValidationError ? atIndex(fault, index) : fault;
       }
       yield value;
       // Lines that have all arrived are read without a pause, which could keep everything else waiting for seconds.

@@ -1,7 +1,8 @@
 /** Judges a JSON text before it is parsed: how deep it is, how many containers it has, and what memory it will take. */
-import { BACKSLASH, COMMA, DQUOTE, isDigit, OPEN_BRACKET } from "../../bytes/ascii.js";
-import { HttpError } from "../../error/http-error.js";
-import { bodyTooLarge } from "../body-errors.js";
+import { BACKSLASH, COMMA, DQUOTE, isDigit, OPEN_BRACKET } from "../bytes/ascii.js";
+import { bodyTooLarge } from "../error/body-errors.js";
+import { HttpError } from "../error/http-error.js";
+import { readLimit } from "../internal/arguments.js";
 
 const CLOSE_BRACKET = 0x5d;
 const OPEN_BRACE = 0x7b;
@@ -17,6 +18,19 @@ export interface JsonLimits {
   readonly copies: number;
   /** The bytes that a schema may add for each object, as it fills in defaults. */
   readonly addedPerObject: number;
+}
+
+/** The limits that a caller chose, for a value that is parsed and not copied. */
+export function readJsonLimits(options?: {
+  maxDepth?: number | undefined;
+  maxContainers?: number | undefined;
+}): JsonLimits {
+  return {
+    maxDepth: readLimit("maxDepth", options?.maxDepth, 256),
+    maxContainers: readLimit("maxContainers", options?.maxContainers, 1_000_000),
+    copies: 0,
+    addedPerObject: 0,
+  };
 }
 
 /** The memory that a text of up to 10 MiB may take under the default limits. It leaves room in a heap of 256 MB. */
