@@ -7,7 +7,6 @@ import { bytes as raw } from "../../test/support/bytes.js";
 import { Body, bytes, decodeBody, form, json, multipart, RAW_BODY, text } from "../body/index.js";
 import { parseRequest } from "../http1/index.js";
 import { Request, Response } from "../index.js";
-import { supportedCodings } from "./content/content-coding.js";
 
 const JSON_TYPE = "application/json";
 const post = (type, body, more = {}) =>
@@ -167,6 +166,8 @@ describe("content codings", () => {
     ["X-GZIP", gzipSync],
     ["deflate", deflateSync],
     ["deflate", deflateRawSync],
+    ["br", brotliCompressSync],
+    ["br, gzip", (data) => gzipSync(brotliCompressSync(data))],
     ["identity", (data) => data],
     ["deflate, gzip", (data) => gzipSync(deflateSync(data))],
   ];
@@ -181,11 +182,6 @@ describe("content codings", () => {
       },
     );
     await fc.assert(property, { numRuns: 60 });
-  });
-
-  test("br works where the runtime has it, and is a 415 elsewhere", async () => {
-    const outcome = await decode("br", brotliCompressSync("a")).catch((error) => error.status);
-    expect(outcome).toEqual(supportedCodings().includes("br") ? raw("a") : 415);
   });
 
   test.each(["compress", "gzip, gzip, gzip"])("%s is refused", async (coding) => {

@@ -1,4 +1,4 @@
-/** Undoes `Content-Encoding` (RFC 9110 8.4) with the platform's `DecompressionStream`. */
+/** Undoes `Content-Encoding` (RFC 9110 8.4) with the platform's `DecompressionStream`, or else with `node:zlib`. */
 
 import { Body } from "../../body/body.js";
 import { lookAhead } from "../../body/lookahead.js";
@@ -6,6 +6,7 @@ import { transformed } from "../../body/transform.js";
 import { HttpError } from "../../error/http-error.js";
 import type { HeaderMap } from "../../header/header-map.js";
 import { bodyTooLarge, malformedBody } from "../body-errors.js";
+import { throughZlib, zlibOpener } from "./zlib-coding.js";
 
 /** The platform's name for each coding. */
 const FORMATS: ReadonlyMap<string, string> = /* @__PURE__ */ new Map([
@@ -24,11 +25,11 @@ function openDecompressor(format: string): DecompressionStream {
   return Reflect.construct(DecompressionStream, [format]);
 }
 
+let inPlatform: readonly string[] | undefined;
 let supported: readonly string[] | undefined;
 
-/** The codings that this runtime can undo. */
-export function supportedCodings(): readonly string[] {
-  supported ??= [...FORMATS].flatMap(([coding, format]) => {
+function platformCodings(): readonly string[] {
+  inPlatform ??= [...FORMATS].flatMap(([coding, format]) => {
     try {
       openDecompressor(format);
       return [coding];
@@ -36,6 +37,12 @@ export function supportedCodings(): readonly string[] {
       return [];
     }
   });
+  return inPlatform;
+}
+
+/** The codings that this runtime can undo. */
+export function supportedCodings(): readonly string[] {
+  supported ??= [...FORMATS.keys()].filter((coding) => platformCodings().includes(coding) || zlibOpener(coding));
   return supported;
 }
 
@@ -77,10 +84,14 @@ export async function* limited(
 async function* inflate(compressed: Body, coding: string): AsyncGenerator<Uint8Array> {
   const [head, body] = await lookAhead(compressed, 2);
   if (head.length === 0) return;
+  const explain = (): HttpError =>
+    malformedBody(`The body is not valid ${coding} data, or is cut short. Check its Content-Encoding.`);
+  const openZlib = platformCodings().includes(coding) ? undefined : zlibOpener(coding);
+  if (openZlib !== undefined) return yield* throughZlib(body, coding, openZlib(), explain);
   const isBare = coding === "deflate" && !hasZlibHeader(head);
   yield* transformed(body, openDecompressor(isBare ? "deflate-raw" : (FORMATS.get(coding) ?? coding)), {
     sliceBytes: SLICE_BYTES,
-    explain: () => malformedBody(`The body is not valid ${coding} data, or is cut short. Check its Content-Encoding.`),
+    explain,
   });
 }
 

@@ -14,6 +14,9 @@ async function* byteByByte(array) {
   for (const byte of array) yield Uint8Array.of(byte);
 }
 
+const zlib = globalThis.process?.getBuiltinModule?.("node:zlib");
+const ZLIB_OPENERS = { brotli: "createBrotliDecompress", zstd: "createZstdDecompress" };
+
 function hasFormat(format) {
   try {
     return Boolean(new DecompressionStream(format));
@@ -27,7 +30,7 @@ const codingCheck =
   async ({ compressed }) => {
     const { small, bomb } = compressed[format];
     const read = (body) => decode(text(), "text/plain", body, { "Content-Encoding": coding });
-    if (!hasFormat(format)) {
+    if (!hasFormat(format) && !zlib?.[ZLIB_OPENERS[format]]) {
       await refused(() => read(bytes(small)), "unsupported-content-coding", 415);
       return `no ${coding}`;
     }
