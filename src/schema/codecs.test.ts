@@ -64,10 +64,10 @@ test("issues have the wire's paths, and overflow names the bound", async () => {
   const { status, issues } = await failure(decode(body, json(Order)));
   expect(status).toBe(422);
   expect(issues).toEqual([
-    { path: "order_id", message: expect.stringContaining("<=18446744073709551615") },
-    { path: "n", message: expect.stringContaining("non-zero") },
-    { path: "tag_list[1]", message: expect.stringContaining("<=255") },
-    { path: "state.Paid", message: expect.stringContaining(">=0") },
+    { path: "order_id", code: "too_big", message: expect.stringContaining("<=18446744073709551615") },
+    { path: "n", code: "invalid_type", message: expect.stringContaining("non-zero") },
+    { path: "tag_list[1]", code: "too_big", message: expect.stringContaining("<=255") },
+    { path: "state.Paid", code: "too_small", message: expect.stringContaining(">=0") },
   ]);
 });
 
@@ -114,8 +114,8 @@ test.each([
   for (const [at, { issues }] of errors.entries()) {
     const message = expect.stringMatching(at % 2 === 0 ? /^\p{Script=Arabic}/u : /^(Too big|Invalid input)/);
     expect(issues).toEqual([
-      { path: "user_age", message },
-      { path: "name", message },
+      { path: "user_age", message, code: "too_big" },
+      { path: "name", message, code: "custom" },
     ]);
   }
   expect({ ...z.config() }).toEqual(before);

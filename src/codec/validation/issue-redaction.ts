@@ -5,7 +5,7 @@ import { hasMembers, isPlainObject } from "../../internal/plain-object.js";
 import { keyOf } from "../../internal/value-path.js";
 import type { StandardIssue } from "../standard-schema.js";
 import type { Vendor } from "../vendors/vendor.js";
-import type { ValidationIssueInput } from "./validation-error.js";
+import { isIssueCode, type ValidationIssueInput } from "./validation-error.js";
 
 /** A shorter value, without quotes around it, cannot be told from the message's own words. */
 const SHORTEST_BARE_VALUE = 4;
@@ -62,7 +62,7 @@ export function redactIssues(issues: readonly StandardIssue[], input: unknown, v
       }
     }
     if (message.length > LONGEST_MESSAGE) message = `${message.slice(0, LONGEST_MESSAGE)}…`;
-    return { path: issue.path, message };
+    return { path: issue.path, message, code: details.codes.find(isIssueCode) };
   });
 }
 

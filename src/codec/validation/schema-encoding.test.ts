@@ -160,3 +160,45 @@ describe("Valibot", () => {
     expect(await write(v.union([named, v.looseObject(sized.entries)]), value)).toEqual(value);
   });
 });
+
+describe('an ArkType morph beside "+": "delete"', () => {
+  const n = type("string").pipe(length, type("number"));
+  const item = type({ n, "+": "delete" });
+
+  test.each([
+    [type({ n: "number", "+": "delete" }).pipe(({ n }) => ({ n: n * 2 })), { n: 2, hash: "x" }, { n: 2 }],
+    [
+      type({ s: "string" }).pipe(({ s }) => ({ n: s.length }), type({ n: "number", "+": "delete" })),
+      { n: 1, hash: "x" },
+      { n: 1 },
+    ],
+    [type({ n: "number", "+": "delete" }).narrow(({ n }) => n > 0), { n: 1, hash: "x" }, { n: 1 }],
+    [item, { n: 1, hash: "x" }, { n: 1 }],
+    [type({ list: item.array() }), { list: [{ n: 1, hash: "x" }], more: 1 }, { list: [{ n: 1 }], more: 1 }],
+    [
+      type({ n, inner: { a: "number", "+": "delete" } }),
+      { n: 1, inner: { a: 1, hash: "x" } },
+      { n: 1, inner: { a: 1 } },
+    ],
+    [item.or("null").array(), [null, { n: 1, hash: "x" }], [null, { n: 1 }]],
+    [item.or({ n: "number", b: "string", "+": "delete" }), { n: 1, b: "b", hash: "x" }, { n: 1, b: "b" }],
+    [
+      type.module({ tree: { n, "kids?": "tree[]", "+": "delete" } }).tree,
+      { n: 1, kids: [{ n: 2, hash: "x" }] },
+      { n: 1, kids: [{ n: 2 }] },
+    ],
+  ])("drops keys from a copy, case %#", async (schema, value, sent) => {
+    const before = structuredClone(value);
+    expect([await write(schema, value), value]).toEqual([sent, before]);
+  });
+
+  test('still refuses a wrong value, and a key under "reject"', async () => {
+    const schema = type({ n, strict: { a: "number", "+": "reject" }, "+": "delete" });
+    expect(await write(schema, { n: 1, strict: { a: 1 }, hash: "x" })).toEqual({ n: 1, strict: { a: 1 } });
+    for (const value of [
+      { n: "1", strict: { a: 1 } },
+      { n: 1, strict: { a: 1, hash: "x" } },
+    ])
+      await expect(write(schema, value)).rejects.toMatchObject({ code: "invalid-output" });
+  });
+});

@@ -8,6 +8,11 @@ export interface ValidationIssue {
   readonly path: string;
   /** What is wrong. */
   readonly message: string;
+  /**
+   * The kind of fault, for a program: Zod's or ArkType's `code`, Valibot's `type`, or else `"invalid"`. Each issue of a
+   * {@link ValidationError} has one.
+   */
+  readonly code?: string;
   /** The part of a message that held the value, such as `"query"` or `"body"`, where several were checked. */
   readonly location?: string;
 }
@@ -16,14 +21,25 @@ export interface ValidationIssue {
 export interface ValidationIssueInput {
   readonly path?: string | readonly PathStep[] | undefined;
   readonly message: string;
+  /** Defaults to `"invalid"`. */
+  readonly code?: string | undefined;
   readonly location?: string | undefined;
 }
 
 const ISSUES_IN_MESSAGE = 10;
 
-function issueFrom({ path = "", message, location }: ValidationIssueInput): ValidationIssue {
+/** @inline */
+type CodedIssue = ValidationIssue & { readonly code: string };
+
+/** Some libraries have a `code` that is no string. */
+export function isIssueCode(code: unknown): code is string {
+  return typeof code === "string" && code !== "";
+}
+
+function issueFrom({ path = "", message, code, location }: ValidationIssueInput): CodedIssue {
   const printed = typeof path === "string" ? path : formatPath(path);
-  return location === undefined ? { path: printed, message } : { path: printed, message, location };
+  const issue = { path: printed, message, code: isIssueCode(code) ? code : "invalid" };
+  return location === undefined ? issue : { ...issue, location };
 }
 
 function escapeCharacter(character: string): string {
@@ -46,11 +62,11 @@ export function summarize(issues: readonly ValidationIssue[], isTruncated = fals
  * A value that does not fit its schema. The code is `validation-failed` and the status is 422.
  *
  * @example
- * throw new ValidationError([{ path: ["addresses", 1, "zip"], message: "No such postcode" }]);
+ * throw new ValidationError([{ path: ["addresses", 1, "zip"], message: "No such postcode", code: "unknown_zip" }]);
  */
 export class ValidationError extends HttpError {
   /** Every issue of a small value, and the first 1,000 of a large one. */
-  readonly issues: readonly ValidationIssue[];
+  readonly issues: readonly CodedIssue[];
   /** Whether checking stopped early, so that the value may have more issues than these. */
   readonly isTruncated: boolean;
 

@@ -1,6 +1,7 @@
-/** ArkType. All that is used is public, except for the list of morphs and the method that records an error. */
+/** ArkType. All that is used is public, except for the list of morphs, `transform`, and the method that records an error. */
 
 import { invalidOutput } from "../../internal/arguments.js";
+import { andThen } from "../../internal/eventual.js";
 import { hasMembers, type PlainObject } from "../../internal/plain-object.js";
 import {
   isSchema,
@@ -11,10 +12,14 @@ import {
 } from "../standard-schema.js";
 import { bytesOfDefaults, MOST_ISSUES } from "./large-value.js";
 import { publishedSchema, standIn } from "./published-schema.js";
-import { standardVendor, unknownVersion, type Vendor } from "./vendor.js";
+import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
 
 const KNOWN_VERSIONS = "ArkType 2.2 or 3";
 const JSON_SCHEMA_OPTIONS = { fallback: { domain: ({ domain }: { domain: string }) => standIn(domain) ?? {} } };
+
+function call(target: unknown, name: string, argument: unknown): unknown {
+  return hasMembers(target) && typeof target[name] === "function" ? target[name](argument) : undefined;
+}
 
 function published(schema: StandardSchema, side: SchemaSide): JsonSchema | undefined {
   return publishedSchema(schema, side, JSON_SCHEMA_OPTIONS);
@@ -40,31 +45,77 @@ function morphsIn(schema: StandardSchema): StandardSchema[] {
   });
 }
 
+/** Whether the type as a whole is piped to a function, which its list of morphs leaves out. */
+function isPiped(schema: StandardSchema): boolean {
+  return "morphs" in schema && Array.isArray(schema.morphs) && schema.morphs.some((step) => !isSchema(step));
+}
+
 /** Whether encoding must undo a morph. One from text to text, such as `string.trim`, can be sent as it is. */
 function hasWireForm(morph: StandardSchema): boolean {
   const isText = (side: SchemaSide): boolean => published(morph, side)?.type === "string";
   return inverseOf(morph) !== undefined && !(isText("input") && isText("output"));
 }
 
-/** The type that takes an output of `schema` and gives its wire form. A mere wrapper around a type has none. */
-function encodingType(schema: StandardSchema): StandardSchema | undefined {
+/** Tells one object type from another, before and after its morphs. */
+function keysOf({ required, optional }: PlainObject): string {
+  const keys = [required, optional].flat().flatMap((member) => (hasMembers(member) ? [String(member.key)] : []));
+  return JSON.stringify(keys.sort());
+}
+
+/**
+ * ArkType turns each `"+": "delete"` into `"reject"` in a type's `out`. This is `out` with that undone, or `undefined`
+ * where ArkType cannot make it, as for a union whose branches only their undeclared keys tell apart.
+ */
+function withDeletions(out: StandardSchema, schema: StandardSchema): StandardSchema | undefined {
+  try {
+    const selected = call(schema, "select", "structure");
+    const objects = Array.isArray(selected) ? selected.filter(hasMembers) : [];
+    const keysWith = (rule: string): Set<string> =>
+      new Set(objects.filter(({ undeclared }) => undeclared === rule).map(keysOf));
+    const [rejecting, deleting] = [keysWith("reject"), keysWith("delete")];
+    const deletes = (keys: string): boolean => deleting.has(keys) || !rejecting.has(keys);
+    const type = call(out, "transform", (kind: string, inner: PlainObject) =>
+      kind === "structure" && inner.undeclared === "reject" && deletes(keysOf(inner))
+        ? { ...inner, undeclared: "delete" }
+        : inner,
+    );
+    return isSchema(type) ? type : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function encoderOf(type: StandardSchema): Encoder {
+  return (value) => type["~standard"].validate(value);
+}
+
+/** Takes an output of `schema` and gives its wire form. A mere wrapper around a type has no way of its own. */
+function encoder(schema: StandardSchema): Encoder {
   const inverse = inverseOf(schema);
-  if (inverse !== undefined || !("expression" in schema)) return inverse;
+  if (inverse !== undefined) return encoderOf(inverse);
+  if (!("expression" in schema)) return standardVendor.encoder(schema);
   const morphs = morphsIn(schema);
   // Without morphs, running the type can only drop undeclared keys, which `out` would refuse.
-  if (morphs.length === 0) return schema;
+  if (morphs.length === 0 && !isPiped(schema)) return encoderOf(schema);
   if (morphs.some(hasWireForm))
     throw invalidOutput("ArkType cannot encode a type with both codecs and one-way morphs. Make each morph a codec.");
   const out: unknown = Reflect.get(schema, "out");
-  if (isSchema(out)) return out;
-  throw unknownVersion("ArkType", "encode a type with morphs", KNOWN_VERSIONS);
+  if (!isSchema(out)) throw unknownVersion("ArkType", "encode a type with morphs", KNOWN_VERSIONS);
+  const [exact, dropping] = [encoderOf(out), encoderOf(withDeletions(out, schema) ?? out)];
+  // A value that fits one branch of a union exactly must not lose keys to another.
+  const byOut: Encoder = (value) => andThen(exact(value), (result) => (result.issues ? dropping(value) : result));
+  if (!isPiped(schema)) return byOut;
+  // `out` knows nothing of the keys that are dropped before a pipe. A value that also fits the input shows them.
+  const byInput = standardVendor.encoder(schema);
+  return (value) =>
+    andThen(byOut(value), (result) =>
+      result.issues ? result : andThen(byInput(result.value), (kept) => (kept.issues ? result : kept)),
+    );
 }
 
 /** The prototype that has ArkType's method for recording an error, and its name in ArkType 3 or 2. */
 function errorRecorderOf(schema: StandardSchema): [owner: PlainObject, name: string] {
   let owner: unknown;
-  const call = (target: unknown, name: string, argument: unknown): unknown =>
-    hasMembers(target) && typeof target[name] === "function" ? target[name](argument) : undefined;
   // A predicate is given the traversal, which is the way to its class.
   const probe = call(call(Reflect.get(schema, "$"), "type", "unknown"), "narrow", (_: unknown, traversal: unknown) => {
     owner = traversal;
@@ -113,12 +164,10 @@ export const arktype: Vendor = {
   run: standardVendor.run,
   runLarge,
   addedPerObject: (schema) => bytesOfDefaults(published(schema, "input")),
-  encoder(schema) {
-    const type = encodingType(schema);
-    return type === undefined ? standardVendor.encoder(schema) : (value) => type["~standard"].validate(value);
-  },
+  encoder,
   jsonSchema: (schema, side) => published((side === "output" && inverseOf(schema)) || schema, side),
-  detailsOf: ({ actual, data, expected, rule }) => ({
+  detailsOf: ({ actual, code, data, expected, rule }) => ({
+    codes: [code],
     endings: typeof actual === "string" && actual !== "missing" ? [` (was ${actual})`] : [],
     inputs: [data],
     schemaWords: [expected, rule],

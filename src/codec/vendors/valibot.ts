@@ -199,6 +199,7 @@ export const valibot: Vendor = {
   encoder,
   jsonSchema: (schema, side) => publishedSchema(schema, side, JSON_SCHEMA_OPTIONS),
   detailsOf: ({ received, input, expected, type, requirement }) => ({
+    codes: [type],
     endings: typeof received === "string" ? [` but received ${received}`, `: Received ${received}`] : [],
     inputs: [input],
     schemaWords: [expected, type, requirement],

@@ -15,6 +15,7 @@ const unknownVendor: Vendor = {
   detailsOf(issue) {
     const all = Array.from(VENDORS.values(), (vendor) => vendor.detailsOf(issue));
     return {
+      codes: all.flatMap(({ codes }) => codes),
       endings: [...all.flatMap(({ endings }) => endings), ...(QUOTED_INPUT.exec(String(issue.message)) ?? [])],
       inputs: all.flatMap(({ inputs }) => inputs),
       schemaWords: all.flatMap(({ schemaWords }) => schemaWords),

@@ -11,8 +11,10 @@ export type Encoder = (value: unknown) => Eventual<StandardResult<unknown>>;
 
 export type LargeResult<T> = StandardResult<T> & { readonly isTruncated?: boolean };
 
-/** What is needed to take the input out of an issue's message. */
+/** An issue's code, and what is needed to take the input out of its message. */
 interface IssueDetails {
+  /** Where the library may have named the kind of fault. The first string counts. */
+  readonly codes: readonly unknown[];
   /** The endings with which the library may have quoted the input. */
   readonly endings: readonly string[];
   /** The library's own copies of the input, which are those after any transform. */

@@ -308,7 +308,8 @@ export const zod: Vendor = {
       ? publishedSchema(reversibleZod(known), "input", JSON_SCHEMA_OPTIONS)
       : publishedSchema(schema, side, JSON_SCHEMA_OPTIONS);
   },
-  detailsOf: ({ input, expected, format, type, minimum, maximum, divisor, received }) => ({
+  detailsOf: ({ code, input, expected, format, type, minimum, maximum, divisor, received }) => ({
+    codes: [code],
     // Zod 3 quotes the value after an enum's choices.
     endings: typeof received === "string" ? [`, received '${received}'`] : [],
     inputs: [input],
