@@ -14,6 +14,11 @@ function checkText(text: string): string {
   return text;
 }
 
+export function checkLabel(label: string): string {
+  if (typeof label !== "string") throw wrongType("The label of a secret", "a string", label);
+  return label;
+}
+
 /** A copy of a hash key, as bytes. */
 export function readHashKey(key: string | Uint8Array): Uint8Array<ArrayBuffer> {
   if (typeof key !== "string" && !isBytes(key)) throw wrongType("The hash key", "a string or bytes", key);
@@ -44,6 +49,16 @@ export class Secret {
   /** A secret that prints as `[REDACTED]`. */
   static from(text: string): Secret {
     return new Secret(VALIDATED, checkText(text), REDACTED);
+  }
+
+  /**
+   * A secret that prints as a fixed text of your choice.
+   *
+   * @example
+   * `${Secret.labelled("hunter2", "<password>")}`; // "<password>"
+   */
+  static labelled(text: string, label: string): Secret {
+    return new Secret(VALIDATED, checkText(text), checkLabel(label));
   }
 
   /** A secret that prints as eight stars, followed by its last four characters where it has 16 or more. */

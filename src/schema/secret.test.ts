@@ -105,3 +105,18 @@ test("the default of a secret is not published", () => {
       description: "API key",
     });
 });
+
+test("a label is printed in place of the text", () => {
+  const schema = secret({ label: "<key>" });
+  const key = schema.parse("hunter2");
+  expect([`${key}`, JSON.stringify(key), schema.encode(key), key.expose()]).toEqual([
+    "<key>",
+    '"<key>"',
+    "<key>",
+    "hunter2",
+  ]);
+  expect(`${Secret.labelled("hunter2", "")}`).toBe("");
+  expect(() => secret({ label: "a", print: "masked" })).toThrow("Pass one of them");
+  expect(() => secret({ label: 1 })).toThrow("must be a string");
+  expect(() => Secret.labelled("hunter2")).toThrow("must be a string");
+});

@@ -1,15 +1,18 @@
 import * as z from "zod";
 import { findLoneSurrogate } from "../bytes/byte-string.js";
+import { REDACTED } from "../bytes/display.js";
 import { invalidArgument } from "../internal/arguments.js";
 import { checkSchema, readChoice } from "./arguments.js";
 import { dumpStateOf } from "./dump-state.js";
-import { readHashKey, Secret } from "./secret-value.js";
+import { checkLabel, readHashKey, Secret } from "./secret-value.js";
 import { type Context, type Outcome, type Payload, refuse, runThen, settle, twoWay } from "./two-way.js";
 
 /** Options for {@link secret}. */
 export interface SecretOptions {
   /** How the value prints. Defaults to `"redacted"`. `"hashed"` needs `key`, and makes decoding asynchronous. */
   print?: "redacted" | "masked" | "hashed" | undefined;
+  /** A fixed text to print in place of `[REDACTED]`. */
+  label?: string | undefined;
   /** The HMAC key for `print: "hashed"`. */
   key?: string | Uint8Array | undefined;
   /** Encodes the text itself, where the default is its printed form. For a message that must carry the secret. */
@@ -39,6 +42,9 @@ export function secret(
   if ((print === "hashed") !== (options.key !== undefined))
     throw invalidArgument('print: "hashed" and key go together. Pass both or neither.');
   const key = options.key === undefined ? undefined : readHashKey(options.key);
+  const label = options.label === undefined ? REDACTED : checkLabel(options.label);
+  if (options.label !== undefined && print !== "redacted")
+    throw invalidArgument(`A label and print: "${print}" both say what to print. Pass one of them.`);
   const isExposed = options.expose === true;
 
   function wrap(payload: Payload, result: Payload, context: Context): Outcome {
@@ -50,7 +56,7 @@ export function secret(
     }
     if (typeof input !== "string") return refuse(payload, { code: "invalid_type", expected: "string", input });
     if (key === undefined)
-      return settle(payload, result, print === "masked" ? Secret.masked(input) : Secret.from(input));
+      return settle(payload, result, print === "masked" ? Secret.masked(input) : Secret.labelled(input, label));
     if (findLoneSurrogate(input) >= 0) return refuse(payload, { code: "invalid_format", format: "Unicode", input });
     if (context.async !== true) throw new z.core.$ZodAsyncError();
     return Secret.hashed(input, key).then((value) => settle(payload, result, value));
