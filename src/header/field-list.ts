@@ -82,7 +82,14 @@ export class FieldList {
   }
 
   all(name: string): HeaderValue[] {
-    return this.#positions(name).map((at) => this.#valueIn(this.#slots[at] ?? 0));
+    const slots = this.#slots;
+    if (slots.length > SCAN_LIMIT) return this.#positions(name).map((at) => this.#valueIn(slots[at] ?? 0));
+    const first = this.#scan(name, 0);
+    if (first < 0) return [];
+    const values = [this.#valueIn(slots[first] ?? 0)];
+    for (let at = this.#scan(name, first + 1); at >= 0; at = this.#scan(name, at + 1))
+      values.push(this.#valueIn(slots[at] ?? 0));
+    return values;
   }
 
   append(line: FieldLine): void {
@@ -166,8 +173,8 @@ export class FieldList {
       const slot = slots[at];
       if (typeof slot === "number") {
         if (section.mayHaveLength(slot, length) && section.isNamed(slot, name)) return at;
-      } else if (slot !== undefined && slot.key.length === length && equalsIgnoringCase(slot.key, name)) {
-        return at;
+      } else if (slot !== undefined && slot.key.length === length) {
+        if (slot.spelling === name || equalsIgnoringCase(slot.key, name)) return at;
       }
     }
     return -1;
