@@ -51,7 +51,10 @@ describe("inputs", () => {
   });
 
   test("all issues come in one 422, once each, and quote nothing", async () => {
-    const response = await client.post("/0?exact=hush&page=0", { headers: { "If-Match": "hush" }, json: { name: 1 } });
+    const response = await client.post("/0?exact=hush&page=0", {
+      headers: { "If-Match": "hush up" },
+      json: { name: 1 },
+    });
     expect([response.status, String(response.headers.get("content-type"))]).toEqual([422, "application/problem+json"]);
     expect(places(response)).toEqual([
       ...["query page", "path id", "query exact", "header user-agent", "header if-match"],

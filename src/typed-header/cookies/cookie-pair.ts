@@ -1,5 +1,6 @@
 /** The `name=value` that `Cookie` and `Set-Cookie` share: read as browsers do, written as RFC 6265 4.1.1 asks. */
 import { trimBlanks } from "../../bytes/ascii.js";
+import { isToken } from "../../bytes/grammar.js";
 import { checkString, checkToken, unwritable } from "../grammar/checks.js";
 
 export type CookiePair = [name: string, value: string];
@@ -14,14 +15,25 @@ export function splitAtEquals(text: string): CookiePair | undefined {
 
 /** Browsers take text without "=" as a value with an empty name. With neither, there is no cookie. */
 export function parseCookiePair(text: string): CookiePair | undefined {
-  const [name, value] = splitAtEquals(text) ?? ["", trimBlanks(text)];
-  return name === "" && value === "" ? undefined : [name, value];
+  const pair = splitAtEquals(text) ?? ["", trimBlanks(text)];
+  return pair[0] === "" && pair[1] === "" ? undefined : pair;
 }
 
-export function formatCookiePair(name: string, value: string): string {
-  checkToken("A cookie's name", name);
-  const isQuoted = checkString("A cookie's value", value).length > 1 && value.startsWith('"') && value.endsWith('"');
-  if (!NOT_COOKIE_OCTET.test(isQuoted ? value.slice(1, -1) : value)) return `${name}=${value}`;
+function isValidValue(value: string): boolean {
+  const isQuoted = value.length > 1 && value.startsWith('"') && value.endsWith('"');
+  return !NOT_COOKIE_OCTET.test(isQuoted ? value.slice(1, -1) : value);
+}
+
+export function isValidPair([name, value]: CookiePair): boolean {
+  return isToken(name) && isValidValue(value);
+}
+
+/** A name or a value that is still the one `received` goes unchecked: what was read holds no semicolon or line end. */
+export function formatCookiePair(name: string, value: string, received?: CookiePair): string {
+  const keepsName = received !== undefined && name === received[0] && (name !== "" || value !== "");
+  if (!keepsName) checkToken("A cookie's name", name);
+  if (checkString("A cookie's value", value) === received?.[1] || isValidValue(value))
+    return name === "" && !value.includes("=") ? value : `${name}=${value}`;
   throw unwritable(
     "A cookie's value must be visible ASCII without a space, quote, comma, semicolon or backslash. Encode it with percentEncode().",
   );

@@ -4,7 +4,29 @@ import { Contents, disguised } from "../../internal/comparable.js";
 import { entriesOf, unwritable } from "../grammar/checks.js";
 import { Redacted } from "../redacted.js";
 import type { FieldLines, TypedHeader } from "../typed-header.js";
-import { type CookiePair, formatCookiePair, parseCookiePair } from "./cookie-pair.js";
+import { type CookiePair, formatCookiePair, isValidPair, parseCookiePair } from "./cookie-pair.js";
+
+/** Searching a few times costs less than building an index. */
+const SEARCHES_BEFORE_INDEX = 8;
+
+/** For each pair that was handed out and breaks the RFC's grammar, what it was read as. That may be written back. */
+const receivedPairs = /* @__PURE__ */ new WeakMap<readonly [string, string], CookiePair>();
+
+function copyOf(pair: CookiePair): CookiePair {
+  const copy: CookiePair = [pair[0], pair[1]];
+  if (!isValidPair(pair)) receivedPairs.set(copy, pair);
+  return copy;
+}
+
+function indexByName(pairs: readonly CookiePair[]): Map<string, string[]> {
+  const index = new Map<string, string[]>();
+  for (const [name, value] of pairs) {
+    const values = index.get(name);
+    if (values === undefined) index.set(name, [value]);
+    else values.push(value);
+  }
+  return index;
+}
 
 function comparedPairs(pairs: readonly CookiePair[]): string[] {
   return pairs.map(([name, value]) => `${name}=${disguised(REDACTED, value)}`);
@@ -16,7 +38,8 @@ function comparedPairs(pairs: readonly CookiePair[]): string[] {
  */
 export class Cookies extends Redacted implements Iterable<[name: string, value: string]> {
   readonly #pairs: readonly CookiePair[];
-  readonly #valuesByName = new Map<string, string[]>();
+  #searches = 0;
+  #index: Map<string, string[]> | undefined;
   /** @internal */
   declare readonly comparable: object;
 
@@ -24,11 +47,6 @@ export class Cookies extends Redacted implements Iterable<[name: string, value: 
     super("Cookies");
     this.#pairs = pairs;
     this.comparable = new Contents(pairs, comparedPairs);
-    for (const [name, value] of pairs) {
-      const values = this.#valuesByName.get(name);
-      if (values === undefined) this.#valuesByName.set(name, [value]);
-      else values.push(value);
-    }
     Object.freeze(this);
   }
 
@@ -39,27 +57,37 @@ export class Cookies extends Redacted implements Iterable<[name: string, value: 
 
   /** The first value under a name. */
   get(name: string): string | undefined {
-    return this.#valuesByName.get(name)?.[0];
+    return this.#valuesOf(name)[0];
   }
 
   /** Every value under a name. There are several where cookies differ only in path or domain. */
   getAll(name: string): string[] {
-    return [...(this.#valuesByName.get(name) ?? [])];
+    return [...this.#valuesOf(name)];
   }
 
   /** Whether any cookie has this name. */
   has(name: string): boolean {
-    return this.#valuesByName.has(name);
+    return this.#valuesOf(name).length > 0;
   }
 
   /** The name and value of each cookie. */
   [Symbol.iterator](): IterableIterator<[name: string, value: string]> {
-    return this.#pairs.map(([name, value]): CookiePair => [name, value]).values();
+    return this.#pairs.map(copyOf).values();
   }
 
   /** A pair for each cookie, with its value redacted. */
   toJSON(): [name: string, value: string][] {
     return this.#pairs.map(([name]) => [name, REDACTED]);
+  }
+
+  #valuesOf(name: string): readonly string[] {
+    if (++this.#searches > SEARCHES_BEFORE_INDEX) {
+      this.#index ??= indexByName(this.#pairs);
+      return this.#index.get(name) ?? [];
+    }
+    const values: string[] = [];
+    for (const pair of this.#pairs) if (pair[0] === name) values.push(pair[1]);
+    return values;
   }
 }
 
@@ -67,19 +95,25 @@ export class Cookies extends Redacted implements Iterable<[name: string, value: 
 export type CookiesInput = Iterable<readonly [name: string, value: string]> | Readonly<Record<string, string>>;
 
 function parseCookies(lines: FieldLines): Cookies {
-  const pairs = lines.flatMap((line) => line.toString().split(";")).map(parseCookiePair);
-  return new Cookies(pairs.filter((pair) => pair !== undefined));
-}
-
-function formatReceived([name, value]: CookiePair): string {
-  return name === "" && !value.includes("=") ? value : `${name}=${value}`;
+  const pairs: CookiePair[] = [];
+  for (const line of lines) {
+    const text = line.toString();
+    for (let start = 0; start < text.length; ) {
+      const semicolon = text.indexOf(";", start);
+      const end = semicolon < 0 ? text.length : semicolon;
+      const pair = parseCookiePair(text.slice(start, end));
+      if (pair !== undefined) pairs.push(pair);
+      start = end + 1;
+    }
+  }
+  return new Cookies(pairs);
 }
 
 function formatGiven(pair: readonly [string, string]): string {
   if (!Array.isArray(pair) || pair.length !== 2) throw unwritable("Each cookie must be a [name, value] pair.");
   if (pair.some((member: unknown) => member instanceof Contents))
     throw unwritable("A spread of Cookies into a record copies none of them. Spread them into an array of pairs.");
-  return formatCookiePair(pair[0], pair[1]);
+  return formatCookiePair(pair[0], pair[1], receivedPairs.get(pair));
 }
 
 function isIterable(input: CookiesInput): input is Iterable<readonly [string, string]> {
@@ -87,16 +121,13 @@ function isIterable(input: CookiesInput): input is Iterable<readonly [string, st
 }
 
 function formatCookies(input: CookiesInput): HeaderValue[] {
-  const pairs =
-    input instanceof Cookies
-      ? Array.from(input, formatReceived)
-      : Array.from(isIterable(input) ? input : entriesOf("Cookies", input), formatGiven);
+  const pairs = Array.from(isIterable(input) ? input : entriesOf("Cookies", input), formatGiven);
   return pairs.length === 0 ? [] : [HeaderValue.fromLatin1(pairs.join("; ")).withSensitive()];
 }
 
 /**
  * `Cookie` (RFC 6265 5.4). It is never malformed: any script on the site can set an odd cookie, and that must not hide
- * the others. Cookies that were read are written back unchecked; yours must keep to the RFC's grammar.
+ * the others. Pairs that were read are written back as they came; yours must keep to the RFC's grammar.
  */
 export const Cookie: TypedHeader<Cookies, CookiesInput> = /* @__PURE__ */ Object.freeze({
   name: "Cookie",

@@ -11,6 +11,11 @@ export const SAME_SITE = ["Strict", "Lax", "None"] as const;
 /** Browsers ignore an attribute whose value is longer. */
 export const MAX_ATTRIBUTE_BYTES = 1024;
 
+/** `toLowerCase` alone would also change the bytes of UTF-8. */
+function lowerAscii(text: string): string {
+  return text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+}
+
 function parseMaxAge(text: string): number | undefined {
   const isNegative = text.startsWith("-");
   const seconds = parseCappedDecimal(isNegative ? text.slice(1) : text);
@@ -51,12 +56,12 @@ export class ResponseCookie extends Redacted {
     const extensions = emptyRecord<string | true>();
     for (const attribute of attributes) {
       const [spelling, given] = splitAtEquals(attribute) ?? [trimBlanks(attribute), undefined];
-      const key = spelling.toLowerCase();
+      const key = lowerAscii(spelling);
       const text = given ?? "";
       if (text.length > MAX_ATTRIBUTE_BYTES) continue;
       if (key === "expires") this.expires = parseCookieDate(text) ?? this.expires;
       else if (key === "max-age") this.maxAge = parseMaxAge(text) ?? this.maxAge;
-      else if (key === "domain") this.domain = text.replace(/^\./, "").toLowerCase() || this.domain;
+      else if (key === "domain") this.domain = lowerAscii(text.replace(/^\./, "")) || this.domain;
       else if (key === "path") this.path = text.startsWith("/") ? text : undefined;
       else if (key === "secure") this.secure = true;
       else if (key === "httponly") this.httpOnly = true;

@@ -7,6 +7,7 @@ import type { FieldLines, TypedHeader } from "../typed-header.js";
 import { FIRST_COOKIE_YEAR } from "./cookie-date.js";
 import { formatCookiePair, parseCookiePair } from "./cookie-pair.js";
 import { MAX_ATTRIBUTE_BYTES, ResponseCookie, SAME_SITE } from "./response-cookie.js";
+import { checkStorable } from "./storage-rules.js";
 
 /** A {@link ResponseCookie} to write. Nothing is encoded for you: pass free text through `percentEncode`. */
 export interface ResponseCookieInput {
@@ -37,17 +38,19 @@ const PROPERTIES = [
   "extensions",
 ];
 const ATTRIBUTES = ["expires", "max-age", "domain", "path", "secure", "httponly", "samesite", "partitioned"];
-const MAX_COOKIE_BYTES = 4096;
 
-/** The line that each cookie was read from. It is written back as it came, whatever rules it breaks. */
-const receivedLines = /* @__PURE__ */ new WeakMap<ResponseCookieInput, string>();
+/**
+ * Each cookie that was read, and its line, by the cookie's `extensions`. A spread copies that object, so it leads from
+ * a changed copy to the original without a further property, which logs and test runners would see.
+ */
+const origins = /* @__PURE__ */ new WeakMap<object, { readonly cookie: ResponseCookie; readonly line: string }>();
 
 function parseSetCookie(line: string): ResponseCookie | undefined {
   const [first = "", ...attributes] = line.split(";");
   const pair = parseCookiePair(first);
   if (pair === undefined) return undefined;
   const cookie = new ResponseCookie(pair, attributes);
-  receivedLines.set(cookie, line);
+  origins.set(cookie.extensions, { cookie, line });
   return cookie;
 }
 
@@ -73,15 +76,19 @@ function lifetimeAttributes({ expires, maxAge }: ResponseCookieInput): string[] 
   return attributes;
 }
 
-function scopeAttributes({ domain, path }: ResponseCookieInput): string[] {
+function formatDomain(domain: string, received: ResponseCookie | undefined): string {
+  // Reading takes off one dot and any blanks before it.
+  if (domain === received?.domain) return /^[.\t ]/.test(domain) ? `.${domain}` : domain;
+  if (/^\.?[\w-][\w.-]*$/.test(checkString("A cookie's domain", domain)))
+    return checkAttribute("A cookie's domain", domain);
+  throw unwritable("A cookie's domain must be a host name in ASCII. Leave out any scheme and port.");
+}
+
+function scopeAttributes({ domain, path }: ResponseCookieInput, received: ResponseCookie | undefined): string[] {
   const attributes: string[] = [];
-  if (domain !== undefined) {
-    if (!/^\.?[\w-][\w.-]*$/.test(checkString("A cookie's domain", domain)))
-      throw unwritable("A cookie's domain must be a host name in ASCII. Leave out any scheme and port.");
-    attributes.push(`Domain=${checkAttribute("A cookie's domain", domain)}`);
-  }
+  if (domain !== undefined) attributes.push(`Domain=${formatDomain(domain, received)}`);
   if (path !== undefined) {
-    if (!checkAttribute("A cookie's path", path).startsWith("/"))
+    if (path !== received?.path && !checkAttribute("A cookie's path", path).startsWith("/"))
       throw unwritable("A cookie's path must start with a slash.");
     attributes.push(`Path=${path}`);
   }
@@ -100,33 +107,28 @@ function accessAttributes({ secure, httpOnly, sameSite, partitioned }: ResponseC
   return attributes;
 }
 
-/** Refuses a cookie that browsers would drop without a word. */
-function checkStorable(cookie: ResponseCookieInput): void {
-  const { name, value, domain, path, secure, httpOnly, sameSite, partitioned } = cookie;
-  if (name.length + value.length > MAX_COOKIE_BYTES)
-    throw unwritable(`Browsers drop a cookie whose name and value pass ${MAX_COOKIE_BYTES} bytes. Store less in it.`);
-  if (!secure && (sameSite === "None" || partitioned || /^__(?:secure|host)-/i.test(name)))
-    throw unwritable(
-      "Browsers drop a cookie that is SameSite=None, partitioned, __Secure- or __Host- but not Secure. Set secure: true.",
-    );
-  if (/^__(?:host-)?http-/i.test(name) && !(secure && httpOnly))
-    throw unwritable("Browsers drop an __Http- or __Host-Http- cookie that is not Secure and HttpOnly. Set both.");
-  if (/^__host-/i.test(name) && (path !== "/" || domain !== undefined))
-    throw unwritable('Browsers drop a __Host- cookie with a narrower or wider scope. Set path: "/" and no domain.');
+function otherAttributes({ extensions }: ResponseCookieInput, received: ResponseCookie | undefined): string[] {
+  if (received !== undefined)
+    return Object.entries(received.extensions).map(([key, text]) => (text === true ? key : `${key}=${text}`));
+  return namedEntries(extensions, ATTRIBUTES).map(([key, text]) =>
+    text === true ? key : `${key}=${checkAttribute("A cookie's attribute", text)}`,
+  );
 }
 
+/** A cookie that was read is written as it came. In a copy of one, only what was changed is checked. */
 function formatSetCookie(cookie: ResponseCookieInput): string {
   const { name, value, extensions } = checkProperties("A cookie", cookie, PROPERTIES);
+  const origin = extensions && origins.get(extensions);
+  if (origin?.cookie === cookie) return origin.line;
+  const received = origin?.cookie;
   const parts = [
-    formatCookiePair(name, value),
+    formatCookiePair(name, value, received && [received.name, received.value]),
     ...lifetimeAttributes(cookie),
-    ...scopeAttributes(cookie),
+    ...scopeAttributes(cookie, received),
     ...accessAttributes(cookie),
-    ...namedEntries(extensions, ATTRIBUTES).map(([key, text]) =>
-      text === true ? key : `${key}=${checkAttribute("A cookie's attribute", text)}`,
-    ),
+    ...otherAttributes(cookie, received),
   ];
-  checkStorable(cookie);
+  checkStorable(cookie, received);
   return parts.join("; ");
 }
 
@@ -142,7 +144,5 @@ export const SetCookie: TypedHeader<ResponseCookie[], ResponseCookieInput | read
     expected: "name=value at the start of each line",
     decode: (lines: FieldLines) => parseEach(lines.map(String), parseSetCookie),
     encode: (cookies: ResponseCookieInput | readonly ResponseCookieInput[]) =>
-      [cookies]
-        .flat()
-        .map((cookie) => HeaderValue.fromLatin1(receivedLines.get(cookie) ?? formatSetCookie(cookie)).withSensitive()),
+      [cookies].flat().map((cookie) => HeaderValue.fromLatin1(formatSetCookie(cookie)).withSensitive()),
   });

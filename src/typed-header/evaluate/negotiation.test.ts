@@ -69,7 +69,9 @@ test.each([
   ["en, en-GB;q=0", ["en-GB"], undefined],
   ["en-GB;q=0, *", ["en"], "en"],
   ["*, ar", ["en", "ar"], "ar"],
-  ["en_US, ar", ["en", "ar"], "ar"],
+  ["en US, ar", ["en", "ar"], "ar"],
+  ["de_DE, en;q=0.5", ["en", "de"], "de"],
+  ["pt_BR.UTF-8", ["pt-PT", "pt-BR"], "pt-BR"],
 ])("Accept-Language: %s among %j gives %s", (value, offers, winner) => {
   expect(negotiateLanguage(new HeaderMap({ "accept-language": value }), offers)).toBe(winner);
 });

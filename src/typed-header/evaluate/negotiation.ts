@@ -7,11 +7,15 @@ import {
   parsePreference,
   type RangeReader,
   readCoding,
+  readLanguageOrLocale,
   readLanguageRange,
   readMediaRange,
 } from "../fields/accept.js";
-import { MediaType, type MediaTypeInput, sameParameter } from "../fields/media-type.js";
+import { MediaType, type MediaTypeInput } from "../fields/media-type.js";
 import { membersOf } from "../grammar/field-shape.js";
+import { isPlainMediaType } from "../grammar/media-type-syntax.js";
+import { memoize } from "../grammar/memo.js";
+import { NO_PARAMETERS, sameParameter } from "../grammar/parameters.js";
 import { checkHeaders } from "../typed-header.js";
 
 /** Numbers to compare, the weightiest first. Greater is better. */
@@ -21,22 +25,30 @@ type Rank = readonly number[];
 const LAST_RESORT = 0.0001;
 
 function preferencesOf(headers: HeaderMap, name: string, readRange: RangeReader): Preference[] {
-  return membersOf(checkHeaders(headers).getAll(name)).flatMap((member) => parsePreference(member, readRange) ?? []);
+  const preferences: Preference[] = [];
+  for (const member of membersOf(checkHeaders(headers).getAll(name))) {
+    const preference = parsePreference(member, readRange);
+    if (preference !== undefined) preferences.push(preference);
+  }
+  return preferences;
 }
 
 function outranks(ours: Rank, theirs: Rank): boolean {
-  const at = ours.findIndex((part, index) => part !== theirs[index]);
-  return (ours[at] ?? 0) > (theirs[at] ?? 0);
+  for (let at = 0; at < ours.length; at++) if (ours[at] !== theirs[at]) return (ours[at] ?? 0) > (theirs[at] ?? 0);
+  return false;
 }
 
 /** The first of the items with the highest rank. An item without a rank takes no part. */
 function best<T>(items: readonly T[], rankOf: (item: T) => Rank | undefined): T | undefined {
-  let leader: { item: T; rank: Rank } | undefined;
+  let leader: T | undefined;
+  let leadingRank: Rank | undefined;
   for (const item of items) {
     const rank = rankOf(item);
-    if (rank !== undefined && (leader === undefined || outranks(rank, leader.rank))) leader = { item, rank };
+    if (rank === undefined || (leadingRank !== undefined && !outranks(rank, leadingRank))) continue;
+    leader = item;
+    leadingRank = rank;
   }
-  return leader?.item;
+  return leader;
 }
 
 function checkOffers<T>(offers: readonly T[]): readonly T[] {
@@ -50,13 +62,25 @@ function readOffer(offer: string, readRange: RangeReader, kind: string): string 
   return value.toLowerCase();
 }
 
+/** A server makes the same few offers to every request. */
+const parseMediaOffer = /* @__PURE__ */ memoize((offer) => MediaType.from(offer), isPlainMediaType);
+
+/** 2 where a range names the subtype, 1 where it names only the type, 0 where it names neither, and -1 for another. */
+function namedParts(range: string, { type, essence }: MediaType): number {
+  if (range === essence) return 2;
+  if (range === "*/*") return 0;
+  return range.length === type.length + 2 && range.endsWith("/*") && range.startsWith(type) ? 1 : -1;
+}
+
 /** How closely a range names a media type, or `undefined` where it does not. */
 function mediaSpecificity({ value, parameters }: Preference, offer: MediaType): Rank | undefined {
-  const breadth = ["*/*", `${offer.type}/*`, offer.essence].indexOf(value);
+  const named = namedParts(value, offer);
+  if (named < 0) return undefined;
+  if (parameters === NO_PARAMETERS) return [named, 0];
   // Clients ask for "application/json; charset=utf-8", which an offer that names no charset does not contradict.
   const asked = Object.entries(parameters).filter(([name]) => name !== "charset" || offer.charset !== undefined);
   const isMet = asked.every(([name, wanted]) => sameParameter(name, wanted, offer.parameters[name]));
-  return breadth >= 0 && isMet ? [breadth, asked.length] : undefined;
+  return isMet ? [named, asked.length] : undefined;
 }
 
 /**
@@ -73,11 +97,12 @@ export function negotiateMediaType<const Offer extends MediaTypeInput>(
 ): Offer | undefined {
   const ranges = preferencesOf(headers, "accept", readMediaRange);
   return best(checkOffers(offers), (offer) => {
-    const mediaType = MediaType.from(offer);
+    const mediaType = typeof offer === "string" ? parseMediaOffer(offer) : MediaType.from(offer);
     if (ranges.length === 0) return [1];
     const range = best(ranges, (candidate) => mediaSpecificity(candidate, mediaType));
     if (range === undefined || range.quality === 0) return undefined;
-    return [range.quality, ...(mediaSpecificity(range, mediaType) ?? [])];
+    const specificity = mediaSpecificity(range, mediaType);
+    return [range.quality, specificity?.[0] ?? 0, specificity?.[1] ?? 0];
   });
 }
 
@@ -133,7 +158,7 @@ export function negotiateLanguage<const Offer extends string>(
   headers: HeaderMap,
   offers: readonly Offer[],
 ): Offer | undefined {
-  const ranges = preferencesOf(headers, "accept-language", readLanguageRange);
+  const ranges = preferencesOf(headers, "accept-language", readLanguageOrLocale);
   return best(checkOffers(offers), (offer) => {
     const tag = readOffer(offer, readLanguageRange, 'one language tag, such as "en-GB"');
     if (ranges.length === 0) return [1];

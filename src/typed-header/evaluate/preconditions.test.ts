@@ -33,7 +33,14 @@ test.each([
   ["HEAD", { "if-none-match": '"a"' }, weak, 304],
   ["QUERY", { "if-none-match": '"a"' }, current, 304],
   ["GET", { "if-none-match": '"b"', "if-modified-since": THEN }, current, undefined],
-  ["GET", { "if-none-match": "a", "if-modified-since": THEN }, current, undefined],
+  ["GET", { "if-none-match": "a b", "if-modified-since": THEN }, current, undefined],
+  ["GET", { "if-none-match": "b, W/a" }, current, 304],
+  ["GET", { "if-none-match": "b" }, current, undefined],
+  ["PUT", { "if-none-match": "b" }, current, 412],
+  ["PUT", { "if-none-match": '"b"' }, current, undefined],
+  ["PUT", { "if-match": ['"a"', "b"] }, current, 412],
+  ["GET", { "if-modified-since": "Sun, 6 Nov 1994 08:49:37 UTC" }, current, undefined],
+  ["PUT", { "if-unmodified-since": "Sun, 6 Nov 1994 08:49:36 UTC" }, current, undefined],
   ["GET", { "if-none-match": '"a"', "if-match": '"b"' }, current, 412],
   ["GET", { "if-modified-since": THEN }, current, 304],
   ["GET", { "if-modified-since": BEFORE }, current, undefined],
@@ -75,6 +82,7 @@ describe("selectRanges", () => {
     [BEFORE, "200"],
     ["Sun, 06 Nov 1994 08:49:38 GMT", "200"],
     ["a", "200"],
+    ["Sun, 6 Nov 1994 08:49:37 UTC", "200"],
   ])("If-Range: %s gives %s", (validator, answer) => {
     expect(select({ range: "bytes=0-1", "if-range": validator })).toBe(answer);
   });

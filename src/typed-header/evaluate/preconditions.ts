@@ -9,8 +9,11 @@ import {
   IfMatch,
   IfNoneMatch,
   IfRange,
+  isValidRangeCondition,
+  isValidTagList,
 } from "../fields/entity-tag.js";
 import { checkDate, IfModifiedSince, IfUnmodifiedSince } from "../fields/http-date.js";
+import { hasHttpDateForm } from "../grammar/date-syntax.js";
 import { checkHeaders, type TypedHeader, tryReadHeader } from "../typed-header.js";
 
 /** What a resource's current representation would send as `ETag` and `Last-Modified`. */
@@ -53,9 +56,20 @@ function isListed(tags: "*" | EntityTag[], current: Current | undefined, matches
   return current !== undefined && (tags === "*" || tags.some((tag) => matches(tag, current.etag)));
 }
 
-/** `undefined` where either date is missing or malformed, so that the field is ignored. */
+/** The value of a field whose every line keeps to the RFC's grammar, where `tryReadHeader` alone would allow more. */
+function readStrictly<T>(
+  headers: HeaderMap,
+  field: TypedHeader<T, never>,
+  isValid: (text: string) => boolean,
+): T | undefined {
+  return headers.getAll(field.name).every((line) => isValid(line.toString()))
+    ? tryReadHeader(headers, field)
+    : undefined;
+}
+
+/** `undefined` where either date is missing or no valid HTTP date, so that the field is ignored (RFC 9110 13.1.3, 13.1.4). */
 function changedSince(headers: HeaderMap, field: TypedHeader<Date>, current: Current | undefined): boolean | undefined {
-  const since = tryReadHeader(headers, field);
+  const since = readStrictly(headers, field, hasHttpDateForm);
   return since === undefined || current?.modified === undefined ? undefined : current.modified > since.getTime();
 }
 
@@ -79,14 +93,14 @@ export function evaluatePreconditions(
   if (method === Method.CONNECT || method === Method.OPTIONS || method === Method.TRACE) return undefined;
 
   const isAsExpected = headers.has(IfMatch.name)
-    ? isListed(tryReadHeader(headers, IfMatch) ?? [], current, matchesStrongly)
+    ? isListed(readStrictly(headers, IfMatch, isValidTagList) ?? [], current, matchesStrongly)
     : changedSince(headers, IfUnmodifiedSince, current) !== true;
   if (!isAsExpected) return 412;
 
   const isRead = method === Method.GET || method === Method.HEAD || method === Method.QUERY;
   if (!headers.has(IfNoneMatch.name))
     return isRead && changedSince(headers, IfModifiedSince, current) === false ? 304 : undefined;
-  const tags = tryReadHeader(headers, IfNoneMatch);
+  const tags = isRead ? tryReadHeader(headers, IfNoneMatch) : readStrictly(headers, IfNoneMatch, isValidTagList);
   if (tags === undefined) return isRead ? undefined : 412;
   if (!isListed(tags, current, matchesWeakly)) return undefined;
   return isRead ? 304 : 412;
@@ -94,7 +108,7 @@ export function evaluatePreconditions(
 
 /** Whether `If-Range` is absent or names the current representation (RFC 9110 13.1.5). */
 export function permitsRange(headers: HeaderMap, current: Current): boolean {
-  const validator = tryReadHeader(headers, IfRange);
+  const validator = readStrictly(headers, IfRange, isValidRangeCondition);
   if (validator === undefined) return !headers.has(IfRange.name);
   return isDate(validator) ? validator.getTime() === current.modified : matchesStrongly(validator, current.etag);
 }

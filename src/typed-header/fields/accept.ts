@@ -2,7 +2,16 @@ import { trimBlanks } from "../../bytes/ascii.js";
 import { isToken } from "../../bytes/grammar.js";
 import { checkProperties, checkString, unwritable } from "../grammar/checks.js";
 import { listField } from "../grammar/field-shape.js";
-import { formatParameters, type HeaderParameters, parseParameters } from "../grammar/parameters.js";
+import { skipEssence } from "../grammar/media-type-syntax.js";
+import {
+  formatParameters,
+  type HeaderParameters,
+  NO_PARAMETERS,
+  type Pair,
+  parametersOf,
+  readLoosePair,
+  readPairs,
+} from "../grammar/parameters.js";
 import type { TypedHeader } from "../typed-header.js";
 
 /** One member of `Accept`, `Accept-Encoding` or `Accept-Language`. */
@@ -27,16 +36,14 @@ export type PreferenceInput =
 /** Gives the usual form of a range, or `undefined` where it is malformed. */
 export type RangeReader = (text: string) => string | undefined;
 
-// Java's HttpURLConnection has long sent "*; q=.2". Both faults are accepted, since their meaning is plain.
-const QUALITY = /^(?:0(?:\.\d{0,3})?|1(?:\.0{0,3})?|\.\d{1,3})$/;
+const QUALITY = /^(?:0(?:\.\d{1,3})?|1)$/;
+/** Java's HttpURLConnection sends ".2", and senders that count down in floating point send "0.7000000000000001". */
+const RECEIVED_QUALITY = /^(?:0(?:\.\d*)?|1(?:\.0*)?|\.\d+)$/;
 
 export function readMediaRange(text: string): string | undefined {
-  if (text === "*") return "*/*";
-  const slash = text.indexOf("/");
-  const type = text.slice(0, slash);
-  const subtype = text.slice(slash + 1);
-  const isValid = slash > 0 && isToken(type) && isToken(subtype) && (type !== "*" || subtype === "*");
-  return isValid ? text.toLowerCase() : undefined;
+  // Java's HttpURLConnection sends a lone "*".
+  if (text === "*" || text === "*/*") return "*/*";
+  return text !== "" && skipEssence(text) === text.length && !text.startsWith("*/") ? text.toLowerCase() : undefined;
 }
 
 export function readCoding(text: string): string | undefined {
@@ -49,15 +56,39 @@ export function readLanguageRange(text: string): string | undefined {
   return text === "*" || text.split("-").every(isSubtag) ? text : undefined;
 }
 
+/** Also reads the name of a POSIX or Java locale, such as `de_DE` or `de_DE.UTF-8`, as the tag that it stands for. */
+export function readLanguageOrLocale(text: string): string | undefined {
+  return readLanguageRange(text) ?? readLanguageRange(text.replace(/\.utf-?8$/i, "").replaceAll("_", "-"));
+}
+
+/** To three decimals. A quality that this would turn into a refusal is malformed. */
+function parseQuality(text: string | undefined): number | undefined {
+  if (text === undefined || !RECEIVED_QUALITY.test(text)) return undefined;
+  const exact = Number(text);
+  const rounded = Math.round(exact * 1000) / 1000;
+  return rounded === 0 && exact > 0 ? undefined : rounded;
+}
+
 export function parsePreference(text: string, readRange: RangeReader): Preference | undefined {
   const semicolon = text.indexOf(";");
-  const end = semicolon < 0 ? text.length : semicolon;
-  const value = readRange(trimBlanks(text, 0, end));
-  const parameters = parseParameters(text, end);
-  if (value === undefined || parameters === undefined) return undefined;
-  const quality = parameters.q ?? "1";
-  delete parameters.q;
-  return QUALITY.test(quality) ? { value, quality: Number(quality), parameters } : undefined;
+  const value = readRange(semicolon < 0 ? text : trimBlanks(text, 0, semicolon));
+  if (value === undefined) return undefined;
+  if (semicolon < 0) return { value, quality: 1, parameters: NO_PARAMETERS };
+  const pairs = readPairs(text, semicolon, readLoosePair);
+  if (pairs === undefined) return undefined;
+  const others: Pair[] = [];
+  let quality: number | undefined;
+  for (const pair of pairs) {
+    if (pair.name === "q") {
+      const given = parseQuality(pair.value);
+      if (given === undefined || given !== (quality ?? given)) return undefined;
+      quality = given;
+    } else {
+      others.push(pair);
+    }
+  }
+  const parameters = parametersOf(others);
+  return parameters && { value, quality: quality ?? 1, parameters };
 }
 
 function formatWeight(quality: number): string {
@@ -69,10 +100,11 @@ function preferenceField(
   name: string,
   readRange: RangeReader,
   range: string,
+  readReceived = readRange,
 ): TypedHeader<Preference[], readonly PreferenceInput[]> {
   return listField<Preference, PreferenceInput>(name, {
     expected: `a list in which each member is ${range}, with any q from 0 to 1`,
-    parse: (text) => parsePreference(text, readRange),
+    parse: (text) => parsePreference(text, readReceived),
     format(input) {
       const parts =
         typeof input === "string"
@@ -105,4 +137,5 @@ export const AcceptLanguage: TypedHeader<Preference[], readonly PreferenceInput[
   "Accept-Language",
   readLanguageRange,
   "a language range such as en-GB",
+  readLanguageOrLocale,
 );

@@ -3,7 +3,14 @@ import { skipToken } from "../../bytes/grammar.js";
 import { percentEncode } from "../../uri/percent-encoding.js";
 import { checkProperties, checkString, checkToken } from "../grammar/checks.js";
 import { singletonField } from "../grammar/field-shape.js";
-import { formatPair, type HeaderParameters, namedEntries, parseParameters } from "../grammar/parameters.js";
+import {
+  emptyRecord,
+  formatPair,
+  type HeaderParameters,
+  namedEntries,
+  parseParameters,
+  readLoosePair,
+} from "../grammar/parameters.js";
 import { quoteString } from "../grammar/quoted-string.js";
 import { utf8BytesOf, utf8OrLatin1 } from "../grammar/text-bytes.js";
 import type { TypedHeader } from "../typed-header.js";
@@ -35,11 +42,10 @@ function parseExtendedValue(text: string): string | undefined {
 
 function parseDisposition(text: string): Disposition | undefined {
   const end = skipToken(text);
-  const parameters = parseParameters(text, end, "loose");
-  if (end === 0 || parameters === undefined) return undefined;
-  const { filename: plain, "filename*": extended } = parameters;
-  delete parameters.filename;
-  delete parameters["filename*"];
+  const all = parseParameters(text, end, readLoosePair);
+  if (end === 0 || all === undefined) return undefined;
+  const { filename: plain, "filename*": extended, ...others } = all;
+  const parameters = Object.assign(emptyRecord<string>(), others);
   const filename = parseExtendedValue(extended ?? "") ?? (plain && utf8OrLatin1(plain));
   if (extended !== undefined && filename === undefined) return undefined;
   return { type: text.slice(0, end).toLowerCase(), filename, parameters };

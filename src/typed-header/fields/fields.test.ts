@@ -73,25 +73,13 @@ test.each([
 });
 
 const MALFORMED = {
-  ContentType: [
-    "",
-    "a",
-    "a/",
-    "/b",
-    "a /b",
-    "a/b, c/d",
-    "a/b; x",
-    "a/b; x =1",
-    'a/b; x="1',
-    "a/b; x=1; X=2",
-    ["a/b", "c/d"],
-  ],
+  ContentType: ["", "a", "a/", "/b", "a /b", "a/b, c/d", "a/b; x", 'a/b; x="1', "a/b; x=1; X=2", ["a/b", "c/d"]],
   ContentLength: ["", "-1", "+1", "1.0", "0x1", "1e3", "1, 2", "9007199254740992", ["1", "2"]],
   Host: ["a b", "user@a", "a/b", ":80", "a:65536", "::1", "\xe9", ["a", "a"]],
   UserAgent: ["", ["a", "b"]],
   Accept: ["text", "*/html", "a/b;q=2", "a/b;q=0.0001", "a/b;q=", "a/b;q=-1"],
   AcceptEncoding: ["a b"],
-  AcceptLanguage: ["en_US", "en-", "1a", "abcdefghi"],
+  AcceptLanguage: ["en_", "en-", "1a", "abcdefghi"],
   Authorization: [
     "",
     "Basic",
@@ -108,7 +96,6 @@ const MALFORMED = {
   ContentDisposition: [
     "",
     "filename=a",
-    "attachment; filename=a b",
     "attachment; filename=a; filename=b",
     "attachment; filename*=UTF-8''%ff",
     "attachment; filename*=UTF-8''%f",
@@ -133,8 +120,8 @@ const MALFORMED = {
     "Sun, 06 Now 1994 08:49:37 GMT",
     "Mon, 29 Feb 2100 00:00:00 GMT",
   ],
-  ETag: ["a", '"a', 'w/"a"', '"a b"', '"a", "b"', "*"],
-  IfMatch: ['*, "a"', '"a" "b"', "a", ["*", '"a"']],
+  ETag: ["", "W/", "a b", "a,b", 'a"', '"a', '"a b"', '"a", "b"', "*"],
+  IfMatch: ['*, "a"', '"a" "b"', "a b", "a, *", ["*", '"a"']],
   Range: ["bytes", "bytes=", "bytes=-", "bytes=5-4", "bytes=a-b", "bytes=0-1,x", "=0-1"],
   ContentRange: ["bytes */*", "bytes 5-4/9", "bytes 0-9/9", "bytes=0-1/2", "bytes 0-1/99999999999999999999"],
   Vary: ["a b"],

@@ -1,22 +1,20 @@
 import { trimBlanks } from "../../bytes/ascii.js";
-import { findNonFieldByte, skipToken } from "../../bytes/grammar.js";
+import { findNonFieldByte, splitList } from "../../bytes/grammar.js";
 import { HttpError } from "../../error/http-error.js";
+import { HeaderValue } from "../../header/header-value.js";
 import { checkValidated, VALIDATED } from "../../internal/sealed.js";
 import { checkObject, checkToken, unwritable } from "../grammar/checks.js";
-import { singletonField } from "../grammar/field-shape.js";
-import { formatParameters, type HeaderParameters, parseParameters } from "../grammar/parameters.js";
-import type { TypedHeader } from "../typed-header.js";
+import { membersOf } from "../grammar/field-shape.js";
+import { commonMediaType, isPlainMediaType, skipEssence } from "../grammar/media-type-syntax.js";
+import { memoize } from "../grammar/memo.js";
+import { formatParameters, type HeaderParameters, parseParameters, sameParameter } from "../grammar/parameters.js";
+import type { FieldLines, TypedHeader } from "../typed-header.js";
 
 /** Anything that stands for a {@link MediaType}. A string is parsed, so give users' text as `parameters`. */
 export type MediaTypeInput =
   | MediaType
   | string
   | { readonly type: string; readonly subtype: string; readonly parameters?: HeaderParameters | undefined };
-
-/** Whether two values of a parameter mean the same. Of all parameters, only `charset` is known to ignore case. */
-export function sameParameter(name: string, ours: string, theirs: string | undefined): boolean {
-  return name === "charset" ? ours.toLowerCase() === theirs?.toLowerCase() : ours === theirs;
-}
 
 function textOfParts(parts: Exclude<MediaTypeInput, string>): string {
   const { type, subtype, parameters } = checkObject("A media type that is no string", parts);
@@ -36,11 +34,14 @@ export class MediaType {
   readonly subtype: string;
   /** Names are in lower case, and values as they were written. */
   readonly parameters: HeaderParameters;
+  readonly #essence: string;
 
-  private constructor(proof: typeof VALIDATED, type: string, subtype: string, parameters: HeaderParameters) {
+  private constructor(proof: typeof VALIDATED, essence: string, parameters: HeaderParameters) {
     checkValidated(proof, "MediaType");
-    this.type = type.toLowerCase();
-    this.subtype = subtype.toLowerCase();
+    const slash = essence.indexOf("/");
+    this.#essence = essence;
+    this.type = essence.slice(0, slash);
+    this.subtype = essence.slice(slash + 1);
     this.parameters = Object.freeze(parameters);
     Object.freeze(this);
   }
@@ -64,16 +65,15 @@ export class MediaType {
       }
     }
     const text = trimBlanks(input);
-    const slash = skipToken(text);
-    const end = skipToken(text, slash + 1);
-    if (slash === 0 || text[slash] !== "/" || end === slash + 1 || findNonFieldByte(text) >= 0) return undefined;
+    const end = skipEssence(text);
+    if (end === 0 || (end < text.length && findNonFieldByte(text) >= 0)) return undefined;
     const parameters = parseParameters(text, end);
-    return parameters && new MediaType(VALIDATED, text.slice(0, slash), text.slice(slash + 1, end), parameters);
+    return parameters && new MediaType(VALIDATED, text.slice(0, end).toLowerCase(), parameters);
   }
 
   /** `type/subtype`, without parameters. */
   get essence(): string {
-    return `${this.type}/${this.subtype}`;
+    return this.#essence;
   }
 
   /** What follows the last `+` of the subtype: `"json"` for `application/problem+json`. */
@@ -109,9 +109,32 @@ export class MediaType {
   }
 }
 
-/** `Content-Type` (RFC 9110 8.3). */
-export const ContentType: TypedHeader<MediaType, MediaTypeInput> = /* @__PURE__ */ singletonField("Content-Type", {
+function parseMembers(members: readonly string[]): MediaType | undefined {
+  const parts = commonMediaType(members);
+  return parts && MediaType.from(parts);
+}
+
+function parseLine(text: string): MediaType | undefined {
+  const valid = MediaType.tryFrom(text);
+  const charset = valid?.parameters.charset;
+  return valid === undefined || charset === "" || charset?.startsWith("'") ? parseMembers(splitList(text)) : valid;
+}
+
+const parseRecentLine = /* @__PURE__ */ memoize(parseLine, isPlainMediaType);
+
+function parseContentType(lines: FieldLines): MediaType | undefined {
+  if (lines.length > 1) return parseMembers(membersOf(lines));
+  const line = lines[0];
+  return line.isSensitive ? parseLine(line.toString()) : parseRecentLine(line.toString());
+}
+
+/**
+ * `Content-Type` (RFC 9110 8.3). Reading allows values that lack their quotes, an empty charset, and repeats that agree.
+ * Writing is as strict as {@link MediaType.from}.
+ */
+export const ContentType: TypedHeader<MediaType, MediaTypeInput> = /* @__PURE__ */ Object.freeze({
+  name: "Content-Type",
   expected: "one media type, such as text/plain; charset=utf-8",
-  parse: (text: string) => MediaType.tryFrom(text),
-  format: (value: MediaTypeInput) => MediaType.from(value).toString(),
+  decode: parseContentType,
+  encode: (value: MediaTypeInput) => HeaderValue.fromLatin1(MediaType.from(value).toString()),
 });

@@ -8,11 +8,25 @@ export interface DateParts {
   readonly second: number;
 }
 
-const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+const MONTHS = [
+  "january",
+  "february",
+  "march",
+  "april",
+  "may",
+  "june",
+  "july",
+  "august",
+  "september",
+  "october",
+  "november",
+  "december",
+];
 
-/** The month that three letters name in any case, or -1. */
+/** The month whose name starts with these three or more letters, in any case, or -1. */
 export function monthNumber(name: string): number {
-  return MONTHS.indexOf(name.toLowerCase());
+  const start = name.toLowerCase();
+  return start.length < 3 ? -1 : MONTHS.findIndex((month) => month.startsWith(start));
 }
 
 /** The moment, or `undefined` where the calendar has none such. */

@@ -38,6 +38,9 @@ export function listField<T, Input = T>(name: string, member: Syntax<T, Input>):
 }
 
 export function membersOf(lines: readonly HeaderValue[]): string[] {
+  const [first] = lines;
+  // flatMap would cost more than splitting the one line that most fields have.
+  if (first !== undefined && lines.length === 1) return splitList(first.toString());
   return lines.flatMap((line) => splitList(line.toString()));
 }
 

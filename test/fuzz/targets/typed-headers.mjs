@@ -45,6 +45,7 @@ export const words = [
   ...["\n", ", ", "; ", '""', '\\"', ";q=0.001", "*/*", "__proto__", "constructor", "9007199254740991", "Bearer "],
   ...["filename*=", "iso-8859-1''", "form-data", "%0A", "%22", "unknown", "0000", "9999", "29 Feb", ":60", "bytes */"],
   ...["s-maxage=", "min-fresh=", "stale-if-error=", "no-store", "public", "HttpOnly", "Partitioned", "__Host-"],
+  ...["; boundary=-=_", "; charset=", "; utf-8", "de_DE", "w/", " UTC", " -0130", "GMT+01:00", "2012-11-03T", "=None"],
 ];
 
 /** A value as plain data, with what its getters show. */
@@ -61,6 +62,13 @@ function checkRoundTrip(header, value) {
   if ((header === entry.Cookie && value.size === 0) || (header === entry.IfRange && value.weak)) return;
   const again = readHeader(writeHeader(new HeaderMap(), header, value), header);
   checkSame(plain(again), plain(value), `${header.name} survives being written and read`);
+}
+
+/** Whatever rules a cookie broke as it came, a copy of it takes a new attribute and keeps the others. */
+function checkChangedCopy(cookie) {
+  const copy = { ...cookie, value: cookie.value, maxAge: 1 };
+  const again = readHeader(writeHeader(new HeaderMap(), entry.SetCookie, copy), entry.SetCookie);
+  checkSame(plain(again), plain([copy]), "a changed copy of a cookie survives being written and read");
 }
 
 function checkDecisions(map) {
@@ -91,5 +99,7 @@ export function fuzz(data) {
   const read = unlessRefused([400], () => readHeader(map, header));
   checkSame(plain(read), plain(value), "readHeader gives what decode does");
   if (value !== undefined) checkRoundTrip(header, value);
+  if (header === entry.SetCookie) for (const cookie of value ?? []) checkChangedCopy(cookie);
+  if (header === entry.Cookie && value.size > 0) checkRoundTrip(header, [...value]);
   checkDecisions(map);
 }
