@@ -1,7 +1,7 @@
 /** Knowing when a response has been sent, where no server says so. */
 import { Body, type BodySource, EXCHANGE_END, type Handler } from "../body/index.js";
 import type { Request, Response } from "../index.js";
-import { andThen, type Eventual } from "../internal/eventual.js";
+import { andThen, type Eventual, isPending } from "../internal/eventual.js";
 
 /** Whether code may still run to produce a body after its handler has returned. */
 export function isStreamed(body: BodySource): boolean {
@@ -30,7 +30,21 @@ function watched(body: Body, end: () => void): Body {
   return Body.from({ [Symbol.asyncIterator]: () => iterator }, { length: body.length });
 }
 
-/** Calls a handler that never fails with an `EXCHANGE_END`: the end of a streamed body, or else the caller's next turn. */
+/** Runs some work, and tells `listener` if it throws or rejects. The failure still goes to the caller. */
+export function onFailure<T>(work: () => Eventual<T>, listener: (error: unknown) => void): Eventual<T> {
+  const passOn = (error: unknown): never => {
+    listener(error);
+    throw error;
+  };
+  try {
+    const result = work();
+    return isPending(result) ? Promise.resolve(result).catch(passOn) : result;
+  } catch (error) {
+    return passOn(error);
+  }
+}
+
+/** Calls a handler with an `EXCHANGE_END`: the end of a streamed body, or else the caller's next turn. */
 export function callWithExchangeEnd(handler: Handler, given: Request<Body>): Eventual<Response<BodySource>> {
   let hasEnded = false;
   let wake: (() => void) | undefined;
@@ -47,10 +61,11 @@ export function callWithExchangeEnd(handler: Handler, given: Request<Body>): Eve
         if (hasEnded) end();
       }),
   );
-  return andThen(handler(request), (response) => {
+  const watch = (response: Response<BodySource>): Response<BodySource> => {
     const body = isStreamed(response.body) ? Body.from(response.body) : undefined;
     if (body !== undefined && !body.isUsed) return response.with({ body: watched(body, end) });
     end();
     return response;
-  });
+  };
+  return onFailure(() => andThen(handler(request), watch), end);
 }

@@ -11,6 +11,7 @@ export type { Dependency } from "./dependency-type.js";
 export type { ErrorHandler } from "./error-handlers.js";
 export { type RequiredHeader, required } from "./header-inputs.js";
 export type { LifespanContext } from "./lifecycle.js";
+export { type AccessLogEntry, accessLog } from "./middleware/access-log.js";
 export { addHeaders } from "./middleware/add-headers.js";
 export { type CorsOptions, cors } from "./middleware/cors.js";
 export { type GzipOptions, gzip } from "./middleware/gzip.js";
