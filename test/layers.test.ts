@@ -44,6 +44,7 @@ const ALLOWED = {
     "body/transform.ts",
     "bytes/display.ts",
     "http1/framing-fields.ts",
+    "codec/coercion/shape.ts",
     "error/http-error.ts",
     "message/built-in-key.ts",
     "handler/failure.ts",

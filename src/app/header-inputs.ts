@@ -68,10 +68,11 @@ function readTyped(headers: HeaderMap, declared: readonly DeclaredHeader[]): Rec
   for (const { key, name, header, isRequired } of declared) {
     try {
       values[key] = readHeader(headers, header);
-      if (isRequired && values[key] === undefined) issues.push({ path: name, message: "This field is required." });
+      if (isRequired && values[key] === undefined)
+        issues.push({ path: name, message: "This field is required.", code: "required" });
     } catch (error) {
       if (!(error instanceof HttpError) || error.code !== "malformed-header") throw error;
-      issues.push({ path: name, message: error.message });
+      issues.push({ path: name, message: error.message, code: "invalid_format" });
     }
   }
   if (issues.length > 0) throw new ValidationError(issues);

@@ -143,7 +143,7 @@ function collect(error: unknown, { location }: Reader, scope: RequestScope): voi
   if (!(error instanceof ValidationError)) throw error;
   scope.issues ??= [];
   scope.areIssuesTruncated ||= error.isTruncated;
-  for (const issue of error.issues) scope.issues.push({ ...issue, location });
+  for (const issue of error.issues) scope.issues.push({ ...issue, code: issue.code, location });
 }
 
 /** Runs each reader and then `next`, with one promise for each reader that makes one, and no others. */

@@ -18,6 +18,10 @@ export interface JsonLimits {
   readonly copies: number;
   /** The bytes that a schema may add for each object, as it fills in defaults. */
   readonly addedPerObject: number;
+  /** The same for each item of a list. */
+  readonly addedPerItem?: number | undefined;
+  /** How many of the copies have keys that the schema does not name, such as "1023". */
+  readonly indexCopies?: number;
 }
 
 /** The limits that a caller chose, for a value that is parsed and not copied. */
@@ -69,18 +73,19 @@ class Container {
   }
 
   /** The bytes of an object, without its values. */
-  bytes({ copies, addedPerObject }: JsonLimits): number {
+  bytes({ copies, indexCopies = copies, addedPerObject }: JsonLimits): number {
     const { names, indexes, highestIndex } = this;
     let parsed = names > MOST_PARSED_FIELDS ? tableBytes(names) : Math.max(0, names - 4) * SLOT;
-    let copied = names > MOST_COPIED_FIELDS ? tableBytes(names) : Math.max(0, names - 4) * 2 * SLOT;
+    let slots = 0;
+    const copied = names > MOST_COPIED_FIELDS ? tableBytes(names) : Math.max(0, names - 4) * 2 * SLOT;
     if (indexes > 0) {
       const table = tableBytes(indexes);
       parsed += Math.min(highestIndex * SLOT + BOXED, 3 * table);
       // Filled key by key, the slots grow by half. Up to 5,000 are kept however few are used, unless the first gap is wide.
       const most = this.lowestIndex < 1024 ? Math.max(5000 * SLOT, 3 * table) : 2 * table;
-      copied += Math.min((highestIndex * 1.5 + 19) * SLOT, most);
+      slots = Math.min((highestIndex * 1.5 + 19) * SLOT, most);
     }
-    return OBJECT + parsed + copies * (OBJECT + copied) + addedPerObject;
+    return OBJECT + parsed + copies * (OBJECT + copied) + indexCopies * slots + addedPerObject;
   }
 }
 
@@ -122,7 +127,7 @@ export interface JsonSurvey {
 
 /** Throws for a text that is past a limit. The text need not be valid. */
 export function checkJsonLimits(text: string, limits: JsonLimits, subject: string): JsonSurvey {
-  const { maxDepth, maxContainers, copies } = limits;
+  const { maxDepth, maxContainers, copies, addedPerItem = 0 } = limits;
   // A peer that knew the hash could make new orders of keys pass for known ones.
   const multiplier = (Math.random() * 2 ** 32) | 1;
   const knownOrders = new Int32Array(text.length < 65_536 ? 256 : 16_384);
@@ -158,7 +163,7 @@ export function checkJsonLimits(text: string, limits: JsonLimits, subject: strin
       isAtKey = false;
     } else if (code === COMMA) {
       isAtKey = container.isObject;
-      if (!isAtKey) bytes += SLOT * (1 + copies);
+      if (!isAtKey) bytes += SLOT * (1 + copies) + addedPerItem;
     } else if (code === OPEN_BRACKET || code === OPEN_BRACE) {
       if (depth >= maxDepth) throw tooDeep(subject, maxDepth);
       if (++containers > maxContainers)

@@ -7,6 +7,7 @@ import { decodeBody, json, ndjson, problem, text } from "hopwire/body";
 import { rename } from "hopwire/schema";
 import * as v from "valibot";
 import { z } from "zod";
+import { z as z3 } from "zod/v3";
 
 const FULL = 10 * 1024 * 1024 - 64;
 const repeated = (item, count = FULL / (item.length + 1)) => `[${`${item},`.repeat(count - 1)}${item}]`;
@@ -34,6 +35,12 @@ const BODIES = {
   manyOnes: () => repeated("1", 110_000),
   ids: () => `[${many(740_000, (at) => `{"id":${at}}`)}]`,
   byId: () => `{${many(400_000, (at) => `"${1000 + at * 3}":{"id":${at}}`)}}`,
+  fewEmpties: () => repeated("{}", 2000),
+  chain: () => nested(24, (inner) => `{"k":${inner}}`, "1"),
+  digits: () => repeated('"1"'),
+  longKey: () => `{"${"k".repeat(5_000_000)}":${repeated("1", 1100)}}`,
+  statuses: () => repeated('{"200":5,"404":1,"500":2}', 30_000),
+  series: () => repeated(`{"id":1,"xs":${repeated("1", 1500)}}`, 100),
   lines: () => `${repeated("{}", 300_000)}\n`,
 };
 
@@ -45,6 +52,9 @@ const vItem = v.object({ a: v.string(), b: v.string(), c: v.string() });
 const vNode = v.object({ a: v.string(), k: v.array(v.lazy(() => vNode)) });
 const aItem = type({ a: "string", b: "string", c: "string" });
 const defaults = (make) => Object.fromEntries([..."abcdef"].map((key) => [key, make()]));
+const broad = (count, make) => Object.fromEntries(Array.from({ length: count }, (_, at) => [name(at), make()]));
+const vBranch = (tag) => v.object({ t: v.literal(tag), k: v.lazy(() => vChain) });
+const vChain = v.union([vBranch("and"), vBranch("or"), v.null()]);
 const never = async () => false;
 
 // [status, body, the same schema in Zod, Valibot and ArkType]
@@ -145,7 +155,27 @@ const TABLE = {
     v.array(v.object(defaults(() => v.optional(v.array(v.number()), () => [])))),
     type(defaults(() => ["number[]", "=", () => []])).array(),
   ],
-  "wide indexes": [413, "wideIndexes", z.array(z.any()), v.array(v.record(v.string(), v.any()))],
+  "an older library": [422, "empties", z3.array(z3.object({ a: z3.string(), b: z3.string(), c: z3.string() }))],
+  "a broad schema": [
+    422,
+    "fewEmpties",
+    z.array(z.object(broad(200, z.string))),
+    v.array(v.object(broad(200, v.string))),
+    type(broad(200, () => "string")).array(),
+  ],
+  "a chain of unions": [422, "chain", vChain],
+  "a long key": [422, "longKey", type({ "[string]": "string[]" })],
+  dates: [
+    413,
+    "digits",
+    z.array(z.coerce.date()),
+    v.array(v.pipe(v.string(), v.toDate())),
+    type("string.date.parse[]"),
+  ],
+  "keys that are filled in": [413, "empties", z.array(z.record(z.enum(Object.keys(broad(30, String))), z.any()))],
+  "valid: indexes that are not copied": [200, "statuses", z.array(z.any()), type({ "[string]": "number" }).array()],
+  "valid: few asynchronous checks": [200, "series", v.arrayAsync(v.objectAsync({ xs: v.array(v.number()) }))],
+  "wide indexes": [413, "wideIndexes", z.array(z.record(z.string(), z.any())), v.array(v.record(v.string(), v.any()))],
   "escaped indexes": [413, "escapedIndexes", z.array(z.looseObject({}))],
   indexes: [413, "indexes", z.any()],
   "new shapes": [413, "newShapes", z.array(z.looseObject({}))],
@@ -182,6 +212,7 @@ const TABLE = {
     aItem.or({ id: "number" }).array(),
   ],
   "valid: any JSON": [200, "users", z.json()],
+  "valid: any JSON of small objects": [200, "ids", z.json()],
 };
 
 const CASES = [

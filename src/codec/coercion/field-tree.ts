@@ -51,7 +51,7 @@ export function isIndex(key: string): boolean {
 }
 
 function refusal(key: string, message: string): ValidationError {
-  return new ValidationError([{ path: [key], message }]);
+  return new ValidationError([{ path: [key], message, code: "too_big" }]);
 }
 
 /** The key of the schema that a name belongs to, and the steps from there. Any other name is a key as it stands. */

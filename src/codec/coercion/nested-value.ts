@@ -2,9 +2,9 @@
 
 import { HttpError } from "../../error/http-error.js";
 import { type PlainObject, setMember } from "../../internal/plain-object.js";
+import { checkJsonLimits, type JsonLimits } from "../../json/json-limits.js";
+import { readJson } from "../../json/json-reader.js";
 import { bodyTooLarge } from "../body-errors.js";
-import { checkJsonLimits, type JsonLimits } from "../formats/json-limits.js";
-import { readJson } from "../formats/json-reader.js";
 import { type FieldNode, isIndex } from "./field-tree.js";
 import type { Shape } from "./shape.js";
 

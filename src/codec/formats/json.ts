@@ -1,6 +1,7 @@
-import { readLimit } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
 import { writeJson } from "../../internal/json-writer.js";
+import { type JsonLimits, readJsonLimits } from "../../json/json-limits.js";
+import { readJson } from "../../json/json-reader.js";
 import type { MediaType } from "../../typed-header/fields/media-type.js";
 import {
   type BodyCodec,
@@ -15,9 +16,7 @@ import { decodeText, encodingOf } from "../content/charset.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { type RunLimits, runSchema } from "../validation/validation.js";
-import { vendorOf } from "../vendors/vendor-of.js";
-import type { JsonLimits } from "./json-limits.js";
-import { readJson } from "./json-reader.js";
+import { costOf } from "../vendors/vendor-of.js";
 
 /** Options for {@link json}. */
 export interface JsonOptions extends MediaTypeOptions {
@@ -38,17 +37,16 @@ const LONG_TEXT = 256 * 1024;
 /** What Zod or Valibot holds for each check that it waits for, with its issue. */
 const BYTES_PER_PENDING = 1400;
 
-const addedBySchema = /* @__PURE__ */ new WeakMap<StandardSchema, number>();
-
 /** The limits for JSON that a schema is to check. */
 export function jsonLimitsOf(schema: StandardSchema | undefined, options: JsonOptions | undefined): JsonLimits {
-  const added = schema === undefined ? 0 : (addedBySchema.get(schema) ?? vendorOf(schema).addedPerObject(schema));
-  if (schema !== undefined) addedBySchema.set(schema, added);
+  const cost = schema && costOf(schema);
+  const coerces = Number(schema !== undefined && Boolean(options?.coerce));
   return {
-    maxDepth: readLimit("maxDepth", options?.maxDepth, 256),
-    maxContainers: readLimit("maxContainers", options?.maxContainers, 1_000_000),
-    copies: schema === undefined ? 0 : 1 + Number(Boolean(options?.coerce)),
-    addedPerObject: added,
+    ...readJsonLimits(options),
+    copies: Number(schema !== undefined) + coerces,
+    indexCopies: Number(cost?.copiesAnyKey ?? false) + coerces,
+    addedPerObject: cost?.addedPerObject ?? 0,
+    addedPerItem: cost?.addedPerItem,
   };
 }
 

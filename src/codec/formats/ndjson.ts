@@ -34,7 +34,11 @@ function isItems(value: unknown): value is Items<unknown> {
 /** The same issues, as those of one item of a list. */
 function atIndex({ issues, isTruncated }: ValidationError, index: number): ValidationError {
   return new ValidationError(
-    issues.map((issue) => ({ ...issue, path: `[${index}]${/^(?:$|\[)/.test(issue.path) ? "" : "."}${issue.path}` })),
+    issues.map((issue) => ({
+      ...issue,
+      code: issue.code,
+      path: `[${index}]${/^(?:$|\[)/.test(issue.path) ? "" : "."}${issue.path}`,
+    })),
     { isTruncated },
   );
 }
@@ -47,7 +51,7 @@ function withAdvice(error: HttpError, advice: string): HttpError {
   const { message, code, status, offset } = error;
   if (!(error instanceof ValidationError)) return new HttpError(`${message} ${advice}`, { code, status, offset });
   const issues = error.issues.map((issue, at) =>
-    at === 0 ? { ...issue, message: `${issue.message.replace(/\.$/, "")}. ${advice}` } : issue,
+    at === 0 ? { ...issue, code: issue.code, message: `${issue.message.replace(/\.$/, "")}. ${advice}` } : issue,
   );
   return new ValidationError(issues, { isTruncated: error.isTruncated });
 }

@@ -5,7 +5,7 @@ import { hasMembers, isPlainObject } from "../../internal/plain-object.js";
 import { keyOf } from "../../internal/value-path.js";
 import type { StandardIssue } from "../standard-schema.js";
 import type { Vendor } from "../vendors/vendor.js";
-import { isIssueCode, type ValidationIssueInput } from "./validation-error.js";
+import { isIssueCode, type ValidationIssueInput, withDerivedCode } from "./validation-error.js";
 
 /** A shorter value, without quotes around it, cannot be told from the message's own words. */
 const SHORTEST_BARE_VALUE = 4;
@@ -62,7 +62,10 @@ export function redactIssues(issues: readonly StandardIssue[], input: unknown, v
       }
     }
     if (message.length > LONGEST_MESSAGE) message = `${message.slice(0, LONGEST_MESSAGE)}…`;
-    return { path: issue.path, message, code: details.codes.find(isIssueCode) };
+    const code = details.codes.find(isIssueCode);
+    const redacted = { path: issue.path, message, code };
+    const { derivedCode } = details;
+    return code === undefined && isIssueCode(derivedCode) ? withDerivedCode(redacted, derivedCode) : redacted;
   });
 }
 

@@ -10,7 +10,7 @@ export interface ValidationIssue {
   readonly message: string;
   /**
    * The kind of fault, for a program: Zod's or ArkType's `code`, Valibot's `type`, or else `"invalid"`. Each issue of a
-   * {@link ValidationError} has one.
+   * {@link ValidationError} has one. `"invalid"`, and the `type` of a Valibot schema such as `"number"`, are not enumerable.
    */
   readonly code?: string;
   /** The part of a message that held the value, such as `"query"` or `"body"`, where several were checked. */
@@ -36,10 +36,20 @@ export function isIssueCode(code: unknown): code is string {
   return typeof code === "string" && code !== "";
 }
 
-function issueFrom({ path = "", message, code, location }: ValidationIssueInput): CodedIssue {
-  const printed = typeof path === "string" ? path : formatPath(path);
-  const issue = { path: printed, message, code: isIssueCode(code) ? code : "invalid" };
-  return location === undefined ? issue : { ...issue, location };
+/**
+ * Gives an issue a code that neither its library nor its author called one. That code can be read, but is not
+ * enumerable, so the JSON of such an issue stays what programs already compare it with.
+ */
+export function withDerivedCode<Issue extends object>(issue: Issue, code: string): Issue & { readonly code: string } {
+  return Object.defineProperty(Object.assign(issue, { code }), "code", { enumerable: false });
+}
+
+function issueFrom(input: ValidationIssueInput): CodedIssue {
+  const { path = "", message, code, location } = input;
+  const issue = { path: typeof path === "string" ? path : formatPath(path), message };
+  const placed = location === undefined ? {} : { location };
+  if (isIssueCode(code) && Object.keys(input).includes("code")) return { ...issue, code, ...placed };
+  return withDerivedCode({ ...issue, ...placed }, isIssueCode(code) ? code : "invalid");
 }
 
 function escapeCharacter(character: string): string {

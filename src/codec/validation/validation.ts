@@ -2,7 +2,7 @@ import { andThen, type Eventual } from "../../internal/eventual.js";
 import { checkSchema, type LibraryOptions, type StandardSchema } from "../standard-schema.js";
 import { countValues, firstIssues } from "../vendors/large-value.js";
 import type { LargeResult } from "../vendors/vendor.js";
-import { vendorOf } from "../vendors/vendor-of.js";
+import { costOf, vendorOf } from "../vendors/vendor-of.js";
 import { redactIssues } from "./issue-redaction.js";
 import { ValidationError } from "./validation-error.js";
 
@@ -14,6 +14,8 @@ export interface ValidateOptions {
 
 /** Up to this many values, a schema runs as it is, and every issue is reported. */
 const SMALL_COUNT = 2048;
+/** Under a broad schema fewer values count as small, so that they cannot cause more issues than this. */
+const MOST_SMALL_ISSUES = 50_000;
 
 /** What a codec knows of the value that it gives to a schema. */
 export interface RunLimits {
@@ -31,7 +33,9 @@ export function runSchema<T>(
   limits?: RunLimits,
 ): Eventual<T> {
   const vendor = vendorOf(schema);
-  const isSmall = limits?.isSmall ?? countValues(value, SMALL_COUNT) <= SMALL_COUNT;
+  const most = Math.min(SMALL_COUNT, MOST_SMALL_ISSUES / costOf(schema).breadth);
+  const isSmall =
+    limits?.isSmall !== false && ((limits?.isSmall && most === SMALL_COUNT) || countValues(value, most) <= most);
   const result = isSmall
     ? vendor.run(schema, value, options?.libraryOptions)
     : vendor.runLarge(schema, value, options?.libraryOptions, limits?.maxPending ?? Number.POSITIVE_INFINITY);

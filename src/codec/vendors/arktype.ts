@@ -10,12 +10,17 @@ import {
   type StandardIssue,
   type StandardSchema,
 } from "../standard-schema.js";
-import { bytesOfDefaults, MOST_ISSUES } from "./large-value.js";
+import { bytesOfDefaults, DATE_BYTES, MOST_ISSUES, requiredCount, type SchemaCost } from "./large-value.js";
 import { publishedSchema, standIn } from "./published-schema.js";
 import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
 
 const KNOWN_VERSIONS = "ArkType 2.2 or 3";
-const JSON_SCHEMA_OPTIONS = { fallback: { domain: ({ domain }: { domain: string }) => standIn(domain) ?? {} } };
+const JSON_SCHEMA_OPTIONS = {
+  fallback: {
+    domain: ({ domain }: { domain: string }) => standIn(domain) ?? {},
+    proto: ({ proto }: { proto: unknown }) => (proto === globalThis.File || proto === Blob ? standIn("file") : {}),
+  },
+};
 
 function call(target: unknown, name: string, argument: unknown): unknown {
   return hasMembers(target) && typeof target[name] === "function" ? target[name](argument) : undefined;
@@ -130,6 +135,7 @@ function errorRecorderOf(schema: StandardSchema): [owner: PlainObject, name: str
 const recorders = /* @__PURE__ */ new WeakMap<StandardSchema, ReturnType<typeof errorRecorderOf>>();
 /** A morph may run another type and ignore its errors, so more of those are let pass. */
 const MOST_NESTED_ERRORS = 20 * MOST_ISSUES;
+const MOST_PATH_CHARACTERS = 4_000_000;
 const TOO_MANY: StandardIssue = { message: "Too many values are invalid to list them." };
 
 /** ArkType has no limit on errors that one call can set. It is synchronous, so they are counted for this call alone. */
@@ -140,10 +146,14 @@ const runLarge: Vendor["runLarge"] = (schema, value, options) => {
   const record = owner[name];
   if (typeof record !== "function") return standardVendor.run(schema, value, options);
   let errors: unknown;
-  let [own, nested] = [0, 0];
+  let [own, nested, spelled] = [0, 0, 0];
   owner[name] = function (this: PlainObject, ...given: unknown[]): unknown {
     // The errors of a union's branches are dropped, or become one.
     if (this.currentBranch === undefined) {
+      // Each error spells its whole path, and a peer chooses the length of a key.
+      for (const step of Array.isArray(this.path) ? this.path : [])
+        if (typeof step === "string") spelled += step.length;
+      if (spelled > MOST_PATH_CHARACTERS) throw TOO_MANY;
       if (this.root === value) errors ??= this.errors;
       if (this.root === value ? ++own > MOST_ISSUES + 1 : ++nested > MOST_NESTED_ERRORS) throw TOO_MANY;
     }
@@ -160,10 +170,31 @@ const runLarge: Vendor["runLarge"] = (schema, value, options) => {
   return { issues: issues.length > 0 ? issues : [TOO_MANY], isTruncated: true };
 };
 
+/** ArkType 2 keeps each morph, with its path, until it has checked the whole value. */
+const BYTES_PER_QUEUED_MORPH = 200;
+
+function costOf(schema: StandardSchema): SchemaCost {
+  const described = published(schema, "input");
+  const listed: unknown = Reflect.get(schema, "flatMorphs");
+  const queued = Reflect.get(schema, "includesTransform") === undefined ? 0 : BYTES_PER_QUEUED_MORPH;
+  let addedPerObject = bytesOfDefaults(described);
+  let addedPerItem = 0;
+  for (const found of Array.isArray(listed) ? listed : []) {
+    const { path, node } = hasMembers(found) ? found : {};
+    // A step that is no key stands for any item of a list or a record.
+    if (!Array.isArray(path) || !path.some(hasMembers) || !hasMembers(node)) continue;
+    const bytes = queued + (hasMembers(node.out) && node.out.expression === "Date" ? DATE_BYTES : 0);
+    if (hasMembers(path.at(-1))) addedPerItem = Math.max(addedPerItem, bytes);
+    else addedPerObject += bytes;
+  }
+  const copiesAnyKey = !Array.isArray(listed) || listed.length > 0;
+  return { addedPerObject, addedPerItem, copiesAnyKey, breadth: requiredCount(described) };
+}
+
 export const arktype: Vendor = {
   run: standardVendor.run,
   runLarge,
-  addedPerObject: (schema) => bytesOfDefaults(published(schema, "input")),
+  costOf,
   encoder,
   jsonSchema: (schema, side) => published((side === "output" && inverseOf(schema)) || schema, side),
   detailsOf: ({ actual, code, data, expected, rule }) => ({

@@ -83,7 +83,8 @@ test("large integers are exact beside numbers that look like their placeholders,
 });
 
 test("a raised maxContainers allows more memory", () => {
+  const records = z.array(z.record(z.string(), z.int()));
   const text = bytes(`[${Array(15_000).fill('{"1023":1}')}]`);
-  expect(() => json(z.any()).decode(text)).toThrow(/raise maxContainers/);
-  expect(json(z.any(), { maxContainers: 2_000_000 }).decode(text)).toHaveLength(15_000);
+  expect(() => json(records).decode(text)).toThrow(/raise maxContainers/);
+  expect(json(records, { maxContainers: 2_000_000 }).decode(text)).toHaveLength(15_000);
 });

@@ -12,6 +12,27 @@ import type { StandardIssue } from "../standard-schema.js";
 /** How many issues of a large value are kept. A run stops looking for more soon after. */
 export const MOST_ISSUES = 1000;
 
+/** What running a schema can take, beyond one copy of its input. */
+export interface SchemaCost {
+  /** The most bytes that it adds for each object, such as those of defaults. */
+  readonly addedPerObject: number;
+  /** The same for each item of a list. */
+  readonly addedPerItem: number;
+  /** Whether it copies keys that it does not name, as a record does. */
+  readonly copiesAnyKey: boolean;
+  /** The most issues that one value can cause. */
+  readonly breadth: number;
+}
+
+export const DATE_BYTES = 100;
+
+/** From a JSON Schema: how many members it requires in all, each of which can be missing. */
+export function requiredCount(node: unknown): number {
+  if (!isPlainObject(node) && !Array.isArray(node)) return 0;
+  const own = "required" in node && Array.isArray(node.required) ? node.required.length : 0;
+  return Object.values(node).reduce((count: number, part) => count + requiredCount(part), own);
+}
+
 /** Some libraries give a subclass of Array, whose own methods make more of that class. */
 export function firstIssues(issues: readonly StandardIssue[]): StandardIssue[] {
   return Array.from({ length: Math.min(issues.length, MOST_ISSUES) }).flatMap((_, at) => issues[at] ?? []);

@@ -4,9 +4,10 @@ import type { JsonSchema, LibraryOptions, SchemaSide, StandardSchema } from "../
 /** JSON Schema has one integer type. This format marks the places where a schema takes a bigint and no number. */
 export const BIGINT_FORMAT = "bigint";
 
-/** How this package writes two types that JSON Schema lacks. */
+/** How this package writes the types that JSON Schema lacks. */
 export function standIn(type: unknown): JsonSchema | undefined {
   if (type === "bigint") return { type: "integer", format: BIGINT_FORMAT };
+  if (type === "file" || type === "blob") return { type: "string", format: "binary", contentEncoding: "binary" };
   return type === "date" ? { type: "string", format: "date-time" } : undefined;
 }
 

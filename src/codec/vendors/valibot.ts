@@ -4,7 +4,14 @@ import { andThen } from "../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
 import { keyOf } from "../../internal/value-path.js";
 import type { StandardIssue, StandardSchema } from "../standard-schema.js";
-import { bytesOfDefault, countValues, MOST_ISSUES, tooManyPending } from "./large-value.js";
+import {
+  bytesOfDefault,
+  countValues,
+  DATE_BYTES,
+  MOST_ISSUES,
+  type SchemaCost,
+  tooManyPending,
+} from "./large-value.js";
 import { publishedSchema, standIn } from "./published-schema.js";
 import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
 
@@ -142,17 +149,38 @@ function tallying(config: object, onEnough: () => void): object {
   };
 }
 
+/** An asynchronous list or object starts on all its members at once, whatever the settings. The count stops past `most`. */
+function countPending(root: PlainObject, whole: unknown, most: number): number {
+  const pending: [PlainObject[], unknown][] = [[expand([root], whole), whole]];
+  let count = 0;
+  for (const [nodes, value] of pending) {
+    const waiting = nodes.filter(
+      (node) =>
+        node.async === true && node.pipe === undefined && (node.entries ?? node.items ?? node.item ?? node.value),
+    );
+    if (waiting.length === 0 || !hasMembers(value)) continue;
+    const keys = Array.isArray(value) ? value.keys() : Object.keys(value);
+    for (const key of keys) {
+      if (++count > most) return count;
+      const member: unknown = Reflect.get(value, key);
+      if (hasMembers(member)) pending.push([descend(waiting, key, member), member]);
+    }
+  }
+  return count;
+}
+
 /** Valibot's `validate` takes no settings, so they are changed on their way to the schema's `~run`, for this call alone. */
 const runLarge: Vendor["runLarge"] = (schema, value, options, maxPending) => {
   const outermost = outermostOf(schema);
   if (outermost === undefined) return standardVendor.run(schema, value, options);
   const run = outermost["~run"];
   if (typeof run !== "function") throw unknownVersion("Valibot", "limit the issues of a large body", "Valibot 1");
-  // An asynchronous list starts on all its items at once, whatever the settings.
-  const waitsForMany = [...nodesIn(outermost)].some(
-    ([node]) => node.async === true && node.pipe === undefined && (node.item ?? node.value ?? node.rest ?? node.getter),
-  );
-  if (waitsForMany && countValues(value, maxPending) > maxPending) throw tooManyPending(maxPending);
+  if (
+    outermost.async === true &&
+    countValues(value, maxPending) > maxPending &&
+    countPending(outermost, value, maxPending) > maxPending
+  )
+    throw tooManyPending(maxPending);
   let isTruncated = false;
   outermost["~run"] = (dataset: unknown, config: object): unknown => {
     outermost["~run"] = run;
@@ -171,20 +199,38 @@ const runLarge: Vendor["runLarge"] = (schema, value, options, maxPending) => {
   }
 };
 
+const outermosts = /* @__PURE__ */ new WeakMap<StandardSchema, unknown>();
+
 function outermostOf(schema: StandardSchema): PlainObject | undefined {
-  const outermost = attempt(() => unwrap(schema)[0]);
+  if (!outermosts.has(schema))
+    outermosts.set(
+      schema,
+      attempt(() => unwrap(schema)[0]),
+    );
+  const outermost = outermosts.get(schema);
   return hasMembers(outermost) && !Object.isFrozen(outermost) ? outermost : undefined;
 }
 
-function addedPerObject(schema: StandardSchema): number {
+function costOf(schema: StandardSchema): SchemaCost {
   const defaultsOf = ({ entries }: PlainObject): number =>
     Object.values(entries ?? {})
       .map((entry) => entry.default ?? entry.fallback)
       .reduce((bytes: number, value: unknown) => bytes + (value === undefined ? 0 : bytesOfDefault(value)), 0);
-  return Math.max(
-    0,
-    ...Array.from(nodesIn(outermostOf(schema)), ([node, canRepeat]) => (canRepeat ? defaultsOf(node) : 0)),
-  );
+  const found = nodesIn(outermostOf(schema));
+  const nodes = [...found.keys()];
+  const keys = nodes.flatMap(({ entries }) => Object.keys(entries ?? {}));
+  const givesDate = ({ pipe }: PlainObject): boolean =>
+    Array.isArray(pipe) && pipe.some(({ type }) => type === "to_date");
+  return {
+    addedPerObject: Math.max(0, ...Array.from(found, ([node, canRepeat]) => (canRepeat ? defaultsOf(node) : 0))),
+    addedPerItem: nodes.some(({ item }) => hasMembers(item) && givesDate(item)) ? DATE_BYTES : 0,
+    copiesAnyKey:
+      nodes.length === 0 ||
+      nodes.some(({ type }) => /^(?:loose_object|object_with_rest|record|intersect|lazy)$/.test(String(type))) ||
+      keys.some((key) => /^\d+$/.test(key)),
+    // Each branch of a union checks all that is below it, so under recursion the issues can double at each level.
+    breadth: nodes.some(({ getter }) => getter !== undefined) ? Number.POSITIVE_INFINITY : keys.length,
+  };
 }
 
 const JSON_SCHEMA_OPTIONS = {
@@ -195,11 +241,13 @@ const JSON_SCHEMA_OPTIONS = {
 export const valibot: Vendor = {
   run: standardVendor.run,
   runLarge,
-  addedPerObject,
+  costOf,
   encoder,
   jsonSchema: (schema, side) => publishedSchema(schema, side, JSON_SCHEMA_OPTIONS),
-  detailsOf: ({ received, input, expected, type, requirement }) => ({
-    codes: [type],
+  detailsOf: ({ kind, received, input, expected, type, requirement }) => ({
+    // The type of an action names the fault. That of a schema names only what was expected.
+    codes: kind === "schema" ? [] : [type],
+    derivedCode: type,
     endings: typeof received === "string" ? [` but received ${received}`, `: Received ${received}`] : [],
     inputs: [input],
     schemaWords: [expected, type, requirement],

@@ -1,5 +1,6 @@
 import type { StandardSchema } from "../standard-schema.js";
 import { arktype } from "./arktype.js";
+import type { SchemaCost } from "./large-value.js";
 import { valibot } from "./valibot.js";
 import { standardVendor, type Vendor } from "./vendor.js";
 import { isZodSchema, zod } from "./zod.js";
@@ -16,6 +17,7 @@ const unknownVendor: Vendor = {
     const all = Array.from(VENDORS.values(), (vendor) => vendor.detailsOf(issue));
     return {
       codes: all.flatMap(({ codes }) => codes),
+      derivedCode: issue.type,
       endings: [...all.flatMap(({ endings }) => endings), ...(QUOTED_INPUT.exec(String(issue.message)) ?? [])],
       inputs: all.flatMap(({ inputs }) => inputs),
       schemaWords: all.flatMap(({ schemaWords }) => schemaWords),
@@ -25,4 +27,15 @@ const unknownVendor: Vendor = {
 
 export function vendorOf(schema: StandardSchema): Vendor {
   return VENDORS.get(schema["~standard"].vendor) ?? (isZodSchema(schema) ? zod : unknownVendor);
+}
+
+const costs = /* @__PURE__ */ new WeakMap<StandardSchema, SchemaCost>();
+
+export function costOf(schema: StandardSchema): SchemaCost {
+  let cost = costs.get(schema);
+  if (cost === undefined) {
+    cost = vendorOf(schema).costOf(schema);
+    costs.set(schema, cost);
+  }
+  return cost;
 }

@@ -1,9 +1,10 @@
 import type { HttpError } from "../../error/http-error.js";
 import { invalidArgument } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
-import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
+import type { PlainObject } from "../../internal/plain-object.js";
 import type { JsonSchema, LibraryOptions, SchemaSide, StandardResult, StandardSchema } from "../standard-schema.js";
-import { bytesOfDefaults } from "./large-value.js";
+import { withoutDroppedKeys } from "./dropped-keys.js";
+import { bytesOfDefaults, requiredCount, type SchemaCost } from "./large-value.js";
 import { publishedSchema } from "./published-schema.js";
 
 /** Checks a schema's output, and gives its wire form. */
@@ -15,6 +16,8 @@ export type LargeResult<T> = StandardResult<T> & { readonly isTruncated?: boolea
 interface IssueDetails {
   /** Where the library may have named the kind of fault. The first string counts. */
   readonly codes: readonly unknown[];
+  /** What serves as the code where the library names no fault. */
+  readonly derivedCode?: unknown;
   /** The endings with which the library may have quoted the input. */
   readonly endings: readonly string[];
   /** The library's own copies of the input, which are those after any transform. */
@@ -36,8 +39,7 @@ export interface Vendor {
     options: LibraryOptions | undefined,
     maxPending: number,
   ): Eventual<LargeResult<T>>;
-  /** The most bytes that running the schema takes for each object of its input, beyond a copy of it. */
-  addedPerObject(schema: StandardSchema): number;
+  costOf(schema: StandardSchema): SchemaCost;
   encoder(schema: StandardSchema): Encoder;
   jsonSchema(schema: StandardSchema, side: SchemaSide): JsonSchema | undefined;
   detailsOf(issue: PlainObject): IssueDetails;
@@ -51,29 +53,21 @@ function run<T>(
   return libraryOptions === undefined ? standard.validate(value) : standard.validate(value, { libraryOptions });
 }
 
-/** The given value, without the keys that a schema dropped in checking it. One of them may be a password's hash. */
-function withKeysOf(checked: unknown, given: unknown): unknown {
-  if (checked === given || !hasMembers(given) || !hasMembers(checked)) return given;
-  if (Array.isArray(given))
-    return Array.isArray(checked) ? given.map((item, at) => withKeysOf(checked[at], item)) : given;
-  // An object such as a Date, a File or a Map is written by its own rules, not key by key.
-  const isOpaque = (value: object): boolean =>
-    !isPlainObject(value) && ("toJSON" in value || Symbol.iterator in value || Symbol.toStringTag in value);
-  if (Array.isArray(checked) || (isOpaque(checked) && !isPlainObject(given))) return given;
-  const kept: PlainObject = {};
-  for (const key of Object.keys(checked)) if (key in given) setMember(kept, key, withKeysOf(checked[key], given[key]));
-  return kept;
-}
-
 /** What Standard Schema alone can do. */
 export const standardVendor: Omit<Vendor, "detailsOf"> = {
   run,
   runLarge: run,
-  addedPerObject: (schema) => bytesOfDefaults(publishedSchema(schema, "input")),
+  costOf(schema) {
+    const published = publishedSchema(schema, "input");
+    const breadth = requiredCount(published);
+    return { addedPerObject: bytesOfDefaults(published), addedPerItem: 0, copiesAnyKey: true, breadth };
+  },
   // The result may have been transformed a second time, so it gives only the verdict and the keys to keep.
   encoder: (schema) => (value) =>
-    andThen(schema["~standard"].validate(value), (result) =>
-      result.issues ? result : { value: withKeysOf(result.value, value) },
+    andThen(
+      schema["~standard"].validate(value),
+      (result): Eventual<StandardResult<unknown>> =>
+        result.issues ? result : andThen(withoutDroppedKeys(schema, value, result.value), (kept) => ({ value: kept })),
     ),
   jsonSchema: (schema, side) => publishedSchema(schema, side),
 };

@@ -63,3 +63,29 @@ describe.each([
     expect(thrown(() => validate(value, schema)).message).not.toContain("123");
   });
 });
+
+const User3 = z3.object({ id: z3.number() });
+const UserOfEffect = Schema.Struct({ id: Schema.Number });
+const effect = Schema.standardSchemaV1;
+const stored = Object.freeze({ id: 1, hash: "x" });
+
+test.each([
+  [User3.transform(({ id }) => ({ userId: id })), stored, '{"id":1}'],
+  [User3.transform(({ id }) => id), stored, '{"id":1}'],
+  [z3.array(User3).transform((users) => users.slice(1)), [stored, stored], '[{"id":1},{"id":1}]'],
+  [
+    User3.extend({ role: z3.string().default(""), any: z3.unknown() }),
+    { ...stored, any: { a: 1 } },
+    '{"id":1,"any":{"a":1}}',
+  ],
+  [
+    effect(Schema.Struct({ a: Schema.propertySignature(Schema.Number).pipe(Schema.fromKey("id")) })),
+    stored,
+    '{"id":1}',
+  ],
+  [effect(Schema.OptionFromNullOr(UserOfEffect)), stored, '{"id":1}'],
+  [effect(Schema.Chunk(UserOfEffect)), [stored], '[{"id":1}]'],
+  [effect(Schema.ReadonlyMap({ key: Schema.String, value: UserOfEffect })), [["k", stored]], '[["k",{"id":1}]]'],
+])("schema %#, whose result has another form, sends the keys that it reads and no others", (schema, value, sent) => {
+  expect(json(schema).encode(value).content).toBe(sent);
+});

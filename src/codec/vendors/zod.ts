@@ -6,9 +6,9 @@
 import { andThen, type Eventual } from "../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject } from "../../internal/plain-object.js";
 import type { JsonSchema, LibraryOptions, StandardIssue, StandardResult, StandardSchema } from "../standard-schema.js";
-import { bytesOfDefaults, finishing, MOST_ISSUES, tooManyPending } from "./large-value.js";
+import { bytesOfDefaults, DATE_BYTES, finishing, MOST_ISSUES, type SchemaCost, tooManyPending } from "./large-value.js";
 import { publishedSchema, standIn } from "./published-schema.js";
-import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
+import { type Encoder, type LargeResult, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
 
 type ZodResult<T> = { success: true; data: T } | { success: false; error: { issues: readonly StandardIssue[] } };
 
@@ -85,13 +85,15 @@ function partsOf(schema: ZodSchema): ZodSchema[] {
   );
 }
 
+/** Some schemas, and all that they are made of. */
+function withParts(schemas: readonly unknown[]): ZodSchema[] {
+  const found = new Set(schemas.filter(isZodSchema));
+  for (const node of found) for (const part of partsOf(node)) found.add(part);
+  return [...found];
+}
+
 function contains(schema: ZodSchema, test: (def: PlainObject) => boolean): boolean {
-  const pending = new Set([schema]);
-  for (const node of pending) {
-    if (test(node._zod.def)) return true;
-    for (const part of partsOf(node)) pending.add(part);
-  }
-  return false;
+  return withParts([schema]).some(({ _zod }) => test(_zod.def));
 }
 
 function isOverwrite(check: unknown): boolean {
@@ -241,9 +243,46 @@ function unwatch(schema: ZodSchema): void {
   watches.delete(schema);
 }
 
+/** Zod 3 gathers the issues that count in one list, which the outermost `_parse` is given. Adding too many ends the run. */
+function runLargeInZod3<T>(
+  schema: Parser<T>,
+  value: unknown,
+  options: LibraryOptions | undefined,
+): Eventual<LargeResult<T>> {
+  const original: unknown = Reflect.get(schema, "_parse");
+  if (typeof original !== "function") return zod.run(schema, value, options);
+  const enough: { issues: StandardIssue[]; isTruncated: true } = { issues: [], isTruncated: true };
+  const start = <R>(run: () => R): R => {
+    Reflect.set(schema, "_parse", (input: { parent: { common: { issues: StandardIssue[] } } }): unknown => {
+      Reflect.set(schema, "_parse", original);
+      const { issues } = input.parent.common;
+      enough.issues = issues;
+      issues.push = (...more) => {
+        if (issues.length > MOST_ISSUES) throw enough;
+        return Array.prototype.push.apply(issues, more);
+      };
+      return original.call(schema, input);
+    });
+    try {
+      return run();
+    } finally {
+      Reflect.set(schema, "_parse", original);
+    }
+  };
+  try {
+    return standardResult(start(() => schema.safeParse(value, options ?? {})));
+  } catch (error) {
+    if (error === enough) return enough;
+    return start(() => schema.safeParseAsync(value, options ?? {})).then(standardResult, (later: unknown) =>
+      later === enough ? enough : Promise.reject(later),
+    );
+  }
+}
+
 const runLarge: Vendor["runLarge"] = (schema, value, options, maxPending) => {
   const known = asZod4(schema, "limit the issues of a large body");
-  if (known === undefined || !isParser(schema)) return zod.run(schema, value, options);
+  if (!isParser(schema)) return zod.run(schema, value, options);
+  if (known === undefined) return runLargeInZod3(schema, value, options);
   const watched = new Set<ZodSchema>();
   const tally: Tally = {
     issues: 0,
@@ -277,7 +316,7 @@ function encoder(schema: StandardSchema): Encoder {
 }
 
 /** Under a recursive schema, Zod remembers each object that it has seen. */
-const BYTES_TO_FIND_CYCLES = 120;
+const BYTES_TO_FIND_CYCLES = 80;
 
 const JSON_SCHEMA_OPTIONS = {
   unrepresentable: "any",
@@ -290,17 +329,56 @@ const JSON_SCHEMA_OPTIONS = {
   },
 };
 
+/** What a record keeps for each key of its enum, given or not. */
+const BYTES_PER_FILLED_KEY = 56;
+/** Zod 3 and wrappers show nothing of their members, so they are taken to have this many. */
+const UNKNOWN_BREADTH = 100;
+
+function givesDate(schema: unknown): boolean {
+  if (!isZodSchema(schema)) return false;
+  const { type, innerType, out, options } = schema._zod.def;
+  return type === "date" || [innerType, out, options].flat().some(givesDate);
+}
+
+/** The keys that an object or a record names. */
+function namedKeys({ shape, keyType }: PlainObject): string[] {
+  const choices: unknown = isZodSchema(keyType) && Reflect.get(keyType._zod, "values");
+  return choices instanceof Set ? Array.from(choices, String) : Object.keys(shape ?? {});
+}
+
+function addedToObject(def: PlainObject): number {
+  if (def.type === "record") return def.partial ? 0 : namedKeys(def).length * BYTES_PER_FILLED_KEY;
+  const isRequired = (part: unknown): boolean => isZodSchema(part) && part._zod.def.type !== "optional";
+  return Object.values(def.shape ?? {}).filter((part) => isRequired(part) && givesDate(part)).length * DATE_BYTES;
+}
+
+function costOf(schema: StandardSchema): SchemaCost {
+  if (!isZodSchema(schema)) return { ...standardVendor.costOf(schema), breadth: UNKNOWN_BREADTH };
+  const published = publishedSchema(schema, "input", JSON_SCHEMA_OPTIONS);
+  const isRecursive = JSON.stringify(published, (_, value) => (typeof value === "bigint" ? 0 : value))?.includes(
+    '"$ref"',
+  );
+  const defs = withParts([schema]).map(({ _zod }) => _zod.def);
+  const repeated = withParts(
+    defs.flatMap(({ element, valueType, rest, catchall }) => [element, valueType, rest, catchall]),
+  );
+  const filled = Math.max(0, ...repeated.map(({ _zod }) => addedToObject(_zod.def)));
+  const keys = defs.flatMap(namedKeys);
+  return {
+    addedPerObject: bytesOfDefaults(published, isRecursive) + (isRecursive ? BYTES_TO_FIND_CYCLES : 0) + filled,
+    addedPerItem: defs.some(({ element, rest }) => givesDate(element ?? rest)) ? DATE_BYTES : 0,
+    copiesAnyKey:
+      defs.some(({ type, catchall }) => type === "record" || type === "intersection" || catchall !== undefined) ||
+      keys.some((key) => /^\d+$/.test(key)),
+    breadth: keys.length,
+  };
+}
+
 export const zod: Vendor = {
   run: (schema, value, options) =>
     options !== undefined && isParser(schema) ? parse(schema, value, options) : schema["~standard"].validate(value),
   runLarge,
-  addedPerObject(schema) {
-    const published = publishedSchema(schema, "input", JSON_SCHEMA_OPTIONS);
-    const isRecursive = JSON.stringify(published, (_, value) => (typeof value === "bigint" ? 0 : value))?.includes(
-      '"$ref"',
-    );
-    return bytesOfDefaults(published, isRecursive) + (isRecursive ? BYTES_TO_FIND_CYCLES : 0);
-  },
+  costOf,
   encoder,
   jsonSchema(schema, side) {
     const known = side === "output" ? asZod4(schema, "describe what is encoded") : undefined;
