@@ -1,41 +1,80 @@
 /** Writes `multipart/form-data` (RFC 7578). The platform's writer would turn each LF in a value into CRLF. */
+import { type Body, type BodySource, bodyFromSource } from "../../body/body.js";
 import { hexByte } from "../../bytes/ascii.js";
 import { concatBytes } from "../../bytes/byte-buffer.js";
-import { toUtf8Bytes } from "../../internal/arguments.js";
+import type { HeaderMapInput } from "../../header/header-input.js";
+import { HeaderMap, serializeFields } from "../../header/header-map.js";
+import { checkKeys, toUtf8Bytes, wrongType } from "../../internal/arguments.js";
+import { MediaType, type MediaTypeInput } from "../../typed-header/fields/media-type.js";
 import type { Encoded } from "../body-codec.js";
 import { fieldText, flattenFields } from "../coercion/fields.js";
+import { type Items, itemSource } from "./item-source.js";
+
+/** One field or file for {@link multipartStream} to write. A part that it has read is one too. */
+export interface MultipartPartInput {
+  readonly name: string;
+  /** Makes the part a file. By default, the name of a `body` that is a `File`, and `blob` for another `Blob`. */
+  readonly filename?: string | undefined;
+  /** By default, the type in `headers` or of a `Blob`, and else `application/octet-stream` for a file. */
+  readonly mediaType?: MediaTypeInput | undefined;
+  /** Further fields. `Content-Disposition` is always written from `name` and `filename`. */
+  readonly headers?: HeaderMapInput | undefined;
+  readonly body: BodySource;
+}
+
+const PART_KEYS = ["name", "filename", "mediaType", "headers", "body"];
 
 /** With 128 random bits, no content holds the boundary, by chance or by design. */
 function newBoundary(): string {
   return `hopwire${Array.from(crypto.getRandomValues(new Uint8Array(16)), hexByte).join("")}`;
 }
 
+function contentTypeFor(boundary: string): string {
+  return `multipart/form-data; boundary=${boundary}`;
+}
+
+function lastLine(boundary: string): string {
+  return `--${boundary}--\r\n`;
+}
+
 /** Escapes a name as browsers do. */
-function quote(name: string): string {
+function quote(subject: string, name: string): string {
+  if (typeof name !== "string") throw wrongType(subject, "a string", name, "invalid-output");
   return `"${name.replace(/["\r\n]/g, (char) => `%${hexByte(char.charCodeAt(0))}`)}"`;
 }
 
-function partHead(name: string, filename?: string, type?: string): Uint8Array {
-  const file = filename === undefined ? "" : `; filename=${quote(filename)}`;
-  const label = type === undefined ? "" : `Content-Type: ${type}\r\n`;
-  return toUtf8Bytes(`Content-Disposition: form-data; name=${quote(name)}${file}\r\n${label}\r\n`);
+/** The boundary before a part, and the part's head. */
+function writeHead(boundary: string, part: MultipartPartInput): Uint8Array {
+  const blob = part.body instanceof Blob ? part.body : undefined;
+  const filename = part.filename ?? (blob instanceof File ? blob.name : blob && "blob");
+  const headers = new HeaderMap(part.headers);
+  headers.delete("content-disposition");
+  if (part.mediaType !== undefined) headers.set("Content-Type", MediaType.from(part.mediaType).toString());
+  else if (filename !== undefined) headers.getOrInsert("Content-Type", blob?.type || "application/octet-stream");
+  const file = filename === undefined ? "" : `; filename=${quote("A file name", filename)}`;
+  const disposition = `Content-Disposition: form-data; name=${quote("The name of a part", part.name)}${file}`;
+  return concatBytes([toUtf8Bytes(`--${boundary}\r\n${disposition}\r\n`), serializeFields(headers), "\r\n"]);
 }
 
 export async function writeMultipart(fields: unknown): Promise<Encoded<Uint8Array>> {
   const boundary = newBoundary();
-  const contentType = `multipart/form-data; boundary=${boundary}`;
+  const contentType = contentTypeFor(boundary);
   if (fields === undefined) return { contentType, content: new Uint8Array(0) };
   const pieces: (string | Uint8Array)[] = [];
   for (const [name, value] of flattenFields(fields)) {
-    pieces.push(`--${boundary}\r\n`);
-    if (value instanceof Blob) {
-      const head = partHead(
-        name,
-        value instanceof File ? value.name : "blob",
-        value.type || "application/octet-stream",
-      );
-      pieces.push(head, new Uint8Array(await value.arrayBuffer()), "\r\n");
-    } else pieces.push(partHead(name), toUtf8Bytes(fieldText(name, value)), "\r\n");
+    const body = value instanceof Blob ? value : toUtf8Bytes(fieldText(name, value));
+    const content = body instanceof Blob ? new Uint8Array(await body.arrayBuffer()) : body;
+    pieces.push(writeHead(boundary, { name, body }), content, "\r\n");
   }
-  return { contentType, content: concatBytes([...pieces, `--${boundary}--\r\n`]) };
+  return { contentType, content: concatBytes([...pieces, lastLine(boundary)]) };
+}
+
+export function streamMultipart(parts: Items<MultipartPartInput>): Encoded<Body> {
+  const boundary = newBoundary();
+  const write = (part: MultipartPartInput): BodySource[] => {
+    checkKeys("A part", part, PART_KEYS, "invalid-output");
+    return [writeHead(boundary, part), part.body, "\r\n"];
+  };
+  const source = itemSource("multipartStream", parts, write, lastLine(boundary));
+  return { contentType: contentTypeFor(boundary), content: bodyFromSource(source, undefined) };
 }

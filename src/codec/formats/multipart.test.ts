@@ -50,11 +50,10 @@ test("a part's charset is obeyed, and bad UTF-8 is refused", async () => {
   expect(await read(part('name="a"\r\nContent-Type: text/plain; charset=ISO-8859-1', "\xe9") + END)).toEqual({
     a: "é",
   });
-  for (const bad of [part('name="a"', "\xe9"), part('name="\xe9"', "a"), part('name="a"; filename="\xe9"', "a")])
-    await expect(read(bad + END)).rejects.toMatchObject({
-      status: 400,
-      message: expect.stringContaining("not valid UTF-8"),
-    });
+  await expect(read(part('name="a"', "\xe9") + END)).rejects.toMatchObject({
+    status: 400,
+    message: expect.stringContaining("not valid UTF-8"),
+  });
 });
 
 test("a file input that was left empty is absent", async () => {

@@ -1,0 +1,46 @@
+import { CR } from "../../bytes/ascii.js";
+
+/**
+ * Finds a multipart delimiter in bytes. It looks at one pair of bytes in each stretch of the delimiter's length, and
+ * passes over the stretch unless the delimiter holds that pair. Only the first byte of a delimiter is a CR, so no byte
+ * is compared twice, and the worst case is linear.
+ */
+export class DelimiterSearch {
+  readonly #delimiter: string;
+  /** For each byte, a bit for each byte that follows it in the delimiter. A shift counts modulo 32. */
+  readonly #followers = new Array<number>(256).fill(0);
+
+  constructor(boundary: string) {
+    const delimiter = `\r\n--${boundary}`;
+    this.#delimiter = delimiter;
+    for (let at = 1; at < delimiter.length; at++) {
+      const byte = delimiter.charCodeAt(at - 1);
+      this.#followers[byte] = (this.#followers[byte] ?? 0) | (1 << delimiter.charCodeAt(at));
+    }
+  }
+
+  get length(): number {
+    return this.#delimiter.length;
+  }
+
+  /** Whether the delimiter is at `start`, as far as the bytes reach on either side. */
+  matches(bytes: Uint8Array, start: number): boolean {
+    const end = Math.min(start + this.#delimiter.length, bytes.length);
+    for (let at = Math.max(start, 0); at < end; at++)
+      if (bytes[at] !== this.#delimiter.charCodeAt(at - start)) return false;
+    return true;
+  }
+
+  /** Where the next delimiter starts, even one that the end of the bytes cuts short. Without one, their length. */
+  find(bytes: Uint8Array, from: number): number {
+    const followers = this.#followers;
+    const stride = this.#delimiter.length - 1;
+    const { length } = bytes;
+    for (let start = from; start < length; start += stride) {
+      const end = Math.min(start + stride, length);
+      if (end < length && ((followers[bytes[end - 1] ?? 0] ?? 0) & (1 << (bytes[end] ?? 0))) === 0) continue;
+      for (let at = start; at < end; at++) if (bytes[at] === CR && this.matches(bytes, at)) return at;
+    }
+    return length;
+  }
+}
