@@ -4,6 +4,9 @@ export { decodeFields, type FieldOptions, type Fields, type FieldsInput } from "
 export { type Decoded, type DecodeOptions, decodeBody, RAW_BODY } from "./decode-body.js";
 export { type Encodable, type EncodeOptions, encodeBody } from "./encode-body.js";
 export { bytes } from "./formats/bytes.js";
+export type { ServerSentEvent } from "./formats/event-parser.js";
+export { type EventStreamOptions, eventStream } from "./formats/event-stream.js";
+export type { ServerSentEventInput } from "./formats/event-writer.js";
 export { type FormOptions, form } from "./formats/form.js";
 export { type JsonOptions, json } from "./formats/json.js";
 export { type MultipartOptions, multipart } from "./formats/multipart.js";

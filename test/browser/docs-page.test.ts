@@ -1,36 +1,20 @@
 // Needs Chromium: on PATH, or at $CHROMIUM.
-import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { App } from "hopwire/app";
 import { json } from "hopwire/body";
 import { serve } from "hopwire/node";
-import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { z } from "zod";
 import { createShop } from "../../examples/shop.js";
+import { launchChromium } from "../support/chromium.js";
 
 const docs = { assets: (name) => readFile(join("node_modules/swagger-ui-dist", name)) };
-
-function findChromium() {
-  const candidates = (process.env.PATH ?? "")
-    .split(delimiter)
-    .flatMap((folder) => ["chromium", "chromium-browser"].map((name) => join(folder, name)));
-  const found = process.env.CHROMIUM ?? candidates.find((file) => existsSync(file));
-  if (found === undefined) throw new Error("Chromium was not found. Put it on PATH, or set CHROMIUM.");
-  return found;
-}
 
 let browser;
 
 beforeAll(async () => {
-  browser = await chromium.launch({
-    executablePath: findChromium(),
-    args: [
-      ...["--disable-gpu", "--disable-quic", "--no-first-run"],
-      ...["--disable-background-networking", "--disable-component-update", "--disable-sync"],
-    ],
-  });
+  browser = await launchChromium();
 }, 60_000);
 
 afterAll(() => browser?.close());
