@@ -46,6 +46,13 @@ const STREAMS = [
   ["a decoded body", "body-too-large", 413, 10 * MIB],
   ["empty deflate blocks", "body-too-large", 413, 10 * MIB],
   ["an NDJSON line", "body-too-large", 413, MIB],
+  ["a preamble", "malformed-body", 400, 64 * KIB],
+  ["padding after a boundary", "malformed-body", 400, 256],
+  ["the head of a streamed part", "malformed-body", 400, 16 * KIB],
+  ["streamed parts", "body-too-large", 413, 1000 * 49],
+  ["a line of an event", "body-too-large", 413, MIB],
+  ["a comment in an event stream", "body-too-large", 413, MIB],
+  ["empty lines of data", "body-too-large", 413, 1.25 * MIB],
 ];
 const WHOLE = [
   ["a declared length", "body-too-large", 413],
@@ -97,6 +104,9 @@ test.each([
   "plus signs in a form",
   "escapes in a legacy charset",
   "near misses of a boundary",
+  "a streamed upload of a gibibyte",
+  "a skipped part of a gibibyte",
+  "comments and unknown fields within one event",
 ])("a body within the limits fits in the heap: %s", { timeout: TIMEOUT }, (name) => {
   expect(runInSmallHeap("large-inputs", [[name]])).toEqual([{}]);
 });

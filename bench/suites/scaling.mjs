@@ -1,6 +1,6 @@
 // Ten times the input should take about ten times as long. Quadratic work would take a hundred times as long.
 import { HeaderMap, parseConnectionHeader, parseQuery, Request, stripHopByHopHeaders, Uri } from "hopwire";
-import { Body, decodeBody, form, json, multipart, ndjson } from "hopwire/body";
+import { Body, decodeBody, eventStream, form, json, multipart, multipartStream, ndjson } from "hopwire/body";
 import { Accept, CacheControl, ContentType, Cookie, Forwarded, IfNoneMatch, Range, readHeader } from "hopwire/headers";
 import { encodeRequest, parseRequest, RequestParser, ResponseParser } from "hopwire/http1";
 import { median } from "../measure.mjs";
@@ -84,6 +84,7 @@ function strippingNames(count) {
 const using = (input, work) => () => work(input);
 const PART = "--b\r\nContent-Disposition: form-data; name=a\r\n\r\n";
 const MULTIPART = "multipart/form-data; boundary=b";
+const EVENTS = "text/event-stream";
 
 /** A title, the larger count, and what prepares the work for a count. */
 const CASES = [
@@ -167,6 +168,25 @@ const CASES = [
     100_000,
     (n) => decoding(multipart(), MULTIPART, `${PART}${"\r\n--b x".repeat(n)}\r\n--b--`),
   ],
+  ["streamed parts", 1000, (n) => decoding(multipartStream(), MULTIPART, `${`${PART}a\r\n`.repeat(n)}--b--`)],
+  [
+    "bytes of a preamble, one by one",
+    20_000,
+    (n) => decoding(multipartStream(), MULTIPART, `${"-".repeat(n)}\r\n--b--`, 1),
+  ],
+  [
+    "bytes in the head of a part, one by one",
+    16_000,
+    (n) => decoding(multipartStream(), MULTIPART, `${PART.replace("=a", `=${"a".repeat(n)}`)}\r\n--b--`, 1),
+  ],
+  [
+    "near misses of a boundary, byte by byte",
+    3000,
+    (n) => decoding(multipartStream(), MULTIPART, `${PART}${"\r\n--b x".repeat(n)}\r\n--b--`, 1),
+  ],
+  ["events", 20_000, (n) => decoding(eventStream(), EVENTS, "data: a\r\r".repeat(n))],
+  ["lines of an event", 50_000, (n) => decoding(eventStream(), EVENTS, `${"data: a\n:\n".repeat(n)}\n`)],
+  ["bytes of an event, one by one", 20_000, (n) => decoding(eventStream(), EVENTS, `data: ${"a".repeat(n)}\n\n`, 1)],
   ["NDJSON lines", 20_000, (n) => decoding(ndjson(), "application/jsonl", "1\n".repeat(n))],
   [
     "bytes of an NDJSON line, one by one",

@@ -2,7 +2,7 @@
 // of an endless input was taken before it.
 import { constants, deflateRawSync, gzipSync } from "node:zlib";
 import { Request } from "hopwire";
-import { Body, bytes, decodeBody, form, json, multipart, ndjson } from "hopwire/body";
+import { Body, bytes, decodeBody, eventStream, form, json, multipart, multipartStream, ndjson } from "hopwire/body";
 import { parseRequest, RequestParser, ResponseParser } from "hopwire/http1";
 
 const KIB = 1024;
@@ -13,6 +13,7 @@ const OK = "HTTP/1.1 200 OK\r\n";
 const PART = "--b\r\nContent-Disposition: form-data; name=a\r\n\r\n\r\n";
 const FORM = "application/x-www-form-urlencoded";
 const MULTIPART = "multipart/form-data; boundary=b";
+const EVENTS = "text/event-stream";
 
 let taken = 0;
 
@@ -63,6 +64,25 @@ function bomb() {
   return Buffer.concat([gzipSync("").subarray(0, 10), ...Array(KIB).fill(blocks)]);
 }
 
+/** Fresh copies of a piece, so that a reader which kept them would show in the memory outside the heap too. */
+async function* long(start, unit, end, mebibytes) {
+  const piece = Buffer.from(unit.repeat((64 * KIB) / unit.length));
+  const before = process.memoryUsage().arrayBuffers;
+  yield Buffer.from(start);
+  for (let count = 0; count < mebibytes * 16; count++) yield Buffer.from(piece);
+  if (process.memoryUsage().arrayBuffers - before > 200 * MIB) throw new Error("The input was kept.");
+  yield Buffer.from(end);
+}
+
+async function readUpload() {
+  const body = long(PART, `\r\n--b${"x".repeat(251)}`, "\r\n--b--", 1024);
+  const request = new Request({ method: "POST", target: "/", headers: { "Content-Type": MULTIPART }, body });
+  let length = 0;
+  for await (const part of (await decodeBody(request, multipartStream())).body)
+    for await (const chunk of part.body) length += chunk.length;
+  if (length < 1024 * MIB) throw new Error("The upload was cut short.");
+}
+
 const CASES = {
   "a target": feeding(RequestParser, "GET /", "a"),
   "a method": feeding(RequestParser, "", "A"),
@@ -83,6 +103,13 @@ const CASES = {
   "a decoded body": decoding(json(), "application/json", "", " "),
   "a declared length": (size) => Body.from(streamed(endless("", "a", size)), { length: 2 ** 40 }).bytes(),
   "an NDJSON line": decoding(ndjson(), "application/x-ndjson", "", "1"),
+  "a preamble": decoding(multipartStream(), MULTIPART, "", "a"),
+  "padding after a boundary": decoding(multipartStream(), MULTIPART, "--b", " "),
+  "the head of a streamed part": decoding(multipartStream(), MULTIPART, "--b\r\n", "A: b\r\n"),
+  "streamed parts": decoding(multipartStream(), MULTIPART, "", PART),
+  "a line of an event": decoding(eventStream(), EVENTS, "data: ", "a"),
+  "a comment in an event stream": decoding(eventStream(), EVENTS, ":", "a"),
+  "empty lines of data": decoding(eventStream(), EVENTS, "", "data\n"),
   "empty deflate blocks": decoding(bytes(), "text/plain", "", "\0\0\0\xff\xff", "deflate"),
   "a whole message in small chunks": () => parseRequest(POST + CHUNKED + `10\r\n${"a".repeat(16)}\r\n`.repeat(MIB)),
   "a gzip bomb": () => decode(bytes(), "text/plain", bomb(), "gzip"),
@@ -103,6 +130,10 @@ const CASES = {
   "plus signs in a form": () => decode(form(), FORM, full("+")),
   "escapes in a legacy charset": () => decode(form(), `${FORM}; charset=latin1`, full("%41")),
   "near misses of a boundary": () => decode(multipart(), MULTIPART, `${PART}${full("\r\n--bx").subarray(96)}\r\n--b--`),
+  "a streamed upload of a gibibyte": readUpload,
+  "a skipped part of a gibibyte": () => decode(multipartStream(), MULTIPART, long(PART, "a", "\r\n--b--", 1024)),
+  "comments and unknown fields within one event": () =>
+    decode(eventStream(), EVENTS, long("data\n", `:${"a".repeat(510)}\n${"b".repeat(511)}\n`, "\n", 320)),
 };
 
 const outcomes = [];

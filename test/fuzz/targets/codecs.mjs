@@ -2,12 +2,15 @@
 import { deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import { Request } from "hopwire";
 import {
+  Body,
   bytes as bytesCodec,
   decodeBody,
   encodeBody,
+  eventStream,
   form,
   json,
   multipart,
+  multipartStream,
   ndjson,
   problem,
   text,
@@ -34,6 +37,8 @@ const PAIRS = "id=1&count=2&price=&paid=on&tags[]=a+b&tags=%C3%A9&token=t";
 const part = (parameters, rest) => `--b\r\nContent-Disposition: form-data; ${parameters}\r\n${rest}\r\n`;
 const PARTS = `${part("name=id", "\r\n1")}${part('name="tags"', "Content-Type: text/plain; charset=latin1\r\n\r\n\xe9")}`;
 const UPLOAD = part('name="f"; filename="a"; filename*=utf-8\'\'%C3%A9', "Content-Type: image/png\r\n\r\n\0\xff");
+const EVENTS = "text/event-stream";
+const NEWS = "\xef\xbb\xbf: hi\r\nretry: 5\nid: 1\revent: a\ndata:  \xc3\xa9\ndata\r\n\r\ndata:b\n\ndata: cut";
 
 const CASES = [
   { type: JSON_TYPE, codec: json(undefined, { maxDepth: 8 }), example: `[${ORDER},true,null]`, isJson: true },
@@ -46,6 +51,9 @@ const CASES = [
   { type: "application/x-ndjson", codec: ndjson(undefined, { maxLineBytes: 128 }), example: `${ORDER}\r\n\n1\n"a"` },
   { type: "text/plain", codec: text(), example: "\xef\xbb\xbfa\xc3\xa9" },
   { type: "application/octet-stream", codec: bytesCodec(), example: "\0\xff" },
+  { type: MULTIPART, codec: multipartStream({ maxParts: 4 }), example: `x\r\n${PARTS}${UPLOAD}--b--\r\n` },
+  { type: EVENTS, codec: eventStream(undefined, { maxEventBytes: 64 }), example: NEWS },
+  { type: EVENTS, codec: eventStream(json(Order)), example: `data: ${ORDER}\n\n`, hasSchema: true },
 ];
 const CHARSETS = ["", "; charset=utf-8", "; charset=latin1", "; charset=utf-16", "; charset=shift_jis", "; charset=x"];
 const CODINGS = { 13: "gzip", 14: "deflate", 15: "deflate, gzip" };
@@ -62,6 +70,7 @@ export const words = [
   ...["\r\n", "\r\n\r\n", "\r\n--b", "--b--", "\xef\xbb\xbf", "\xff\xfe", "\xfe\xff", "\xc3\xa9", "\\ud800", '\\"'],
   ...['"__proto__":', "__proto__=", "constructor", "toJSON", "9007199254740993", "1e999", "-0", "[]", "{}", "null"],
   ...["%22", "%0A", "%EF%BB%BF", '; filename=""', "Content-Transfer-Encoding: binary\r\n", "Content-Type: ", "false"],
+  ...["; name*=utf-8''", "=?utf-8?B?w6k=?=", "\n\n", "\r\r", "data:", "event:", "id:", "retry:"],
 ];
 
 /** A decoded body as plain data. `leaf` shows each string, number and the like. */
@@ -83,12 +92,17 @@ const asDouble = (leaf) => (typeof leaf === "bigint" ? Number(leaf) : leaf);
 /** Each reading of a text takes one byte order mark off it. */
 const unmarked = (leaf) => (typeof leaf === "string" ? leaf.replace(/^\ufeff+/, "") : leaf);
 
+/** A part's content must be read before the next part is asked for. */
+async function collected({ name, filename, mediaType, body }) {
+  return { name, filename, mediaType: String(mediaType), body: await body.bytes() };
+}
+
 async function read(request, codec) {
   try {
     const { body } = await decodeBody(request, codec, { maxBytes: 16_384 });
     if (body?.[Symbol.asyncIterator] === undefined) return { value: body };
     const items = [];
-    for await (const item of body) items.push(item);
+    for await (const item of body) items.push(item?.body instanceof Body ? await collected(item) : item);
     return { value: items };
   } catch (error) {
     const refused = refusal(error, [400, 413, 415, 422]);
