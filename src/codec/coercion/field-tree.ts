@@ -1,7 +1,7 @@
 /** Gathers pairs into the lists and objects that brackets in their names spell, wherever a schema asks for those. */
 
+import { bodyTooLarge } from "../../error/body-errors.js";
 import { MOST_BRACKETS, readBrackets } from "../../uri/brackets.js";
-import { bodyTooLarge } from "../body-errors.js";
 import { ValidationError } from "../validation/validation-error.js";
 import type { Shape } from "./shape.js";
 

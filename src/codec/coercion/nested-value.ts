@@ -1,10 +1,10 @@
 /** Turns a tree of fields into a value. Text stays text, unless it spells a list or an object that the schema asks for. */
 
+import { bodyTooLarge } from "../../error/body-errors.js";
 import { HttpError } from "../../error/http-error.js";
 import { type PlainObject, setMember } from "../../internal/plain-object.js";
 import { checkJsonLimits, type JsonLimits } from "../../json/json-limits.js";
 import { readJson } from "../../json/json-reader.js";
-import { bodyTooLarge } from "../body-errors.js";
 import { type FieldNode, isIndex } from "./field-tree.js";
 import type { Shape } from "./shape.js";
 

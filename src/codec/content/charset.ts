@@ -1,6 +1,6 @@
 import { decodeUtf8 } from "../../bytes/byte-string.js";
+import { malformedBody } from "../../error/body-errors.js";
 import { HttpError } from "../../error/http-error.js";
-import { malformedBody } from "../body-errors.js";
 
 export const UTF_8 = "utf-8";
 /** Web decoders take ASCII for windows-1252. Text that is mislabelled as ASCII is far more often UTF-8. */

@@ -3,9 +3,9 @@
 import { Body } from "../../body/body.js";
 import { lookAhead } from "../../body/lookahead.js";
 import { transformed } from "../../body/transform.js";
+import { bodyTooLarge, malformedBody } from "../../error/body-errors.js";
 import { HttpError } from "../../error/http-error.js";
 import type { HeaderMap } from "../../header/header-map.js";
-import { bodyTooLarge, malformedBody } from "../body-errors.js";
 import { throughZlib, zlibOpener } from "./zlib-coding.js";
 
 /** The platform's name for each coding. */

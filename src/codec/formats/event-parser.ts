@@ -1,7 +1,7 @@
 /** Reads server-sent events as their bytes arrive (HTML 9.2.6, "Interpreting an event stream"). It does no I/O. */
 import { CR, LF } from "../../bytes/ascii.js";
 import { ByteBuffer } from "../../bytes/byte-buffer.js";
-import { bodyTooLarge } from "../body-errors.js";
+import { bodyTooLarge } from "../../error/body-errors.js";
 
 /** An event as {@link eventStream} reads it. */
 export interface ServerSentEvent<Data = string> {

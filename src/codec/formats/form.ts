@@ -1,11 +1,11 @@
 import { fromByteString, toByteString } from "../../bytes/byte-string.js";
+import { bodyTooLarge, malformedBody } from "../../error/body-errors.js";
 import { HttpError } from "../../error/http-error.js";
 import { readLimit } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
 import { unescapeBytes } from "../../uri/percent-encoding.js";
 import { formatQuery, parseQuery, splitQuery } from "../../uri/query.js";
 import type { BodyCodec, DecodeContext, Encoded } from "../body-codec.js";
-import { bodyTooLarge, malformedBody } from "../body-errors.js";
 import {
   type FieldOptions,
   type Fields,

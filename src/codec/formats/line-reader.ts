@@ -2,7 +2,7 @@ import type { Body } from "../../body/body.js";
 import { lookAhead } from "../../body/lookahead.js";
 import { CR, LF } from "../../bytes/ascii.js";
 import { ByteBuffer, concatBytes, NO_BYTES } from "../../bytes/byte-buffer.js";
-import { bodyTooLarge } from "../body-errors.js";
+import { bodyTooLarge } from "../../error/body-errors.js";
 import { decodeText, encodingOf, isUtf16 } from "../content/charset.js";
 
 /** The same bytes, in chunks that never cut a code unit of UTF-16 in two. */

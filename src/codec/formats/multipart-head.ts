@@ -2,10 +2,10 @@
 import { trimBlanks } from "../../bytes/ascii.js";
 import { NO_BYTES } from "../../bytes/byte-buffer.js";
 import { decodeUtf8, fromByteString, isAscii } from "../../bytes/byte-string.js";
+import { malformedBody } from "../../error/body-errors.js";
 import type { HttpError } from "../../error/http-error.js";
 import { MediaType } from "../../typed-header/fields/media-type.js";
 import { percentDecodeBytes } from "../../uri/percent-encoding.js";
-import { malformedBody } from "../body-errors.js";
 import { decodeText, encodingOf, UTF_8 } from "../content/charset.js";
 
 /** Browsers escape no backslash in a name and write a quote as %22, so this is not the quoted string of other fields. */

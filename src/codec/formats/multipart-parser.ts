@@ -2,8 +2,8 @@
 import { CR, isBlank, LF } from "../../bytes/ascii.js";
 import { concatBytes, NO_BYTES } from "../../bytes/byte-buffer.js";
 import { toByteString } from "../../bytes/byte-string.js";
+import { bodyTooLarge } from "../../error/body-errors.js";
 import type { MediaType } from "../../typed-header/fields/media-type.js";
-import { bodyTooLarge } from "../body-errors.js";
 import { DelimiterSearch } from "./delimiter-search.js";
 import { malformedMultipart, type PartHead, readPartHead } from "./multipart-head.js";
 

@@ -3,10 +3,10 @@
  * and none has a setting that stops it in every case, so a few bytes of gzip could fill the heap.
  */
 
+import { bodyTooLarge } from "../../error/body-errors.js";
 import type { HttpError } from "../../error/http-error.js";
 import type { Eventual } from "../../internal/eventual.js";
 import { isPlainObject } from "../../internal/plain-object.js";
-import { bodyTooLarge } from "../body-errors.js";
 import type { StandardIssue } from "../standard-schema.js";
 
 /** How many issues of a large value are kept. A run stops looking for more soon after. */

@@ -1,1 +1,0 @@
-export { bodyTooLarge, malformedBody } from "../error/body-errors.js";
