@@ -70,21 +70,23 @@ export function percentDecode(input: string | Uint8Array): string {
 /** Up to this length, joining pieces of text costs less than going through bytes. */
 const SHORT_TEXT = 256;
 
+/** The byte that an escape stands for, or a negative number where there is none. */
+function escapedByte(text: string, at: number): number {
+  if (at + 2 >= text.length || text.charCodeAt(at) !== PERCENT) return -1;
+  return (hexValue(text.charCodeAt(at + 1)) << 4) | hexValue(text.charCodeAt(at + 2));
+}
+
 /** As `decodeFormText`, for the escapes of ASCII and of two-byte characters. Gives `undefined` at any other. */
 function decodeShortText(text: string): string | undefined {
-  const byteAt = (at: number): number =>
-    text.charCodeAt(at) === PERCENT && at + 2 < text.length
-      ? (hexValue(Math.min(text.charCodeAt(at + 1), 0xff)) << 4) | hexValue(Math.min(text.charCodeAt(at + 2), 0xff))
-      : -1;
   let decoded = "";
   let copied = 0;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
-    let character = code === PLUS ? SPACE : code === PERCENT ? byteAt(at) : -1;
+    let character = code === PLUS ? SPACE : code === PERCENT ? escapedByte(text, at) : -1;
     if (character < 0) continue;
     let length = code === PLUS ? 1 : 3;
     if (character >= 0x80) {
-      const second = byteAt(at + 3);
+      const second = escapedByte(text, at + 3);
       if (character < 0xc2 || character > 0xdf || second >> 6 !== 2) return undefined;
       character = ((character & 0x1f) << 6) | (second & 0x3f);
       length = 6;

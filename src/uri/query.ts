@@ -13,27 +13,30 @@ type Nested = QueryValue | readonly Nested[] | { readonly [key: string]: Nested 
 /** What {@link formatQuery} takes: pairs, or a record in which an array repeats its key and an object takes brackets. */
 export type QueryInput = Iterable<readonly [string, QueryValue]> | Readonly<Record<string, Nested>>;
 
+/** Where a character next is, or else the end. */
+function find(text: string, character: string, from: number): number {
+  const at = text.indexOf(character, from);
+  return at < 0 ? text.length : at;
+}
+
 /** The pairs of a query, with each name and value that has a `%` or a `+` passed through `decode`. */
 export function splitQuery(query: string, decode: (text: string) => string): [name: string, value: string][] {
   const pairs: [string, string][] = [];
   // Each search runs ahead once, so that the work is linear and plain text costs only its slice.
-  const find = (character: string, from: number): number => query.indexOf(character, from) >>> 0;
-  let equals = find("=", 0);
-  let percent = find("%", 0);
-  let plus = find("+", 0);
-  const read = (start: number, end: number): string => {
-    const text = query.slice(start, end);
-    if (percent >= end && plus >= end) return text;
-    if (percent < end) percent = find("%", end);
-    if (plus < end) plus = find("+", end);
-    return decode(text);
-  };
-  for (let start = 0; start < query.length; ) {
-    const end = Math.min(find("&", start), query.length);
-    if (equals < start) equals = find("=", start);
-    if (equals < end) pairs.push([read(start, equals), read(equals + 1, end)]);
-    else if (end > start) pairs.push([read(start, end), ""]);
-    start = end + 1;
+  let equals = -1;
+  let percent = -1;
+  let plus = -1;
+  for (let start = 0, end = 0; start < query.length; start = end + 1) {
+    end = find(query, "&", start);
+    if (end === start) continue;
+    if (equals < start) equals = find(query, "=", start);
+    if (percent < start) percent = find(query, "%", start);
+    if (plus < start) plus = find(query, "+", start);
+    const nameEnd = Math.min(equals, end);
+    const firstEscape = Math.min(percent, plus);
+    const name = query.slice(start, nameEnd);
+    const value = query.slice(nameEnd + 1, end);
+    pairs.push([firstEscape < nameEnd ? decode(name) : name, firstEscape < end ? decode(value) : value]);
   }
   return pairs;
 }

@@ -39,7 +39,7 @@ export function groupFields<T>(pairs: readonly (readonly [string, T])[], lists: 
   for (const pair of pairs) {
     // PHP, Rails, jQuery and axios all write a list as tag[]=a, and `qs` as tag[0]=a.
     const bare = lists.length === 0 ? pair[0] : pair[0].replace(/\[\d{0,9}\]$/, "");
-    const isList = lists.includes(bare);
+    const isList = lists.length > 0 && lists.includes(bare);
     const key = isList ? bare : pair[0];
     const earlier = Object.hasOwn(fields, key) ? fields[key] : undefined;
     if (Array.isArray(earlier)) earlier.push(pair[1]);

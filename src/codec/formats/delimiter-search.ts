@@ -7,14 +7,14 @@ import { CR } from "../../bytes/ascii.js";
  */
 export class DelimiterSearch {
   readonly #delimiter: string;
-  /** For each byte, a bit for each byte that follows it in the delimiter. A shift counts modulo 32. */
-  readonly #followers = new Array<number>(256).fill(0);
+  /** For each byte modulo 64, a bit for each byte that follows it in the delimiter. A shift counts modulo 32. */
+  readonly #followers = new Array<number>(64).fill(0);
 
   constructor(boundary: string) {
     const delimiter = `\r\n--${boundary}`;
     this.#delimiter = delimiter;
     for (let at = 1; at < delimiter.length; at++) {
-      const byte = delimiter.charCodeAt(at - 1);
+      const byte = delimiter.charCodeAt(at - 1) & 63;
       this.#followers[byte] = (this.#followers[byte] ?? 0) | (1 << delimiter.charCodeAt(at));
     }
   }
@@ -38,7 +38,7 @@ export class DelimiterSearch {
     const { length } = bytes;
     for (let start = from; start < length; start += stride) {
       const end = Math.min(start + stride, length);
-      if (end < length && ((followers[bytes[end - 1] ?? 0] ?? 0) & (1 << (bytes[end] ?? 0))) === 0) continue;
+      if (end < length && ((followers[(bytes[end - 1] ?? 0) & 63] ?? 0) & (1 << (bytes[end] ?? 0))) === 0) continue;
       for (let at = start; at < end; at++) if (bytes[at] === CR && this.matches(bytes, at)) return at;
     }
     return length;

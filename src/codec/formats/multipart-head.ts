@@ -4,7 +4,7 @@ import { NO_BYTES } from "../../bytes/byte-buffer.js";
 import { decodeUtf8, fromByteString, isAscii } from "../../bytes/byte-string.js";
 import { malformedBody } from "../../error/body-errors.js";
 import type { HttpError } from "../../error/http-error.js";
-import { MediaType } from "../../typed-header/fields/media-type.js";
+import { MediaType, readSentMediaType } from "../../typed-header/fields/media-type.js";
 import { percentDecodeBytes } from "../../uri/percent-encoding.js";
 import { decodeText, encodingOf, UTF_8 } from "../content/charset.js";
 
@@ -115,7 +115,7 @@ export function readPartHead(head: string, charset: string | undefined): PartHea
     name,
     filename: readName(parameters.get("filename"), parameters.get("filename*"), charset),
     // RFC 7578 4.4 gives the default type.
-    mediaType: (type === undefined ? undefined : MediaType.tryFrom(type)) ?? DEFAULT_TYPE,
+    mediaType: (type === undefined ? undefined : readSentMediaType(type)) ?? DEFAULT_TYPE,
     fields,
   };
 }

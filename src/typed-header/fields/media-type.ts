@@ -120,12 +120,13 @@ function parseLine(text: string): MediaType | undefined {
   return valid === undefined || charset === "" || charset?.startsWith("'") ? parseMembers(splitList(text)) : valid;
 }
 
-const parseRecentLine = /* @__PURE__ */ memoize(parseLine, isPlainMediaType);
+/** A media type as a peer wrote it, with the allowances of {@link ContentType}. */
+export const readSentMediaType = /* @__PURE__ */ memoize(parseLine, isPlainMediaType);
 
 function parseContentType(lines: FieldLines): MediaType | undefined {
   if (lines.length > 1) return parseMembers(membersOf(lines));
   const line = lines[0];
-  return line.isSensitive ? parseLine(line.toString()) : parseRecentLine(line.toString());
+  return line.isSensitive ? parseLine(line.toString()) : readSentMediaType(line.toString());
 }
 
 /**
