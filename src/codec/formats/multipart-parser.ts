@@ -1,8 +1,10 @@
 /** Splits a multipart body into parts (RFC 2046 5.1.1) as its bytes arrive. It does no I/O. */
+
 import { CR, isBlank, LF } from "../../bytes/ascii.js";
 import { concatBytes, NO_BYTES } from "../../bytes/byte-buffer.js";
 import { toByteString } from "../../bytes/byte-string.js";
 import { bodyTooLarge } from "../../error/body-errors.js";
+import { readLimit } from "../../internal/arguments.js";
 import type { MediaType } from "../../typed-header/fields/media-type.js";
 import { DelimiterSearch } from "./delimiter-search.js";
 import { malformedMultipart, type PartHead, readPartHead } from "./multipart-head.js";
@@ -14,6 +16,10 @@ const MAX_HEAD_BYTES = 16 * 1024;
 export const MAX_FILLER_BYTES = 64 * 1024;
 const HYPHEN = 0x2d;
 const HEAD_END = "\r\n\r\n";
+
+export function readMaxParts(given: number | undefined): number {
+  return readLimit("maxParts", given, 1000);
+}
 
 /** A part is a head, any number of pieces of content, and `part-end`. After the last part comes `end`, again and again. */
 type MultipartEvent =

@@ -1,7 +1,7 @@
 import { Body } from "../../body/body.js";
-import { readLimit } from "../../internal/arguments.js";
 import type { BodyCodec, DecodeContext } from "../body-codec.js";
 import type { Items } from "./item-source.js";
+import { readMaxParts } from "./multipart-parser.js";
 import { type MultipartPartInput, streamMultipart } from "./multipart-writer.js";
 import { type MultipartPart, PartIterator } from "./part-iterator.js";
 
@@ -23,7 +23,7 @@ export interface MultipartStreamOptions {
 export function multipartStream(
   options?: MultipartStreamOptions,
 ): BodyCodec<AsyncIterable<MultipartPart>, Items<MultipartPartInput>, Body> {
-  const maxParts = readLimit("maxParts", options?.maxParts, 1000);
+  const maxParts = readMaxParts(options?.maxParts);
   const decodeStream = (body: Body, context?: DecodeContext): AsyncIterable<MultipartPart> =>
     new PartIterator(body, context?.mediaType, maxParts);
   return {

@@ -1,4 +1,3 @@
-import { readLimit } from "../../internal/arguments.js";
 import { andThen } from "../../internal/eventual.js";
 import { MediaType } from "../../typed-header/fields/media-type.js";
 import type { BodyCodec, DecodeContext } from "../body-codec.js";
@@ -10,6 +9,7 @@ import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { runSchema } from "../validation/validation.js";
 import { isJson } from "./json.js";
+import { readMaxParts } from "./multipart-parser.js";
 import { readMultipart } from "./multipart-reader.js";
 import { writeMultipart } from "./multipart-writer.js";
 
@@ -52,7 +52,7 @@ export function multipart(
 export function multipart(schema?: StandardSchema, options?: MultipartOptions): BodyCodec<unknown, never, Uint8Array> {
   checkSchema(schema);
   const lists = readLists(options);
-  const maxParts = readLimit("maxParts", options?.maxParts, 1000);
+  const maxParts = readMaxParts(options?.maxParts);
   return {
     mediaTypes: ["multipart/form-data"],
     async decode(bytes: Uint8Array, context?: DecodeContext): Promise<unknown> {

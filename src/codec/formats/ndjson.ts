@@ -1,18 +1,18 @@
-import { Body, hasFailedWith } from "../../body/body.js";
+import { Body, bodyFromSource, hasFailedWith } from "../../body/body.js";
 import { lookAhead } from "../../body/lookahead.js";
 import { OPEN_BRACKET } from "../../bytes/ascii.js";
-import { encodeUtf8 } from "../../bytes/byte-string.js";
 import { HttpError } from "../../error/http-error.js";
-import { describeType, invalidOutput, readLimit } from "../../internal/arguments.js";
+import { readLimit } from "../../internal/arguments.js";
 import { writeJson } from "../../internal/json-writer.js";
-import { hasMembers } from "../../internal/plain-object.js";
-import { type BodyCodec, type DecodeContext, type Encoded, mediaTypesOf } from "../body-codec.js";
+import { type BodyCodec, type DecodeContext, mediaTypesOf } from "../body-codec.js";
 import { inputShape } from "../coercion/shape.js";
 import type { StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { ValidationError } from "../validation/validation-error.js";
+import { type Items, itemSource } from "./item-source.js";
 import { type JsonOptions, jsonTextDecoder } from "./json.js";
 import { readLines } from "./line-reader.js";
+import { TurnTaker } from "./turn-taker.js";
 
 /** Options for {@link ndjson}. Those of `json` hold for each line. */
 export interface NdjsonOptions extends JsonOptions {
@@ -20,16 +20,7 @@ export interface NdjsonOptions extends JsonOptions {
   maxLineBytes?: number | undefined;
 }
 
-/** @inline */
-type Items<T> = Iterable<T> | AsyncIterable<T>;
-
-const LINES_PER_LOOK = 64;
-const LONGEST_TURN_MS = 20;
 const ALIASES = /^application\/(?:x-)?(?:ndjson|jsonl|jsonlines)$/;
-
-function isItems(value: unknown): value is Items<unknown> {
-  return hasMembers(value) && (Symbol.iterator in value || Symbol.asyncIterator in value);
-}
 
 /** The same issues, as those of one item of a list. */
 function atIndex({ issues, isTruncated }: ValidationError, index: number): ValidationError {
@@ -116,7 +107,7 @@ export function ndjson(
 
   async function* decodeStream(body: Body, context?: DecodeContext): AsyncGenerator<unknown> {
     let index = 0;
-    let turnStart = Date.now();
+    const turn = new TurnTaker();
     for await (const [line, number] of linesOf(body, context?.mediaType?.charset, maxLineBytes)) {
       if (line.trim() === "") continue;
       let value: unknown;
@@ -127,27 +118,22 @@ export function ndjson(
         throw fault instanceof ValidationError ? atIndex(fault, index) : fault;
       }
       yield value;
-      // Lines that have all arrived are read without a pause, which could keep everything else waiting for seconds.
-      if (++index % LINES_PER_LOOK === 0 && Date.now() - turnStart > LONGEST_TURN_MS) {
-        await new Promise((resolve) => setTimeout(resolve, 0));
-        turnStart = Date.now();
-      }
+      index++;
+      if (turn.isOver()) await turn.pause();
     }
   }
 
-  async function* encodeLines(items: Items<unknown>): AsyncGenerator<Uint8Array> {
-    for await (const item of items) yield encodeUtf8(`${writeJson(await wireValue(item, schema))}\n`);
-  }
+  const writeLine = async (item: unknown): Promise<string[]> => [`${writeJson(await wireValue(item, schema))}\n`];
 
   return {
     mediaTypes,
     accepts,
     decode: (bytes, context) => decodeStream(Body.from(bytes), context),
     decodeStream,
-    encode(items: unknown): Encoded<Body> {
-      if (isItems(items)) return { contentType: written, content: Body.from(encodeLines(items)) };
-      throw invalidOutput(`ndjson() encodes an array or another iterable, not ${describeType(items)}. Pass one.`);
-    },
+    encode: (items) => ({
+      contentType: written,
+      content: bodyFromSource(itemSource("ndjson", items, writeLine), undefined),
+    }),
     jsonSchema: (side) => jsonSchemaOf(schema, side),
   };
 }
