@@ -14,7 +14,7 @@ export function cookieItems(schema: StandardSchema, name: string, value: string)
   if (!shape.takesNested || shape.takesText) return [value];
   let text = value;
   try {
-    text = percentDecode(value);
+    text = percentDecode(value.replace(/%(?![\da-f]{2})/gi, "%25"));
   } catch {
     // Then it was not escaped.
   }

@@ -4,15 +4,16 @@ import { isPlainObject } from "../internal/plain-object.js";
 /** The most brackets in one name. */
 export const MOST_BRACKETS = 16;
 
-/** What stands in each pair of brackets from `start` to the end, or `undefined` where the rest is something else. */
+/** The steps from `start` to the end, each in brackets or after a dot, or `undefined` where the rest is something else. */
 export function readBrackets(name: string, start: number): string[] | undefined {
   const steps: string[] = [];
+  const step = /\[([^[\]]*)\]|\.([^[\].]+)/y;
+  step.lastIndex = start;
   // One past the limit is enough to refuse the name.
-  for (let at = start; at < name.length && steps.length <= MOST_BRACKETS; ) {
-    const close = name.indexOf("]", at);
-    if (name[at] !== "[" || close < 0 || name.lastIndexOf("[", close) !== at) return undefined;
-    steps.push(name.slice(at + 1, close));
-    at = close + 1;
+  while (step.lastIndex < name.length && steps.length <= MOST_BRACKETS) {
+    const found = step.exec(name);
+    if (found === null) return undefined;
+    steps.push(found[1] ?? found[2] ?? "");
   }
   return steps;
 }

@@ -222,6 +222,8 @@ const CASES = [
   ["wide indexes without a schema", 200, "wideIndexes", json()],
   ["indexes without a schema", 413, "indexes", json()],
   ["coerced items", 200, "ids", json(z.array(z.object({ id: z.int() })), { coerce: true })],
+  ["coerced blanks", 422, "blanks", json(z.array(z.int()), { coerce: true })],
+  ["coerced lists", 413, "digits", json(z.array(z.array(z.int())), { coerce: true })],
   ["a line of NDJSON", 422, "lines", ndjson(z.array(zItem))],
   [
     "text that is split",

@@ -25,6 +25,9 @@ const CASES = [
       [3, 4],
     ],
   ],
+  ["a list with a percent sign", z.array(z.string()), ["50%", "a b"]],
+  ["a number or a list", z.int().or(z.array(z.int())), [1, 2]],
+  ["a list of text or objects", z.array(z.string().or(Row)), ["a", row]],
   ["false", z.boolean(), false],
 ];
 const BODIES = { "application/x-www-form-urlencoded": form, "multipart/form-data": multipart };

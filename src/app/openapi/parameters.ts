@@ -19,11 +19,17 @@ interface Parameter {
   readonly content?: object;
 }
 
+const DEEP_OBJECT = { style: "deepObject", explode: true };
+
+function takesOnlyBrackets({ types }: Shape): boolean {
+  return types.has("object") && !types.has("array");
+}
+
 /** The schema of a parameter, with the way to write its value where OpenAPI's default is not what an app reads. */
 function serialization(location: string, shape: Shape, schema: unknown): Partial<Parameter> {
   if (shape.wantsFlatList) return location === "cookie" ? { schema, explode: false } : { schema };
+  if (location === "query" && takesOnlyBrackets(shape)) return { schema, ...DEEP_OBJECT };
   if (!shape.takesNested || shape.takesText) return { schema };
-  if (location === "query" && !shape.types.has("array")) return { schema, style: "deepObject", explode: true };
   // The other styles say nothing about nested values.
   return shape.wantsList || shape.types.has("object") ? { content: { "application/json": { schema } } } : { schema };
 }
@@ -31,12 +37,13 @@ function serialization(location: string, shape: Shape, schema: unknown): Partial
 /** A form's `encoding`. Without it, Swagger UI joins a list with commas. An object is sent as JSON by default. */
 export function describeEncoding(whole: JsonSchema): object | undefined {
   const shape = new Shape(whole);
-  const lists = shape.declaredKeys.filter((key) => {
+  const entries = [...shape.declaredKeys].flatMap((key): [string, object][] => {
     const member = shape.member(key);
-    return member.types.has("array") && !member.item(0).takesNested;
+    // Where text will do as well, JSON would be taken for text.
+    if (takesOnlyBrackets(member)) return member.takesText ? [[key, DEEP_OBJECT]] : [];
+    return member.types.has("array") && !member.item(0).takesNested ? [[key, { style: "form", explode: true }]] : [];
   });
-  if (lists.length === 0) return undefined;
-  return Object.fromEntries(lists.map((key) => [key, { style: "form", explode: true }]));
+  return entries.length === 0 ? undefined : Object.fromEntries(entries);
 }
 
 function parametersIn(location: string, given: StandardSchema | undefined, schemas: Components): Parameter[] {

@@ -1,5 +1,6 @@
 /** Turns text into what a schema asks for. What cannot be turned is left as it is, for the schema to refuse. */
 
+import { bodyTooLarge } from "../../error/body-errors.js";
 import { readNumber, writeNumber } from "../../internal/number-text.js";
 import { isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
 import { readBoolean } from "./boolean-text.js";
@@ -27,14 +28,23 @@ function fitNumberOrText(value: number | bigint, shape: Shape): number | bigint 
   return types.has("string") || constants.includes(text) ? text : value;
 }
 
-function readText(text: string, shape: Shape): unknown {
+/** A list around one text takes many times the memory of that text, so their number is limited. */
+const MOST_WRAPPED = 200_000;
+
+interface Tally {
+  wrapped: number;
+}
+
+function readText(text: string, shape: Shape, tally: Tally): unknown {
   const { types, constants } = shape;
   if (shape.isOpen || types.has("string") || constants.includes(text)) return text;
   const word = text.trim();
   const allowsNull = types.has("null") || constants.includes(null);
   if (shape.wantsList) {
+    if (++tally.wrapped > MOST_WRAPPED)
+      throw bodyTooLarge(`More than ${MOST_WRAPPED} single values stand where lists are wanted. Send lists.`);
     // One level only: a list that holds itself would never end.
-    const item = shape.item(0).wantsList ? text : readText(text, shape.item(0));
+    const item = shape.item(0).wantsList ? text : readText(text, shape.item(0), tally);
     return word === "" && typeof item !== "string" ? [] : [item];
   }
   if (word === "") return allowsNull ? null : undefined;
@@ -52,12 +62,12 @@ function readText(text: string, shape: Shape): unknown {
  * A copy of a value in which each string, at any depth, is the number, boolean or list that the shape asks for, and each
  * number is text where only that will do. A blank where no string is allowed becomes `null` if that is allowed, and is else left out.
  */
-export function coerce(value: unknown, shape: Shape): unknown {
-  if (typeof value === "string") return readText(value, shape);
+export function coerce(value: unknown, shape: Shape, tally: Tally = { wrapped: 0 }): unknown {
+  if (typeof value === "string") return readText(value, shape, tally);
   if (typeof value === "number" || typeof value === "bigint") return fitNumberOrText(value, shape);
   if (Array.isArray(value)) {
     if (!shape.types.has("array")) return value;
-    const items = value.map((item, at) => coerce(item, shape.item(at)));
+    const items = value.map((item, at) => coerce(item, shape.item(at), tally));
     // A blank among files is an input in which nothing was chosen.
     return shape.item(0).types.has("file") && !shape.isPositional(0)
       ? items.filter((item) => item !== undefined)
@@ -67,7 +77,7 @@ export function coerce(value: unknown, shape: Shape): unknown {
   const narrowed = shape.narrow(value);
   const converted: PlainObject = {};
   for (const key of Object.keys(value)) {
-    const member = coerce(value[key], narrowed.member(key));
+    const member = coerce(value[key], narrowed.member(key), tally);
     if (member !== undefined) setMember(converted, key, member);
   }
   return converted;

@@ -50,27 +50,34 @@ export function isIndex(key: string): boolean {
   return INDEX.test(key);
 }
 
-function refusal(key: string, message: string): ValidationError {
-  return new ValidationError([{ path: [key], message, code: "too_big" }]);
+function refusal(key: string, message: string, code = "too_big"): ValidationError {
+  return new ValidationError([{ path: [key], message, code }]);
 }
 
 /** The key of the schema that a name belongs to, and the steps from there. Any other name is a key as it stands. */
 function pathOf(name: string, shape: Shape, lists: readonly string[]): [key: string, steps: readonly string[]] {
-  const first = name.indexOf("[", 1);
-  const steps = first < 0 || shape.declares(name) ? undefined : readBrackets(name, first);
-  if (steps === undefined) return [name, []];
-  // A key may have brackets of its own, as `page[ids]` has in `page[ids][0]`.
-  for (let count = steps.length - 1, end = name.length; count > 0 && steps.length <= MOST_BRACKETS; count--) {
-    end = name.lastIndexOf("[", end - 1);
-    const key = name.slice(0, end);
-    if ((shape.declares(key) && shape.member(key).takesNested) || lists.includes(key)) return [key, steps.slice(count)];
+  if (!/[[.]/.test(name) || shape.declares(name)) return [name, []];
+  // A key may have brackets or dots of its own, as `page[ids]` has in `page[ids][0]`. The longest one counts.
+  let key = "";
+  for (const known of [...shape.declaredKeys, ...lists]) {
+    const next = known.length > key.length && name.startsWith(known) ? name[known.length] : undefined;
+    if (next !== "[" && next !== ".") continue;
+    const { takesNested, isOpen, types } = shape.member(known);
+    if (next === "." ? types.has("object") : takesNested || isOpen) key = known;
   }
-  const key = name.slice(0, first);
-  const { types, takesNested } = shape.member(key);
-  const isItem = steps[0] === "" || isIndex(steps[0] ?? "");
-  if (shape.declares(key) ? takesNested : types.has("object") || (isItem && (takesNested || lists.includes(key))))
+  if (key !== "") {
+    const steps = readBrackets(name, key.length);
+    if (steps === undefined)
+      throw refusal(key, "A name has brackets that do not pair up, or are nested.", "invalid_format");
     return [key, steps];
-  return name.endsWith("[]") && takesNested ? [name.slice(0, -2), [""]] : [name, []];
+  }
+  // In a record, the whole name is a key too, unless its values have to be lists or objects.
+  const first = name.indexOf("[", 1);
+  const member = shape.member(name);
+  const steps = first < 0 || member.takesText || !member.takesNested ? undefined : readBrackets(name, first);
+  if (steps === undefined) return [name, []];
+  if (member.types.has("object") || steps[0] === "" || isIndex(steps[0] ?? "")) return [name.slice(0, first), steps];
+  return name.endsWith("[]") ? [name.slice(0, -2), [""]] : [name, []];
 }
 
 export function fieldTree(
@@ -89,7 +96,8 @@ export function fieldTree(
     for (const [at, step] of steps.entries()) {
       const number = isIndex(step) ? Number(step) : undefined;
       const isKey = here.types.has("object") && !here.types.has("array");
-      if (number !== undefined && !isKey && number > highest) throw refusal(key, `An index is above ${highest}.`);
+      if (number !== undefined && number > highest && here.types.has("array") && !here.types.has("object"))
+        throw refusal(key, `An index is above ${highest}.`);
       if (number !== undefined && !here.wantsList && !node.members?.has(step)) {
         const needed = number < 5000 ? number : 0;
         slots += Math.max(0, needed - node.slots);

@@ -9,6 +9,7 @@ import { bracketPairs } from "../../uri/brackets.js";
 import { jsonLimitsOf } from "../formats/json.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { runSchema, type ValidateOptions } from "../validation/validation.js";
+import { vendorOf } from "../vendors/vendor-of.js";
 import { coerce } from "./coercion.js";
 import { fieldTree } from "./field-tree.js";
 import { ValueBuilder } from "./nested-value.js";
@@ -34,11 +35,17 @@ export function readLists(options: FieldOptions | undefined): readonly string[] 
 }
 
 /** What a reader without a schema gives. */
-export function groupFields<T>(pairs: readonly (readonly [string, T])[], lists: readonly string[]): Fields<T> {
+export function groupFields<T>(
+  pairs: readonly (readonly [string, T, ...unknown[]])[],
+  lists: readonly string[],
+): Fields<T> {
   const fields: Fields<T> = {};
-  for (const pair of pairs) {
-    // PHP, Rails, jQuery and axios all write a list as tag[]=a, and `qs` as tag[0]=a.
-    const bare = lists.length === 0 ? pair[0] : pair[0].replace(/\[\d{0,9}\]$/, "");
+  // PHP, Rails, jQuery and axios all write a list as tag[]=a, and `qs` as tag[0]=a.
+  const bareName = (name: string): string => name.replace(/\[\d{0,9}\]$/, "");
+  const indexOf = (name: string): number =>
+    lists.includes(bareName(name)) ? Number(name.slice(bareName(name).length + 1, -1)) : 0;
+  for (const pair of lists.length === 0 ? pairs : [...pairs].sort(([a], [b]) => indexOf(a) - indexOf(b))) {
+    const bare = lists.length === 0 ? pair[0] : bareName(pair[0]);
     const isList = lists.length > 0 && lists.includes(bare);
     const key = isList ? bare : pair[0];
     const earlier = Object.hasOwn(fields, key) ? fields[key] : undefined;
@@ -49,6 +56,8 @@ export function groupFields<T>(pairs: readonly (readonly [string, T])[], lists: 
   return fields;
 }
 
+const rawKeysBySchema = /* @__PURE__ */ new WeakMap<StandardSchema, readonly string[]>();
+
 /** What a schema is given for some pairs. */
 export function schemaInput(
   pairs: readonly (readonly [string, unknown])[],
@@ -57,7 +66,9 @@ export function schemaInput(
 ): unknown {
   const shape = inputShape(schema);
   const builder = new ValueBuilder(() => jsonLimitsOf(schema, { coerce: true }));
-  return coerce(builder.object(fieldTree(pairs, shape, lists).members, shape, lists), shape);
+  const rawKeys = rawKeysBySchema.get(schema) ?? vendorOf(schema).preprocessedKeys?.(schema) ?? [];
+  rawKeysBySchema.set(schema, rawKeys);
+  return coerce(builder.whole(fieldTree(pairs, shape, lists), shape, lists, rawKeys), shape);
 }
 
 function pairsOf(fields: FieldsInput): readonly (readonly [string, string])[] {

@@ -8,43 +8,64 @@ import { readJson } from "../../json/json-reader.js";
 import { type FieldNode, isIndex } from "./field-tree.js";
 import type { Shape } from "./shape.js";
 
-/** The text of a part that is labelled as JSON. */
-export class JsonText {
-  constructor(readonly text: string) {}
+/** A part that is labelled as JSON. It is read as such only where the schema asks for a list or an object. */
+export class JsonPart {
+  constructor(
+    readonly sent: string | File,
+    readonly readText: () => string,
+  ) {}
 }
 
 /** What the JSON in all fields together may take. */
 const MOST_JSON_BYTES = 120_000_000;
-const MOST_SEPARATED = 100_000;
 
 /** Builds the value of one message. */
 export class ValueBuilder {
   readonly #limits: () => JsonLimits;
   #jsonBytes = 0;
-  #separatedCount = 0;
 
   constructor(limits: () => JsonLimits) {
     this.#limits = limits;
   }
 
-  object(members: FieldNode["members"], shape: Shape, lists?: readonly string[]): PlainObject {
+  /** The whole value. The text under one of `rawKeys` is left as it is. */
+  whole(root: FieldNode, shape: Shape, lists: readonly string[], rawKeys: readonly string[]): PlainObject {
+    return this.#object(root.members, shape, (key, node) => {
+      const { values = [], members, appended } = node;
+      const isPlain =
+        members === undefined && appended === undefined && values.every((each) => typeof each === "string");
+      const member = shape.member(key);
+      if (lists.includes(key)) return [this.#value(node, member, true, true)].flat();
+      if (isPlain && rawKeys.includes(key)) return values.length === 1 ? values[0] : values;
+      return this.#value(node, member, shape.names(key));
+    });
+  }
+
+  #object(
+    members: FieldNode["members"],
+    shape: Shape,
+    read = (key: string, node: FieldNode): unknown => this.#value(node, shape.member(key)),
+  ): PlainObject {
     const object: PlainObject = {};
-    for (const [key, node] of members ?? []) {
-      const value = this.#value(node, shape.member(key), lists !== undefined);
-      setMember(object, key, lists?.includes(key) && !Array.isArray(value) ? [value] : value);
-    }
+    for (const [key, node] of members ?? []) setMember(object, key, read(key, node));
     // A form has no way to spell an empty list but to leave its key out.
     for (const key of shape.narrow(object).requiredLists) if (!Object.hasOwn(object, key)) setMember(object, key, []);
     return object;
   }
 
-  /** `isKey` tells a key of the schema from what stands in brackets. */
-  #value({ values = [], members, appended }: FieldNode, shape: Shape, isKey = false): unknown {
+  /** `isKey` says that OpenAPI describes this key itself, so that a list under it comes item by item. */
+  #value({ values = [], members, appended }: FieldNode, shape: Shape, isKey = false, isListed = false): unknown {
     if (values.length === 1 && members === undefined && appended === undefined)
       return this.#single(values[0], shape, isKey);
     const items: unknown[] = [];
-    const isList = shape.types.has("array") || !shape.types.has("object");
-    const isIndexed = isList && members !== undefined && [...members.keys()].every(isIndex);
+    const keys = [...(members?.keys() ?? [])];
+    // Where an object will do as well, numbers with gaps between them are its keys.
+    const mayHaveGaps = isListed || (shape.types.has("array") && !shape.types.has("object"));
+    const mayBeList = shape.types.has("array") || !shape.types.has("object");
+    const isIndexed =
+      members !== undefined &&
+      mayBeList &&
+      keys.every((key) => isIndex(key) && (mayHaveGaps || Number(key) < keys.length));
     if (isIndexed) {
       for (const [key, node] of [...members].sort(([a], [b]) => Number(a) - Number(b))) {
         // A gap closes, as where a row was deleted from a form. In a tuple, the place matters.
@@ -52,7 +73,7 @@ export class ValueBuilder {
         items.push(this.#value(node, shape.item(items.length)));
       }
     } else if (members !== undefined) {
-      const object = this.object(members, shape);
+      const object = this.#object(members, shape);
       if (appended === undefined && values.every((value) => value === "")) return object;
       items.push(object);
     }
@@ -76,35 +97,32 @@ export class ValueBuilder {
   #single(value: unknown, shape: Shape, isKey: boolean): unknown {
     if (!shape.wantsList) return this.#item(value, shape);
     const item = shape.item(0);
-    const isText = typeof value === "string";
-    // Within brackets, Swagger UI writes a list as JSON. Under a plain key, `["a"]` may be the one item of a list of text.
-    const parsed = isText && isKey && item.takesText ? value : this.#json(value, "[");
-    if (Array.isArray(parsed)) {
+    const isText = typeof value === "string" && item.takesText && !item.takesNested;
+    // Swagger UI writes a list within an object as JSON. Under a plain key, `["a"]` may be the one item of a list of text.
+    const isFile =
+      value instanceof JsonPart && typeof value.sent !== "string" && (item.isOpen || item.types.has("file"));
+    const parsed = (isText && isKey) || isFile ? value : this.#json(value, "[");
+    if (Array.isArray(parsed) && !(isText && !item.isOpen && parsed.some((each) => typeof each !== "string"))) {
       const isOneItem = item.wantsList && parsed.length > 0 && !parsed.some(Array.isArray);
       return isOneItem ? [parsed] : parsed;
     }
-    const only = this.#item(parsed, item);
-    if (typeof only !== "string") return [only];
+    const only = this.#item(isText ? value : parsed, item);
     // Text is left for coercion to wrap, which knows when a blank is an empty list.
-    return only.includes(",") && !item.takesText && !item.takesNested ? this.#separated(only) : only;
-  }
-
-  /** No number or boolean has a comma, so `1,2` can only be a list. */
-  #separated(text: string): string[] {
-    const items = text.split(",", MOST_SEPARATED - this.#separatedCount + 1);
-    this.#separatedCount += items.length;
-    if (this.#separatedCount <= MOST_SEPARATED) return items;
-    throw bodyTooLarge(`The fields have more than ${MOST_SEPARATED} items between commas. Send fewer, or send JSON.`);
+    return typeof only === "string" ? only : [only];
   }
 
   #item(value: unknown, shape: Shape): unknown {
-    if (!(value instanceof JsonText) && (!shape.takesNested || shape.takesText)) return value;
+    if (value instanceof JsonPart)
+      return shape.takesNested && !shape.types.has("file") ? this.#json(value, "") : value.sent;
+    if (!shape.takesNested || shape.takesText) return value;
+    // This is how an object is written that has nothing but empty lists.
+    if (value === "{}" && shape.types.has("object")) return this.#object(undefined, shape);
     return this.#json(value, `${shape.types.has("object") ? "{" : ""}${shape.types.has("array") ? "[" : ""}`);
   }
 
   /** The value that text spells, where it starts with one of `openings`. Other values are given back. */
   #json(value: unknown, openings: string): unknown {
-    const text = value instanceof JsonText ? value.text : value;
+    const text = value instanceof JsonPart ? value.readText() : value;
     if (typeof text !== "string") return value;
     if (text === value && !openings.includes(text.trimStart()[0] ?? "?")) return value;
     const limits = this.#limits();

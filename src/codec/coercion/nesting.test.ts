@@ -29,7 +29,9 @@ test.each([
   ["ids=1&ids[]=2&ids=3", { ids: [1, 2, 3] }],
   ["ids=&ids[0]=1", { ids: [1] }],
   ["ids[]=", { ids: [] }],
-  ["ids=1,2", { ids: [1, 2] }],
+  ["rows[0].name=x&filter.name=x", { rows: [x], filter: x }],
+  ["filter[name]=x&filter[tags]=[1.10]", { filter: { name: "x", tags: ["[1.10]"] } }],
+  ["any[a][3]=1&any[a][7]=2", { any: { a: { 3: "1", 7: "2" } } }],
   ["ids=[1,2]", { ids: [1, 2] }],
   ['words=["a"]', { words: ['["a"]'] }],
   ["words=a,b", { words: ["a,b"] }],
@@ -57,7 +59,9 @@ test.each([
   ["filter[name][a]=x", 422],
   [`any${"[a]".repeat(17)}=1`, 422],
   [Array.from({ length: 2000 }, (_, at) => `any[k${at}][1023]=1&any[k${at}][a]=1`).join("&"), 413],
-  [`ids=${"1,".repeat(100_001)}`, 413],
+  ["ids=1,000", 422],
+  ["stock[a[b]]=1", 422],
+  [`grid=[[]${',"1"'.repeat(200_001)}]`, 413],
   ["q=caf%E9", 400],
   ["filter[name]=caf%E9", 400],
 ])("case %# is refused", async (query, status) => {
@@ -72,7 +76,7 @@ test("brackets reach no prototype", async () => {
 test("`lists` takes indexes where there is no JSON Schema, and other names stay flat", async () => {
   const options = { lists: ["a"] };
   expect(await decodeQuery("a[1]=y&a[0]=x", v.object({ a: v.array(v.string()) }), options)).toEqual({ a: ["x", "y"] });
-  expect(await decodeQuery("a[0]=x&b[0]=y", undefined, options)).toEqual({ a: ["x"], "b[0]": "y" });
+  expect(await decodeQuery("a[1]=z&a[0]=x&b[0]=y", undefined, options)).toEqual({ a: ["x", "z"], "b[0]": "y" });
 });
 
 test("what qs, formatQuery and both form codecs write is read back", async () => {
@@ -125,4 +129,27 @@ test("coerce gives a number as text where only text is wanted", async () => {
   const request = post("application/json", '{"a":2.1,"b":1,"c":3,"d":12345678901234567890}');
   const { body } = await decodeBody(request, json(schema, { coerce: true }));
   expect(body).toEqual({ a: "2.1", b: "1", c: 3, d: "12345678901234567890" });
+});
+
+test.each([
+  [z.record(z.string(), z.string().or(z.array(z.string()))), "qty[17]=2", { "qty[17]": "2" }],
+  [z.object({ f: z.preprocess(JSON.parse, z.object({ a: z.int() })).optional() }), 'f={"a":1}', { f: { a: 1 } }],
+  [z.object({ f: z.any().optional() }), "f[0][a]=1", { f: [{ a: "1" }] }],
+  [z.object({ f: z.object({ t: z.array(z.int()) }) }), formatQuery({ f: { t: [] } }), { f: { t: [] } }],
+  [z.object({ f: z.file().mime(["image/png", "image/gif"]).optional() }), "f=", {}],
+  [z.object({ v: z.array(z.string()) }).or(z.object({ w: z.int() })), 'v=["a","b"]', { v: ["a", "b"] }],
+])("schema %# reads what was meant", async (schema, query, expected) => {
+  expect(await decodeQuery(query, schema)).toEqual(expected);
+});
+
+test("a text part that is labelled as JSON is read as such, unless text is wanted", async () => {
+  const part = (name) =>
+    `--b\r\nContent-Disposition: form-data; name="${name}"\r\nContent-Type: application/json\r\n\r\n["a"]\r\n`;
+  const request = post("multipart/form-data; boundary=b", `${part("list")}${part("grid[0]")}${part("text")}--b--`);
+  const words = z.array(z.string());
+  const { body } = await decodeBody(
+    request,
+    multipart(z.object({ list: words, grid: z.array(words), text: z.string() })),
+  );
+  expect(body).toEqual({ list: ["a"], grid: [["a"]], text: '["a"]' });
 });

@@ -76,16 +76,19 @@ export class Shape {
   constructor(root: JsonSchema, nodes: readonly unknown[] = [root]) {
     this.#root = root;
     const pending = new Set(nodes);
+    /** Parts of a node that has a type. One without a type of its own only adds a rule, such as a file's media type. */
+    const rules = new Set<unknown>();
     for (const node of pending) {
       if (node === true) this.#isOpen = true;
       if (!isPlainObject(node)) continue;
       const parts = [...listOf(node.anyOf), ...listOf(node.oneOf), ...listOf(node.allOf)];
       if (typeof node.$ref === "string") parts.push(resolve(root, node.$ref));
       for (const part of parts) pending.add(part);
+      if (node.type !== undefined) for (const part of parts) rules.add(part);
       const constants = constantsOf(node);
       if (constants !== undefined) for (const constant of constants) this.constants.push(constant);
       else if (node.type !== undefined) this.#addBranch(node);
-      else if (parts.length === 0 && node.not === undefined) this.#isOpen = true;
+      else if (parts.length === 0 && node.not === undefined && !rules.has(node)) this.#isOpen = true;
     }
     if (this.types.size === 0 && this.constants.length === 0) this.#isOpen = true;
   }
@@ -117,9 +120,14 @@ export class Shape {
     return this.types.has("array") || this.types.has("object");
   }
 
-  /** Whether this is a list of plain values, which commas can separate. */
+  /** Whether commas here can only separate the plain items of a list. */
   get wantsFlatList(): boolean {
-    return this.wantsList && !this.item(0).takesNested;
+    return this.types.has("array") && !this.types.has("object") && !this.takesText && !this.item(0).takesNested;
+  }
+
+  /** Whether this is one object that names the key, and no union or record. */
+  names(key: string): boolean {
+    return this.#branches.length === 1 && this.declares(key);
   }
 
   /** The keys that every object here must have, and that hold lists. */
@@ -135,14 +143,14 @@ export class Shape {
   }
 
   /** The keys that `properties` names, in any branch. */
-  get declaredKeys(): string[] {
-    return this.#branches.flatMap(({ properties }) => Object.keys(properties ?? {}));
+  get declaredKeys(): ReadonlySet<string> {
+    this.#declared ??= new Set(this.#branches.flatMap(({ properties }) => Object.keys(properties ?? {})));
+    return this.#declared;
   }
 
   /** Whether `properties` names this key. */
   declares(key: string): boolean {
-    this.#declared ??= new Set(this.declaredKeys);
-    return this.#declared.has(key);
+    return this.declaredKeys.has(key);
   }
 
   /** Whether the schema lists its keys, and takes neither this one nor whatever others there are. */

@@ -56,7 +56,7 @@ export async function writeEvent(
       throw invalidOutput('"retry" in an event must be a whole number of milliseconds, from 0 up.');
     text += `retry: ${retry}\n`;
   }
-  if ("data" in item) text += writeLines("data", checkText("data", await encodeData(item.data)));
+  if (item.data !== undefined) text += writeLines("data", checkText("data", await encodeData(item.data)));
   else if (event !== undefined) throw invalidOutput("Clients ignore an event without data. Give it some, even empty.");
   return `${text}\n`;
 }

@@ -9,7 +9,7 @@ import { decodeText, encodingOf } from "../content/charset.js";
 import type { PartHead } from "./multipart-head.js";
 import { MultipartParser } from "./multipart-parser.js";
 
-type Entry = [name: string, value: string | File];
+export type Entry = [name: string, value: string | File, mediaType: MediaType];
 
 function partValue({ filename, mediaType }: PartHead, content: Uint8Array, charset: string | undefined): string | File {
   if (filename === undefined)
@@ -30,7 +30,7 @@ export function readMultipart(bytes: Uint8Array, mediaType: MediaType | undefine
     for (let piece = parser.next(); piece?.type === "data"; piece = parser.next()) content = piece.bytes;
     // This is how a browser sends a file input in which nothing was chosen.
     if (head.filename === "" && content.length === 0) continue;
-    entries.push([head.name, partValue(head, content, mediaType?.charset)]);
+    entries.push([head.name, partValue(head, content, mediaType?.charset), head.mediaType]);
   }
   return entries;
 }

@@ -1,16 +1,14 @@
 import { andThen } from "../../internal/eventual.js";
-import { MediaType } from "../../typed-header/fields/media-type.js";
 import type { BodyCodec, DecodeContext } from "../body-codec.js";
 import { type FieldOptions, type Fields, groupFields, readLists, schemaInput } from "../coercion/fields.js";
-import { JsonText } from "../coercion/nested-value.js";
-import { inputShape, type Shape } from "../coercion/shape.js";
+import { JsonPart } from "../coercion/nested-value.js";
 import { decodeText, encodingOf } from "../content/charset.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { runSchema } from "../validation/validation.js";
 import { isJson } from "./json.js";
 import { readMaxParts } from "./multipart-parser.js";
-import { readMultipart } from "./multipart-reader.js";
+import { type Entry, readMultipart } from "./multipart-reader.js";
 import { writeMultipart } from "./multipart-writer.js";
 
 /** Options for {@link multipart}. */
@@ -19,20 +17,17 @@ export interface MultipartOptions extends FieldOptions {
   maxParts?: number | undefined;
 }
 
-/** `FormData` can label a part as JSON only by making it a file. Where the schema asks for data, it is read as such. */
-async function withJsonParts(parts: readonly [string, string | File][], shape: Shape): Promise<[string, unknown][]> {
+/** Marks the parts that are labelled as JSON. `FormData` can give a part a label only by making it a file. */
+async function withJsonParts(parts: readonly Entry[]): Promise<[string, unknown][]> {
   const pairs: [string, unknown][] = [];
-  for (const [name, value] of parts) {
-    const wanted = shape.member(name);
-    const item = wanted.wantsList ? wanted.item(0) : wanted;
-    const type = typeof value === "string" ? undefined : MediaType.tryFrom(value.type);
-    const takesFile = item.isOpen || item.types.has("file");
-    if (typeof value === "string" || type === undefined || !isJson(type) || !wanted.takesNested || takesFile) {
-      pairs.push([name, value]);
-      continue;
+  for (const [name, value, type] of parts) {
+    if (!isJson(type)) pairs.push([name, value]);
+    else if (typeof value === "string") pairs.push([name, value === "" ? value : new JsonPart(value, () => value)]);
+    else {
+      const bytes = new Uint8Array(await value.arrayBuffer());
+      const read = (): string => decodeText(bytes, encodingOf(bytes, type.charset, true), "A JSON part");
+      pairs.push([name, new JsonPart(value, read)]);
     }
-    const bytes = new Uint8Array(await value.arrayBuffer());
-    pairs.push([name, new JsonText(decodeText(bytes, encodingOf(bytes, type.charset, true), "A JSON part"))]);
   }
   return pairs;
 }
@@ -58,11 +53,7 @@ export function multipart(schema?: StandardSchema, options?: MultipartOptions): 
     async decode(bytes: Uint8Array, context?: DecodeContext): Promise<unknown> {
       const pairs = bytes.length === 0 ? undefined : readMultipart(bytes, context?.mediaType, maxParts);
       if (schema === undefined) return groupFields(pairs ?? [], lists);
-      return runSchema(
-        pairs && schemaInput(await withJsonParts(pairs, inputShape(schema)), schema, lists),
-        schema,
-        context,
-      );
+      return runSchema(pairs && schemaInput(await withJsonParts(pairs), schema, lists), schema, context);
     },
     encode: (value) => andThen(wireValue(value, schema), writeMultipart),
     jsonSchema: (side) => jsonSchemaOf(schema, side),

@@ -40,6 +40,8 @@ export interface Vendor {
     maxPending: number,
   ): Eventual<LargeResult<T>>;
   costOf(schema: StandardSchema): SchemaCost;
+  /** The keys whose text a function of the user's gets first, though the JSON Schema shows what comes after it. */
+  preprocessedKeys?(schema: StandardSchema): string[];
   encoder(schema: StandardSchema): Encoder;
   jsonSchema(schema: StandardSchema, side: SchemaSide): JsonSchema | undefined;
   detailsOf(issue: PlainObject): IssueDetails;

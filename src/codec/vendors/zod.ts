@@ -169,6 +169,7 @@ export function reversibleZod(schema: ZodSchema): ZodSchema {
   return copy;
 }
 
+const MOST_MEMBERS_OF_A_TUPLE = 64;
 const TALLY = /* @__PURE__ */ Symbol("tally");
 /** The message of the issue that stands for all that was skipped. No check runs on a value that has it. */
 const SKIPPED = "hopwire skipped the rest of this value.";
@@ -204,7 +205,10 @@ function tallying(schema: ZodSchema, run: Run): Run {
     const { parent, issuesBeforeTuple, issues: before } = tally;
     const isEnough = before > MOST_ISSUES && (parent?.issues.length || before > issuesBeforeTuple);
     // An absent member is not skipped, since Zod would then report it as missing whatever its schema says.
-    if ((isEnough || tally.pending > tally.maxPending) && payload.value !== undefined) {
+    // The items of a long list are no members, and coercion can make any number of them undefined.
+    const maySkip =
+      payload.value !== undefined || (Array.isArray(parent?.value) && parent.value.length > MOST_MEMBERS_OF_A_TUPLE);
+    if ((isEnough || tally.pending > tally.maxPending) && maySkip) {
       const { issues } = parent?.issues.length ? parent : payload;
       if (issues.at(-1)?.message !== SKIPPED) issues.push({ code: "custom", message: SKIPPED, continue: false });
       tally.isTruncated = true;
@@ -374,11 +378,19 @@ function costOf(schema: StandardSchema): SchemaCost {
   };
 }
 
+function isPreprocessed(schema: unknown): boolean {
+  return isZodSchema(schema) && (leadingTransform(schema) !== undefined || isPreprocessed(schema._zod.def.innerType));
+}
+
 export const zod: Vendor = {
   run: (schema, value, options) =>
     options !== undefined && isParser(schema) ? parse(schema, value, options) : schema["~standard"].validate(value),
   runLarge,
   costOf,
+  preprocessedKeys: (schema) =>
+    withParts([schema]).flatMap(({ _zod }) =>
+      Object.entries(_zod.def.shape ?? {}).flatMap(([key, part]) => (isPreprocessed(part) ? [key] : [])),
+    ),
   encoder,
   jsonSchema(schema, side) {
     const known = side === "output" ? asZod4(schema, "describe what is encoded") : undefined;
