@@ -153,3 +153,9 @@ test("a text part that is labelled as JSON is read as such, unless text is wante
   );
   expect(body).toEqual({ list: ["a"], grid: [["a"]], text: '["a"]' });
 });
+
+test("a part's type with a control character counts as none", async () => {
+  const head = 'Content-Disposition: form-data; name="a"\r\nContent-Type: t/p; a=\x03';
+  const request = post("multipart/form-data; boundary=b", `--b\r\n${head}\r\n\r\nx\r\n--b--`);
+  expect((await decodeBody(request, multipart())).body).toEqual({ a: "x" });
+});

@@ -1,7 +1,9 @@
 /** Reads the head of one part of `multipart/form-data` (RFC 7578 4). */
+
 import { trimBlanks } from "../../bytes/ascii.js";
 import { NO_BYTES } from "../../bytes/byte-buffer.js";
 import { decodeUtf8, fromByteString, isAscii } from "../../bytes/byte-string.js";
+import { findNonFieldByte } from "../../bytes/grammar.js";
 import { malformedBody } from "../../error/body-errors.js";
 import type { HttpError } from "../../error/http-error.js";
 import { MediaType, readSentMediaType } from "../../typed-header/fields/media-type.js";
@@ -115,7 +117,8 @@ export function readPartHead(head: string, charset: string | undefined): PartHea
     name,
     filename: readName(parameters.get("filename"), parameters.get("filename*"), charset),
     // RFC 7578 4.4 gives the default type.
-    mediaType: (type === undefined ? undefined : readSentMediaType(type)) ?? DEFAULT_TYPE,
+    mediaType:
+      (type === undefined || findNonFieldByte(type) >= 0 ? undefined : readSentMediaType(type)) ?? DEFAULT_TYPE,
     fields,
   };
 }
