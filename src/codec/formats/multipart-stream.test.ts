@@ -218,3 +218,8 @@ describe("writing", () => {
     await expect(encode(parts).then(({ body }) => body.bytes())).rejects.toThrow(message);
   });
 });
+
+test("a media type with a Latin-1 parameter is written as it was read", async () => {
+  const { content } = await multipartStream().encode([{ name: "a", mediaType: 'text/plain; x="\xe9"', body: "" }]);
+  expect(Buffer.from(await content.bytes()).toString("latin1")).toContain('text/plain; x="\xe9"\r\n');
+});

@@ -5,7 +5,8 @@ import { concatBytes } from "../../bytes/byte-buffer.js";
 import type { HeaderMapInput } from "../../header/header-input.js";
 import { HeaderMap, serializeFields } from "../../header/header-map.js";
 import { checkKeys, toUtf8Bytes, wrongType } from "../../internal/arguments.js";
-import { MediaType, type MediaTypeInput } from "../../typed-header/fields/media-type.js";
+import { ContentType, type MediaTypeInput } from "../../typed-header/fields/media-type.js";
+import { writeHeader } from "../../typed-header/typed-header.js";
 import type { Encoded } from "../body-codec.js";
 import { fieldText, flattenFields } from "../coercion/fields.js";
 import { type Items, itemSource } from "./item-source.js";
@@ -49,7 +50,7 @@ function writeHead(boundary: string, part: MultipartPartInput): Uint8Array {
   const filename = part.filename ?? (blob instanceof File ? blob.name : blob && "blob");
   const headers = new HeaderMap(part.headers);
   headers.delete("content-disposition");
-  if (part.mediaType !== undefined) headers.set("Content-Type", MediaType.from(part.mediaType).toString());
+  if (part.mediaType !== undefined) writeHeader(headers, ContentType, part.mediaType);
   else if (filename !== undefined) headers.getOrInsert("Content-Type", blob?.type || "application/octet-stream");
   const file = filename === undefined ? "" : `; filename=${quote("A file name", filename)}`;
   const disposition = `Content-Disposition: form-data; name=${quote("The name of a part", part.name)}${file}`;
