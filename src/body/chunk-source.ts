@@ -1,3 +1,4 @@
+import { ignore } from "../internal/ignore.js";
 import { ChunkEncoder } from "./chunk-encoder.js";
 
 /** Where the chunks of a streamed body come from. `read` is called only when the last call has settled. */
@@ -7,8 +8,6 @@ export interface ChunkSource {
   /** Releases whatever is behind the source. It never throws. */
   cancel(reason: unknown): void;
 }
-
-function ignore(): void {}
 
 /** `open` is called at the first read, so that a body which is never read locks and starts nothing. */
 export function streamSource(open: () => ReadableStream<Uint8Array | string>): ChunkSource {

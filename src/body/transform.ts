@@ -1,3 +1,4 @@
+import { ignore } from "../internal/ignore.js";
 import { type Body, bodyFromSource, sourceOf, takeContent } from "./body.js";
 
 /** Input goes in small, since some runtimes transform all of a chunk before anyone can take or count the result. */
@@ -6,8 +7,6 @@ interface TransformOptions {
   /** The error to fail with where the transform itself does. One from the body passes as it is. */
   readonly explain?: (error: unknown) => unknown;
 }
-
-function ignore(): void {}
 
 /**
  * A body that has passed through one of the platform's transforms, such as a `CompressionStream`. `pipeThrough` cannot

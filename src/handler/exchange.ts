@@ -3,6 +3,7 @@ import { HttpError } from "../error/http-error.js";
 import { HeaderMap } from "../header/header-map.js";
 import { wrongType } from "../internal/arguments.js";
 import { isPending } from "../internal/eventual.js";
+import { ignore } from "../internal/ignore.js";
 import { hasMembers } from "../internal/plain-object.js";
 import type { Request } from "../message/request.js";
 import { Response } from "../message/response.js";
@@ -149,5 +150,3 @@ export class Exchange {
     return abortReason !== undefined && (isAbort(error) || (hasMembers(error) && error.cause === abortReason));
   }
 }
-
-function ignore(): void {}

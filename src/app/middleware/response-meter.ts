@@ -5,6 +5,7 @@ import { responseForFailure } from "../../handler/failure.js";
 import { planResponse, type TransportTraits } from "../../handler/response-plan.js";
 import { endsWithHead } from "../../http1/framing-fields.js";
 import { HttpError, type Request, Response } from "../../index.js";
+import { ignore } from "../../internal/ignore.js";
 
 /** What became of a response. */
 export interface Outcome {
@@ -16,8 +17,6 @@ export interface Outcome {
 /** A server gets a body in pieces of at most this size, so that the count stops near where a client left. */
 const PIECE_BYTES = 64 * 1024;
 const ANY_TRANSPORT: TransportTraits = { checkSendable: ignore, inNextTurn: ignore };
-
-function ignore(): void {}
 
 /** Whether a body was cancelled with no reason given, as it is for HEAD. */
 function isUnneeded(reason: unknown): boolean {

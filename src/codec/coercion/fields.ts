@@ -58,6 +58,15 @@ export function groupFields<T>(
 
 const rawKeysBySchema = /* @__PURE__ */ new WeakMap<StandardSchema, readonly string[]>();
 
+function rawKeysOf(schema: StandardSchema): readonly string[] {
+  let keys = rawKeysBySchema.get(schema);
+  if (keys === undefined) {
+    keys = vendorOf(schema).preprocessedKeys?.(schema) ?? [];
+    rawKeysBySchema.set(schema, keys);
+  }
+  return keys;
+}
+
 /** What a schema is given for some pairs. */
 export function schemaInput(
   pairs: readonly (readonly [string, unknown])[],
@@ -66,9 +75,7 @@ export function schemaInput(
 ): unknown {
   const shape = inputShape(schema);
   const builder = new ValueBuilder(() => jsonLimitsOf(schema, { coerce: true }));
-  const rawKeys = rawKeysBySchema.get(schema) ?? vendorOf(schema).preprocessedKeys?.(schema) ?? [];
-  rawKeysBySchema.set(schema, rawKeys);
-  return coerce(builder.whole(fieldTree(pairs, shape, lists), shape, lists, rawKeys), shape);
+  return coerce(builder.whole(fieldTree(pairs, shape, lists), shape, lists, rawKeysOf(schema)), shape);
 }
 
 function pairsOf(fields: FieldsInput): readonly (readonly [string, string])[] {

@@ -2,6 +2,7 @@ import { Body, type BodySource, sourceOf, takeContent } from "../../body/body.js
 import type { ChunkSource } from "../../body/chunk-source.js";
 import { describeType, invalidOutput } from "../../internal/arguments.js";
 import type { Eventual } from "../../internal/eventual.js";
+import { ignore } from "../../internal/ignore.js";
 import { hasMembers } from "../../internal/plain-object.js";
 
 /** @inline */
@@ -10,8 +11,6 @@ export type Items<T> = Iterable<T> | AsyncIterable<T>;
 function isItems(value: unknown): boolean {
   return hasMembers(value) && (Symbol.iterator in value || Symbol.asyncIterator in value);
 }
-
-function ignore(): void {}
 
 /**
  * The chunks of a body that is written item by item, and then `ending`. An async generator cannot serve: it would pass

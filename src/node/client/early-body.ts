@@ -1,4 +1,5 @@
 import { type Body, bodyFromSource, sourceOf, takeContent } from "../../body/body.js";
+import { ignore } from "../../internal/ignore.js";
 
 /** The upload that a success has overtaken. */
 interface Remainder {
@@ -7,8 +8,6 @@ interface Remainder {
   /** Whether the upload is to go on though the response's body is not wanted. */
   outlivesCancel(): boolean;
 }
-
-function ignore(): void {}
 
 /** The body of a success that came before the request was complete. Its end waits for the upload. */
 export function earlyBody(body: Body, { done, outlivesCancel }: Remainder): Body {

@@ -8,6 +8,7 @@ import { type Connection, writerOf } from "../../http1/connection/connection.js"
 import type { MessageWriter, Piece } from "../../http1/connection/message-writer.js";
 import type { ParserEvent } from "../../http1/events.js";
 import { messageOf } from "../../internal/built-ins.js";
+import { ignore } from "../../internal/ignore.js";
 import { hasMembers } from "../../internal/plain-object.js";
 import type { Message } from "../../message/message.js";
 import { afterReads, holdWrites } from "./batch.js";
@@ -282,5 +283,3 @@ export class SocketTransport<
     this.socket.resume();
   }
 }
-
-function ignore(): void {}
