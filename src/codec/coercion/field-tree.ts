@@ -55,7 +55,7 @@ function refusal(key: string, message: string, code = "too_big"): ValidationErro
 }
 
 /** The key of the schema that a name belongs to, and the steps from there. Any other name is a key as it stands. */
-function pathOf(name: string, shape: Shape, lists: readonly string[]): [key: string, steps: readonly string[]] {
+export function pathOf(name: string, shape: Shape, lists: readonly string[]): [key: string, steps: readonly string[]] {
   if (!/[[.]/.test(name) || shape.declares(name)) return [name, []];
   // A key may have brackets or dots of its own, as `page[ids]` has in `page[ids][0]`. The longest one counts.
   let key = "";

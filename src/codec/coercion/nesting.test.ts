@@ -64,6 +64,9 @@ test.each([
   [`grid=[[]${',"1"'.repeat(200_001)}]`, 413],
   ["q=caf%E9", 400],
   ["filter[name]=caf%E9", 400],
+  ["filter.name=caf%E9", 400],
+  ["page[ids][0]=%E9", 400],
+  ["stock%5B%E9%5D=1", 400],
 ])("case %# is refused", async (query, status) => {
   await expect(decodeQuery(query, Search)).rejects.toMatchObject({ status });
 });

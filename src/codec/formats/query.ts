@@ -3,6 +3,7 @@ import { wrongType } from "../../internal/arguments.js";
 import { Request } from "../../message/request.js";
 import { decodeFormText } from "../../uri/percent-encoding.js";
 import { parseQuery, splitQuery } from "../../uri/query.js";
+import { pathOf } from "../coercion/field-tree.js";
 import { decodeFields, type FieldOptions, type Fields, groupFields, readLists } from "../coercion/fields.js";
 import { inputShape } from "../coercion/shape.js";
 import { isSchema, type StandardSchema } from "../standard-schema.js";
@@ -35,8 +36,8 @@ function pairsIn(query: string | undefined, schema: StandardSchema | undefined):
     return splitQuery(query ?? "", String).map(([sentName, sentValue]) => {
       const [name, value] = [tryDecode(sentName), tryDecode(sentValue)];
       if (name !== undefined && value !== undefined) return [name, value];
-      const keys = [name ?? sentName, (name ?? sentName).split(/\[|%5b/i, 1).join()];
-      if (keys.every((key) => shape.ignores(key))) return [name ?? sentName, sentValue];
+      const [key] = pathOf(name ?? sentName.replace(/%5[bd]/gi, decodeFormText), shape, []);
+      if (shape.ignores(key)) return [name ?? sentName, sentValue];
       throw malformedQuery(cause);
     });
   }
