@@ -139,23 +139,30 @@ describe("the pool", () => {
 });
 
 describe("close()", () => {
-  test.each([
+  const arrivals = [
     ["pipelined", 1, 20, GET],
     ["pipelined past the read-ahead", 1, 20, GET.replace("\r\n", `\r\nPadding: ${"a".repeat(8000)}\r\n`)],
     ["on connections of their own", 20, 1, GET],
-  ])("answers the requests that have arrived, %s", async (_, connections, each, request) => {
-    const server = await startServer(async () => {
-      await sleep(1);
-      return hello();
-    });
-    const peers = Array.from({ length: connections }, () => dial(server, GET));
-    await Promise.all(peers.map((peer) => peer.hears("hello")));
-    for (const peer of peers) peer.write(request.repeat(each));
-    await server.close();
-    const received = await Promise.all(peers.map(({ closed }) => closed));
-    expect(received.join().match(/hello/g)).toHaveLength(connections + 20);
-    expect(received.join().match(/Connection: close/g)).toHaveLength(connections);
-  });
+  ];
+  const handlers = [
+    ["at once", hello],
+    ["in the same turn", async () => hello()],
+    ["later", () => sleep(1).then(hello)],
+  ];
+  test.each(arrivals.flatMap(([how, ...rest]) => handlers.map(([when, handler]) => [how, when, handler, ...rest])))(
+    "answers the requests that have arrived, %s, with a handler that answers %s",
+    async (...row) => {
+      const [, , handler, connections, each, request] = row;
+      const server = await startServer(handler);
+      const peers = Array.from({ length: connections }, () => dial(server, GET));
+      await Promise.all(peers.map((peer) => peer.hears("hello")));
+      for (const peer of peers) peer.write(request.repeat(each));
+      await server.close();
+      const received = await Promise.all(peers.map(({ closed }) => closed));
+      expect(received.join().match(/hello/g)).toHaveLength(connections + 20);
+      expect(received.join().match(/Connection: close/g)).toHaveLength(connections);
+    },
+  );
 });
 
 test.each([

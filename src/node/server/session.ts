@@ -16,6 +16,8 @@ import { type SenderHost, type ServerTransport, SocketSender } from "./socket-se
 
 /** How long input is thrown away after the last response, so that a reset does not destroy it (RFC 9112 9.6). */
 const LINGER_MS = 2000;
+/** How many turns of the event loop a closing server goes on reading requests for. */
+const MOST_CLOSING_TURNS = 16;
 
 /**
  * - idle: no byte of a request has come. head: some have.
@@ -33,9 +35,8 @@ export class Session implements TransportOwner, SenderHost {
   #sender: SocketSender | undefined;
   #isReading = false;
   #isWaitingForHandler = false;
-  /** Once the server is closing: how much of the input had arrived in time. */
+  /** Once the server is closing: how much of the input had arrived in time, or `Infinity` while that is being read. */
   #lastByte: number | undefined;
-  #isShutDown = false;
   #onSwitch: ((connection: Duplex) => void) | undefined;
 
   /** `socket` is `tcp` itself, or the TLS socket over it. */
@@ -51,24 +52,17 @@ export class Session implements TransportOwner, SenderHost {
 
   /** Answers the requests that have arrived, and then ends the connection. */
   shutDown(): void {
-    this.#lastByte = this.transport.received;
+    this.#lastByte = Number.POSITIVE_INFINITY;
     // An upload that its handler holds back is no waiting request, and stays where it is.
     this.transport.readFarAhead(this.#sender?.incoming?.hasArrived ?? true);
     // Requests may be waiting in the kernel. They are read in the next turn, which may only begin after this one's end.
-    setImmediate(() =>
-      setImmediate(() => {
-        this.transport.readFarAhead(false);
-        this.#lastByte = this.transport.received;
-        if (this.#phase === "idle") this.#readRequests();
-        if (this.#phase === "idle") this.#close(this.transport.socket.bytesWritten > 0 ? LINGER_MS : 0);
-        this.#isShutDown = true;
-      }),
-    );
+    setImmediate(() => this.#readArrived(MOST_CLOSING_TURNS));
   }
 
   endsAfter(bytes: number): boolean {
+    if (this.#lastByte === undefined) return false;
     const { received, connection } = this.transport;
-    return this.#lastByte !== undefined && received - connection.unreadBytes + bytes >= this.#lastByte;
+    return received - connection.unreadBytes + bytes >= Math.min(this.#lastByte, received);
   }
 
   onInput(): void {
@@ -111,6 +105,22 @@ export class Session implements TransportOwner, SenderHost {
     this.#drain();
   }
 
+  /** Goes on until a turn brings no input, since one read need not empty the kernel's buffers. */
+  #readArrived(turnsLeft: number): void {
+    const { transport } = this;
+    const before = transport.received;
+    setImmediate(() => {
+      if (transport.received > before && turnsLeft > 1) {
+        this.#readArrived(turnsLeft - 1);
+        return;
+      }
+      transport.readFarAhead(false);
+      this.#lastByte = transport.received;
+      if (this.#phase === "idle") this.#readRequests();
+      if (this.#phase === "idle") this.#close(transport.socket.bytesWritten > 0 ? LINGER_MS : 0);
+    });
+  }
+
   /** A loop, not a recursion, however many pipelined requests are answered at once. */
   #readRequests(): void {
     if (this.#isReading) return;
@@ -143,7 +153,7 @@ export class Session implements TransportOwner, SenderHost {
       this.#phase = "head";
     } else if (connection.state === "closed") {
       this.#close(0);
-    } else if (this.#isShutDown) {
+    } else if (Number.isFinite(this.#lastByte)) {
       this.#close(LINGER_MS);
     }
   }
