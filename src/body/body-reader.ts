@@ -9,7 +9,7 @@ export class BodyReader implements ChunkSource {
   #received = 0;
   #isDone = false;
   #failure: { readonly error: unknown } | undefined;
-  #rejectWaiting: ((error: unknown) => void) | undefined;
+  #waiting: { resolve(chunk: Uint8Array | undefined): void; reject(error: unknown): void } | undefined;
 
   constructor(source: ChunkSource, length: number | undefined) {
     this.#source = source;
@@ -19,16 +19,10 @@ export class BodyReader implements ChunkSource {
   read(): Promise<Uint8Array | undefined> {
     return new Promise((resolve, reject) => {
       if (this.#failure !== undefined) throw this.#failure.error;
-      if (this.#rejectWaiting !== undefined) throw invalidState("A body gives one chunk at a time. Await each read.");
+      if (this.#waiting !== undefined) throw invalidState("A body gives one chunk at a time. Await each read.");
       if (this.#isDone) return resolve(undefined);
-      this.#rejectWaiting = reject;
-      this.#nextChunk().then(
-        (chunk) => {
-          this.#rejectWaiting = undefined;
-          resolve(chunk);
-        },
-        (error: unknown) => this.#fail(error),
-      );
+      this.#waiting = { resolve, reject };
+      this.#pull();
     });
   }
 
@@ -44,23 +38,36 @@ export class BodyReader implements ChunkSource {
     );
   }
 
-  async #nextChunk(): Promise<Uint8Array | undefined> {
-    let chunk = await this.#source.read();
-    while (chunk?.length === 0 && this.#failure === undefined) chunk = await this.#source.read();
-    this.#received += chunk?.length ?? 0;
-    const length = this.#length ?? this.#received;
-    if (chunk === undefined ? this.#received < length : this.#received > length) {
-      const actual = chunk === undefined ? `ended after ${this.#received}` : "is longer";
-      throw new HttpError(`The body was declared as ${length} bytes, but ${actual}.`, { code: "length-mismatch" });
+  #pull(): void {
+    try {
+      this.#source.read().then(this.#receive, this.#fail);
+    } catch (error) {
+      this.#fail(error);
     }
-    this.#isDone = chunk === undefined;
-    return chunk;
   }
 
-  #fail(error: unknown, reason: unknown = error): void {
+  readonly #receive = (chunk: Uint8Array | undefined): void => {
+    if (this.#failure !== undefined) return;
+    this.#received += chunk?.length ?? 0;
+    const length = this.#length ?? this.#received;
+    if (chunk?.length === 0) {
+      this.#pull();
+    } else if (chunk === undefined ? this.#received < length : this.#received > length) {
+      const actual = chunk === undefined ? `ended after ${this.#received}` : "is longer";
+      this.#fail(
+        new HttpError(`The body was declared as ${length} bytes, but ${actual}.`, { code: "length-mismatch" }),
+      );
+    } else {
+      this.#isDone = chunk === undefined;
+      this.#waiting?.resolve(chunk);
+      this.#waiting = undefined;
+    }
+  };
+
+  readonly #fail = (error: unknown, reason: unknown = error): void => {
     if (this.#failure !== undefined) return;
     this.#failure = { error };
-    this.#rejectWaiting?.(error);
+    this.#waiting?.reject(error);
     this.#source.cancel(reason);
-  }
+  };
 }

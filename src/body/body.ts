@@ -1,5 +1,5 @@
 import { ByteBuffer, newEmptyBytes } from "../bytes/byte-buffer.js";
-import { decodeUtf8, encodeUtf8, isAscii, isBytes, textOf } from "../bytes/byte-string.js";
+import { decodeUtf8, encodeUtf8Cheaply, fromByteString, isAscii, isBytes, textOf } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
 import { HttpError } from "../error/http-error.js";
 import { aboutResponse } from "../error/origin.js";
@@ -42,15 +42,15 @@ export interface CollectJsonOptions extends CollectOptions {
   maxContainers?: number | undefined;
 }
 
-/** A body that is all there. A string is ASCII, so it is its own bytes and a socket can take it as it is. */
+/** A body that is all there. A string is a byte string, which a socket can take as it is. */
 export type WholeContent = Uint8Array | string;
 
 export function isWhole(content: WholeContent | ChunkSource): content is WholeContent {
   return typeof content === "string" || isBytes(content);
 }
 
-function bytesOf(content: WholeContent): Uint8Array {
-  return typeof content !== "string" ? content : content === "" ? newEmptyBytes() : encodeUtf8(content);
+export function bytesOf(content: WholeContent): Uint8Array {
+  return typeof content !== "string" ? content : content === "" ? newEmptyBytes() : fromByteString(content);
 }
 
 /** Content as chunks, whether it is streamed or all there. */
@@ -96,6 +96,7 @@ export class Body implements AsyncIterable<Uint8Array> {
     /** Makes a body from a source of this package's own. */
     bodyFromSource: (source: ChunkSource, length: number | undefined): Body =>
       new Body(VALIDATED, new BodyReader(source, length), length),
+    wholeBody: (content: WholeContent): Body => new Body(VALIDATED, content, content.length),
     /** Uses a body up: gives its content where that is all there, and else its reader. Throws `body-used`. */
     takeContent: (body: Body): WholeContent | ChunkSource => body.#take(),
     /** Notes that a body came from another server, so that a fault in it is not blamed on our own client. */
@@ -125,8 +126,8 @@ export class Body implements AsyncIterable<Uint8Array> {
   static #wrap(source: Exclude<BodySource, Body>): Body {
     if (source === undefined) return new Body(VALIDATED, "", 0);
     if (typeof source === "string" || isBytes(source)) {
-      const content = typeof source === "string" && !isAscii(source) ? encodeUtf8(checkWellFormed(source)) : source;
-      return new Body(VALIDATED, content, content.length);
+      const isText = typeof source === "string" && !isAscii(source);
+      return wholeBody(isText ? encodeUtf8Cheaply(checkWellFormed(source)) : source);
     }
     if (typeof source === "object" && source !== null) {
       if ("getReader" in source)
@@ -172,28 +173,14 @@ export class Body implements AsyncIterable<Uint8Array> {
 
   /** The whole body. One that was made from an array gives that array. */
   async bytes(options?: CollectOptions): Promise<Uint8Array> {
-    const maxBytes = readMaxBytes(options?.maxBytes);
-    const content = this.#take();
-    const buffer = new ByteBuffer();
-    if ((this.#length ?? 0) <= maxBytes) {
-      if (isWhole(content)) return bytesOf(content);
-      for (
-        let chunk = await content.read();
-        buffer.length + (chunk?.length ?? 0) <= maxBytes;
-        chunk = await content.read()
-      ) {
-        if (chunk === undefined) return buffer.take();
-        buffer.append(chunk);
-      }
-    }
-    const error = this.#fault(tooLarge(maxBytes));
-    await this.cancel(error);
-    throw error;
+    return bytesOf(await this.#collect(options));
   }
 
   /** The whole body as UTF-8, without a byte order mark. Throws `invalid-text`, with status 400, where it is not. */
   async text(options?: CollectOptions): Promise<string> {
-    const text = decodeUtf8(await this.bytes(options));
+    const content = await this.#collect(options);
+    if (typeof content === "string" && isAscii(content)) return content;
+    const text = decodeUtf8(bytesOf(content));
     if (text === undefined)
       throw this.#fault(
         new HttpError("The body is not valid UTF-8. Send it as UTF-8.", { code: "invalid-text", status: 400 }),
@@ -250,6 +237,28 @@ export class Body implements AsyncIterable<Uint8Array> {
     return this.toJSON();
   }
 
+  #collect(options: CollectOptions | undefined): WholeContent | Promise<Uint8Array> {
+    const maxBytes = readMaxBytes(options?.maxBytes);
+    const content = this.#take();
+    if ((this.#length ?? 0) > maxBytes) throw this.#refuse(maxBytes);
+    return isWhole(content) ? content : this.#collectChunks(content, maxBytes);
+  }
+
+  async #collectChunks(reader: BodyReader, maxBytes: number): Promise<Uint8Array> {
+    const buffer = new ByteBuffer();
+    for (let chunk = await reader.read(); chunk !== undefined; chunk = await reader.read()) {
+      if (buffer.length + chunk.length > maxBytes) throw this.#refuse(maxBytes);
+      buffer.append(chunk);
+    }
+    return buffer.take();
+  }
+
+  #refuse(maxBytes: number): HttpError {
+    const error = this.#fault(tooLarge(maxBytes));
+    void this.cancel(error);
+    return error;
+  }
+
   #fault(error: HttpError): HttpError {
     return this.#isResponse ? aboutResponse(error) : error;
   }
@@ -269,6 +278,6 @@ export class Body implements AsyncIterable<Uint8Array> {
   }
 }
 
-export const { bodyFromSource, takeContent, markAsResponse, hasFailedWith } = takeInternal(Body);
+export const { bodyFromSource, wholeBody, takeContent, markAsResponse, hasFailedWith } = takeInternal(Body);
 
 setTypeName(Body, "Body");

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { fromByteString, toByteString, toByteStringPortably } from "./byte-string.js";
+import { encodeUtf8, fromByteString, toByteString, toByteStringPortably } from "./byte-string.js";
 
 test("every byte survives, with and without Buffer, at any length and offset", () => {
   fc.assert(
@@ -12,4 +12,15 @@ test("every byte survives, with and without Buffer, at any length and offset", (
     }),
     { numRuns: 40 },
   );
+});
+
+test("text becomes the same UTF-8 as the platform's, on both sides of the length where the method changes", () => {
+  for (const unit of ["a", "ü", "€", "😀", "aü€😀"]) {
+    for (const length of [0, 4, 16, 68, 65_532, 65_536, 65_540]) {
+      const text = unit.repeat(Math.floor(length / unit.length));
+      const bytes = encodeUtf8(text);
+      expect(Buffer.compare(bytes, new TextEncoder().encode(text))).toBe(0);
+      expect(bytes.buffer.byteLength).toBe(bytes.length);
+    }
+  }
 });

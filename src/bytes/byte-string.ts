@@ -30,8 +30,8 @@ export function isAscii(text: string): boolean {
 }
 
 /** The index of the first surrogate without a partner, which UTF-8 cannot carry, or -1. */
-export function findLoneSurrogate(text: string): number {
-  return text.search(LONE_SURROGATE);
+export function findLoneSurrogate(text: string & { isWellFormed?(): boolean }): number {
+  return text.isWellFormed?.() ? -1 : text.search(LONE_SURROGATE);
 }
 
 /** `TextDecoder("latin1")` cannot serve here: it is windows-1252, and alters 80 to 9F. */
@@ -48,19 +48,11 @@ function hasLatin1Methods(buffer: object): buffer is Uint8Array & Latin1Methods 
 }
 
 const bufferMethods: object = NativeBuffer?.prototype ?? {};
-const latin1Write = hasLatin1Methods(bufferMethods) ? bufferMethods.latin1Write : undefined;
-
-/** The quickest way that this runtime has to take byte strings from one array again and again. */
-export function byteStringReader(bytes: Uint8Array): (start: number, end: number) => string {
-  const buffer = NativeBuffer?.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  if (buffer === undefined) return (start, end) => toByteStringPortably(bytes, start, end);
-  if (!hasLatin1Methods(buffer)) return (start, end) => buffer.toString("latin1", start, end);
-  const { latin1Slice } = buffer;
-  return (start, end) => latin1Slice.call(buffer, start, end);
-}
+const { latin1Slice, latin1Write }: Partial<Latin1Methods> = hasLatin1Methods(bufferMethods) ? bufferMethods : {};
 
 export function toByteString(bytes: Uint8Array, start = 0, end = bytes.length): string {
-  return start === end ? "" : byteStringReader(bytes)(start, end);
+  if (start === end) return "";
+  return latin1Slice === undefined ? toByteStringPortably(bytes, start, end) : latin1Slice.call(bytes, start, end);
 }
 
 /** Writes a byte string into an array that has room for it. */
@@ -80,9 +72,22 @@ export function fromByteString(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
+/** The longest text that is encoded by way of `scratch`. That spares a pass to count its bytes, and so half the time. */
+const SHORT_TEXT = 64 * 1024;
+let scratch: Uint8Array<ArrayBuffer> | undefined;
+
 /** Callers first rule out lone surrogates, which would become U+FFFD. */
 export function encodeUtf8(text: string): Uint8Array<ArrayBuffer> {
-  return utf8Encoder.encode(text);
+  const encoded = encodeUtf8Cheaply(text);
+  return typeof encoded === "string" ? fromByteString(encoded) : encoded;
+}
+
+/** As `encodeUtf8`, but a short text comes back as a byte string, which costs the collector much less than an array. */
+export function encodeUtf8Cheaply(text: string): string | Uint8Array<ArrayBuffer> {
+  if (text.length > SHORT_TEXT || latin1Slice === undefined) return utf8Encoder.encode(text);
+  scratch ??= new Uint8Array(3 * SHORT_TEXT);
+  const { written } = utf8Encoder.encodeInto(text, scratch);
+  return written === text.length ? text : toByteString(scratch, 0, written);
 }
 
 /** The text that the bytes spell, or `undefined` where they are not UTF-8. A byte order mark is kept. */

@@ -1,6 +1,6 @@
-import { Body, type BodySource, bodyFromSource, isWhole, takeContent } from "../body/body.js";
+import { Body, type BodySource, bodyFromSource, bytesOf, isWhole, takeContent } from "../body/body.js";
 import { lookAhead } from "../body/lookahead.js";
-import { encodeUtf8, isBytes } from "../bytes/byte-string.js";
+import { isBytes } from "../bytes/byte-string.js";
 import { HttpError } from "../error/http-error.js";
 import { aboutResponse } from "../error/origin.js";
 import type { HeaderMap } from "../header/header-map.js";
@@ -77,8 +77,7 @@ function wholeBytes(body: Body, maxBytes: number): Uint8Array | Body {
   const { length } = body;
   if (length === undefined || length > maxBytes) return body;
   const content = takeContent(body);
-  if (!isWhole(content)) return bodyFromSource(content, length);
-  return typeof content === "string" ? encodeUtf8(content) : content;
+  return isWhole(content) ? bytesOf(content) : bodyFromSource(content, length);
 }
 
 function streamOf(body: Body, codings: readonly string[], given: number | undefined): Body {

@@ -1,6 +1,6 @@
 /** Bodies to and from Fetch. */
 import { Body, isWhole } from "../body/body.js";
-import { encodeUtf8 } from "../bytes/byte-string.js";
+import { fromByteString } from "../bytes/byte-string.js";
 import { HttpError } from "../error/http-error.js";
 import { type Content, sizedBody } from "../handler/outgoing-content.js";
 import type { HeaderMap } from "../header/header-map.js";
@@ -29,7 +29,7 @@ export function toFetchContent(
 ): Uint8Array<ArrayBuffer> | ReadableStream<Uint8Array> | null {
   if (isWhole(content)) {
     if (content.length === 0) return null;
-    if (typeof content === "string") return encodeUtf8(content);
+    if (typeof content === "string") return fromByteString(content);
     return isOverArrayBuffer(content) ? content : new Uint8Array(content);
   }
   let isCancelled = false;

@@ -1,8 +1,10 @@
 /** The content of a message that is being sent, by a server or a client, over any transport. */
+
 import { Body, type BodySource, isWhole, takeContent, type WholeContent } from "../body/body.js";
 import type { ChunkSource } from "../body/chunk-source.js";
 import type { HeaderMap } from "../header/header-map.js";
 import { storedFraming } from "../http1/encode/head-encoder.js";
+import type { Eventual } from "../internal/eventual.js";
 import type { Message } from "../message/message.js";
 import { Version } from "../version/version.js";
 
@@ -53,16 +55,16 @@ export function contentToSend(body: Body, checkEnd?: () => void): Content {
   const source = takeContent(body);
   if (isWhole(source)) return source;
   let remaining = body.length ?? Number.POSITIVE_INFINITY;
-  return {
-    async read() {
-      const chunk = await source.read();
-      remaining -= chunk?.length ?? 0;
-      if (chunk !== undefined && remaining === 0) await source.read();
-      if (chunk === undefined || remaining === 0) checkEnd?.();
-      return chunk;
-    },
-    cancel: (reason) => source.cancel(reason),
+  const pass = (chunk: Uint8Array | undefined): Eventual<Uint8Array | undefined> => {
+    if (chunk === undefined) return void checkEnd?.();
+    remaining -= chunk.length;
+    if (remaining > 0) return chunk;
+    return source
+      .read()
+      .then(pass)
+      .then(() => chunk);
   };
+  return { read: () => source.read().then(pass), cancel: (reason) => source.cancel(reason) };
 }
 
 /**

@@ -66,10 +66,10 @@ export class FieldList {
       .values();
   }
 
-  /** The first line under a name in any case. */
-  firstLine(name: string): FieldLine | undefined {
+  /** How the first line under a name spells it. */
+  firstSpelling(name: string): string | undefined {
     const slot = this.#firstSlot(name);
-    return slot === undefined ? undefined : this.#lineIn(slot);
+    return typeof slot === "number" ? this.#section.spelling(slot) : slot?.spelling;
   }
 
   first(name: string): HeaderValue | undefined {
@@ -90,6 +90,12 @@ export class FieldList {
     for (let at = this.#scan(name, first + 1); at >= 0; at = this.#scan(name, at + 1))
       values.push(this.#valueIn(slots[at] ?? 0));
     return values;
+  }
+
+  prepend(line: FieldLine): void {
+    this.#slots.unshift(line);
+    this.#size++;
+    this.#index = undefined;
   }
 
   append(line: FieldLine): void {

@@ -190,7 +190,7 @@ export class FieldSection {
     return 0;
   }
 
-  private spelling(line: number): string {
+  spelling(line: number): string {
     return this.text.slice(this.start(line), this.colon(line));
   }
 

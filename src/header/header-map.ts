@@ -69,6 +69,12 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
     deleteFields(map: HeaderMap, isUnwanted: (key: string) => boolean): void {
       if (map.size > 0) map.#fields = FieldList.without(map.#fields, isUnwanted);
     },
+    /** A copy with one more line, in front of the others. */
+    withFirstField: (map: HeaderMap, name: HeaderNameInput, value: HeaderValueInput): HeaderMap => {
+      const copy = map.clone();
+      copy.#own().prepend(fieldLine(name, value));
+      return copy;
+    },
     /** The lines as a byte string, each as `Name: value` and CRLF. */
     serializeFields: (map: HeaderMap): string => map.#fields.serialize(),
   };
@@ -122,8 +128,11 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
   set(name: HeaderNameInput, value: HeaderValueInput): this {
     const line = fieldLine(name, value);
     const list = this.#own();
-    const spelling = name instanceof HeaderName ? list.firstLine(line.key)?.spelling : undefined;
-    list.replace(line.key, spelling === undefined ? line : { ...line, spelling });
+    const spelling = name instanceof HeaderName ? list.firstSpelling(line.key) : undefined;
+    list.replace(
+      line.key,
+      spelling === undefined ? line : { key: line.key, name: line.name, spelling, value: line.value },
+    );
     return this;
   }
 
@@ -267,6 +276,6 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
   }
 }
 
-export const { addParsedFields, deleteFields, serializeFields } = takeInternal(HeaderMap);
+export const { addParsedFields, deleteFields, withFirstField, serializeFields } = takeInternal(HeaderMap);
 
 setTypeName(HeaderMap, "HeaderMap");

@@ -147,9 +147,11 @@ export class Extensions {
   }
 
   #remove(key: Entry["key"]): boolean {
-    if (this.#find(key) === undefined) return false;
-    const kept = this.#entries().filter((entry) => entry.key !== key);
-    this.#newest = kept.reduce<Entry | undefined>((next, entry) => ({ ...entry, next }), undefined);
+    const found = this.#find(key);
+    if (found === undefined) return false;
+    const newer: Entry[] = [];
+    for (let entry = this.#newest; entry !== found && entry !== undefined; entry = entry.next) newer.push(entry);
+    this.#newest = newer.reduceRight((next, { key, slot }) => ({ key, slot, next }), found.next);
     return true;
   }
 }

@@ -3,6 +3,7 @@
  * `super()` would add a tenth to the cost of parsing a request.
  */
 
+import { NO_FIELDS } from "../header/field-section.js";
 import type { HeaderMapInput } from "../header/header-input.js";
 import { HeaderMap } from "../header/header-map.js";
 import { VALIDATED } from "../internal/sealed.js";
@@ -49,6 +50,10 @@ export function isChecked<Parts>(_parts: unknown, proof: unknown): _parts is Par
   return proof === VALIDATED;
 }
 
+function givenTrailers(given: HeaderMapInput | undefined): HeaderMap {
+  return given === undefined ? new HeaderMap(NO_FIELDS) : new HeaderMap(given);
+}
+
 export function checkSharedParts<T>({
   version,
   headers,
@@ -61,14 +66,14 @@ export function checkSharedParts<T>({
     headers: new HeaderMap(headers),
     // BodyPart lets the body be absent only where T holds undefined.
     body: body as T,
-    trailers: trailers instanceof HeaderMap ? trailers : new HeaderMap(trailers),
+    trailers: trailers instanceof HeaderMap ? trailers : givenTrailers(trailers),
     extensions: extensions === undefined ? undefined : new Extensions(extensions),
   };
 }
 
 /** The shared parts of a copy. A part that is given as `undefined` goes back to its default. */
 export function changedParts(
-  message: Message<unknown>,
+  message: CheckedParts<unknown>,
   changes: MessageParts & { body?: unknown },
 ): MessageParts & { body: unknown } {
   return {

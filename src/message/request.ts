@@ -145,7 +145,7 @@ export class Request<T = undefined> implements Message<T> {
   with(changes: Partial<RequestParts> & { body?: never }): Request<T>;
   with(changes: Partial<RequestParts> & { body?: unknown }): Request<unknown> {
     checkKeys("The changes to a request", changes, PARTS);
-    const { version, headers, body, trailers, extensions } = changedParts(this, changes);
+    const { version, headers, body, trailers, extensions } = changedParts(this.#parts, changes);
     const method = "method" in changes ? changes.method : this.#parts.method;
     return new Request({
       method,

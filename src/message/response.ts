@@ -180,7 +180,7 @@ export class Response<T = undefined> implements Message<T> {
   with(changes: ResponseParts & { body?: never }): Response<T>;
   with(changes: ResponseParts & { body?: unknown }): Response<unknown> {
     checkKeys("The changes to a response", changes, PARTS);
-    const { version, headers, body, trailers, extensions } = changedParts(this, changes);
+    const { version, headers, body, trailers, extensions } = changedParts(this.#parts, changes);
     const status = "status" in changes ? StatusCode.from(changes.status ?? StatusCode.OK) : this.#parts.status;
     const reason = "reason" in changes || status !== this.#parts.status ? changes.reason : this.#parts.reason;
     return new Response({ status, reason, version, headers, body, trailers, extensions });

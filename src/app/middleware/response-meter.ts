@@ -1,4 +1,4 @@
-import { bodyFromSource, isWhole, sourceOf, takeContent } from "../../body/body.js";
+import { bodyFromSource, isWhole, sourceOf, takeContent, wholeBody } from "../../body/body.js";
 import type { ChunkSource } from "../../body/chunk-source.js";
 import { Body, type BodySource, SEND_INTERIM } from "../../body/index.js";
 import { responseForFailure } from "../../handler/failure.js";
@@ -55,8 +55,8 @@ export class ResponseMeter {
     const mayStream = hasBody && this.#request.extensions.has(SEND_INTERIM);
     if (!isWhole(content) || (mayStream && content.length > PIECE_BYTES))
       return response.with({ body: bodyFromSource(this.#counted(sourceOf(content), body), length) });
-    this.#noteUnwatched(response, Body.from(content), hasBody);
-    return response.body instanceof Body ? response.with({ body: Body.from(content) }) : response;
+    this.#noteUnwatched(response, wholeBody(content), hasBody);
+    return response.body instanceof Body ? response.with({ body: wholeBody(content) }) : response;
   }
 
   /** Notes that the handler gave no response. */

@@ -30,6 +30,11 @@ function mistake(code: HttpErrorCode, message: string): HttpError {
   return new HttpError(message, { code });
 }
 
+function lengthsIn(headers: HeaderMap): string {
+  const lengths = headers.getAll("content-length");
+  return lengths.length === 1 ? (lengths[0]?.toString() ?? "") : lengths.join(",");
+}
+
 /** The framing that a message's own fields declare. It throws where they could not be sent. */
 export function storedFraming(headers: HeaderMap, version: Version): Framing | undefined {
   const hasLength = headers.has("content-length");
@@ -45,7 +50,7 @@ export function storedFraming(headers: HeaderMap, version: Version): Framing | u
     );
   }
   if (!hasLength) return undefined;
-  const length = parseContentLength(headers.getAll("content-length").join(","));
+  const length = parseContentLength(lengthsIn(headers));
   if (length !== undefined) return { kind: "length", length };
   throw mistake(
     "invalid-content-length",
@@ -56,7 +61,7 @@ export function storedFraming(headers: HeaderMap, version: Version): Framing | u
 /** The fields as they are stored, but for a repeated length, which is written once. */
 function storedLines(headers: HeaderMap, declared: Framing | undefined): string {
   if (declared?.kind !== "length") return serializeFields(headers);
-  const isRepeated = headers.getAll("content-length").join(",").includes(",");
+  const isRepeated = lengthsIn(headers).includes(",");
   return serializeFields(isRepeated ? headers.clone().set(HeaderName.CONTENT_LENGTH, declared.length) : headers);
 }
 

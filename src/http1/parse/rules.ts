@@ -48,8 +48,13 @@ export interface Rules {
 
 const OPTIONS = ["maxHeadBytes", "maxTargetBytes", "maxFields", "maxChunkLineBytes", "lenient"];
 
+/** The rules behind each result of `parserOptionsIn`, so that a server need not check them for every connection. */
+const rulesByShare = /* @__PURE__ */ new WeakMap<ParserOptions, Rules>();
+
 /** `others` names the options that the caller takes beside the parser's. */
 export function rulesFrom(options: ParserOptions, isRequest: boolean, others: readonly string[] = []): Rules {
+  const known = rulesByShare.get(options);
+  if (known?.isRequest === isRequest) return known;
   checkKeys("The options", options, [...OPTIONS, ...others]);
   const given = options.lenient ?? {};
   const lenient = {
@@ -78,6 +83,8 @@ export function rulesFrom(options: ParserOptions, isRequest: boolean, others: re
 
 /** The parser's share of a larger set of options, all of which are checked. */
 export function parserOptionsIn(options: ParserOptions, isRequest: boolean, others: readonly string[]): ParserOptions {
-  const { isRequest: _, ...share } = rulesFrom(options, isRequest, others);
+  const rules = rulesFrom(options, isRequest, others);
+  const { isRequest: _, ...share } = rules;
+  rulesByShare.set(share, rules);
   return share;
 }

@@ -74,7 +74,7 @@ export class Http2Sender implements ResponseSender {
 
   #end(last: WholeContent): void {
     if (this.#state.isOver) return;
-    if (last.length > 0) this.#stream.end(last);
+    if (last.length > 0) this.#stream.end(last, "latin1");
     else this.#stream.end();
   }
 

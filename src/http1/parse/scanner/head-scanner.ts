@@ -4,7 +4,7 @@
  * Anywhere else, or at a limit, it declines, and `HeadReader` reads the same bytes to explain or forgive the fault.
  */
 
-import { byteStringReader } from "../../../bytes/byte-string.js";
+import { toByteString } from "../../../bytes/byte-string.js";
 import { endOf, FieldSection } from "../../../header/field-section.js";
 import { CONNECTION_ID, CONTENT_LENGTH_ID, HOST_ID, TRANSFER_ENCODING_ID } from "../../../header/line-mark.js";
 import type { Head, Section } from "../head.js";
@@ -55,7 +55,6 @@ export type HeadScanner = (
 export function createHeadScanner({ memory, run }: Kernel): HeadScanner {
   const window = new Uint8Array(memory, WINDOW);
   const found = new Int32Array(memory, FOUND);
-  const readText = byteStringReader(window);
   /** All parsers share the window. Until another one fills it, a pipelined head or a trailer section is already there. */
   let owner: Scan | undefined;
 
@@ -98,7 +97,7 @@ export function createHeadScanner({ memory, run }: Kernel): HeadScanner {
       for (let at = FIRST_MARK, end = at + (found[MARK_COUNT] ?? 0); at < end; at++) marks.push(found[at] ?? 0);
       const connection = found[CONNECTION_ID] ?? 0;
       const piece: Head = {
-        fields: new FieldSection(readText(from, to), marks),
+        fields: new FieldSection(toByteString(window, from, to), marks),
         offset,
         mended: undefined,
         host: found[HOST_ID] ?? 0,
