@@ -5,7 +5,7 @@ export default {
     ...entryPoints.map(({ source }) => source),
     "src/**/*.test-d.ts",
     "src/http1/parse/scanner/assembly/*.ts",
-    "bench/{contenders,suites/*}.mjs",
+    "bench/{callers,contenders,suites/*}.mjs",
     "examples/*.ts",
     "test/fixtures/*.mjs",
     "test/limits/*.mjs",

@@ -1,10 +1,14 @@
-// Starts one server under test, prints its URL, and reports its memory when asked. Usage: contenders.mjs NAME [UPSTREAM]
+// Starts one server under test, prints its URL, and reports its memory when asked. Usage: contenders.mjs NAME SETTINGS
 import { once } from "node:events";
 import http from "node:http";
+import https from "node:https";
+import { ANSWERS } from "./answers.mjs";
 
-const [name, upstream] = process.argv.slice(2);
-const JSON_TYPE = { "Content-Type": "application/json" };
-const greeting = () => JSON.stringify({ hello: "world", id: 7 });
+const name = process.argv[2];
+const { upstream, tls, answer = "small" } = JSON.parse(process.argv[3]);
+const body = ANSWERS[answer];
+const isWhole = typeof body === "string";
+const headers = { "Content-Type": "text/plain" };
 
 async function listen(server) {
   server.keepAliveTimeout = 75_000;
@@ -27,15 +31,14 @@ async function itemSchema() {
 const CONTENDERS = {
   async serve() {
     const [{ Response }, { serve }] = [await import("hopwire"), await import("hopwire/node")];
-    return (await serve(() => new Response({ headers: JSON_TYPE, body: greeting() }))).port;
+    return (await serve(() => new Response({ headers, body: isWhole ? body : body() }), { tls })).port;
   },
   "node:http": () =>
     listen(
-      http.createServer((_, response) => {
-        const body = greeting();
-        response
-          .writeHead(200, { "Content-Type": "application/json", "Content-Length": Buffer.byteLength(body) })
-          .end(body);
+      (tls ? https : http).createServer({ ...tls }, async (_, response) => {
+        response.setHeader("Content-Type", headers["Content-Type"]);
+        if (!isWhole) for await (const piece of body()) response.write(piece);
+        response.end(isWhole ? body : undefined);
       }),
     ),
 
@@ -93,4 +96,4 @@ process.on("message", () => {
   globalThis.gc();
   process.send(process.memoryUsage());
 });
-console.error(`http://127.0.0.1:${port}`);
+console.error(`${tls ? "https" : "http"}://127.0.0.1:${port}`);

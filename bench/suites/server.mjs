@@ -1,10 +1,21 @@
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { connect } from "node:net";
+import { ANSWERS } from "../answers.mjs";
 import { requests } from "../corpus.mjs";
 import { compareServers, start } from "../load.mjs";
 
 const NAMES = ["serve", "node:http"];
-await compareServers("a small JSON answer", NAMES, { expected: '{"hello":"world","id":7}' });
+const { small, page } = ANSWERS;
+const openssl = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout - -subj /CN=bench -addext";
+const pem = String(execFileSync("openssl", [...openssl.split(" "), "subjectAltName=IP:127.0.0.1"], { stdio: "pipe" }));
+
+await compareServers("a small answer", NAMES, { expected: small });
+await compareServers("the same over TLS", NAMES, { expected: small, settings: { tls: { key: pem, cert: pem } } });
+await compareServers("16 pipelined", NAMES, { expected: small, pipelined: 16 });
+await compareServers("a new connection for each request", NAMES, { expected: small, closes: true });
+await compareServers("35 KB of text", NAMES, { expected: page, settings: { answer: "page" } });
+await compareServers("10 streamed pieces", NAMES, { expected: "x".repeat(2000), settings: { answer: "pieces" } });
 
 const CONNECTIONS = 900;
 const { wire } = requests.find(({ target }) => target === "/shop");
