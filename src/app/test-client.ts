@@ -1,5 +1,6 @@
 import { bodyFromSource, sourceOf } from "../body/body.js";
 import { Body, type BodySource, EXCHANGE_END, form, type Handler, json, PEER } from "../body/index.js";
+import { textDecoder } from "../bytes/platform.js";
 import { planResponse, type TransportTraits } from "../handler/response-plan.js";
 import {
   HeaderMap,
@@ -64,7 +65,7 @@ async function collect(request: Request<Body>, response: Response<BodySource>): 
     status: status.code,
     headers,
     bytes,
-    text: () => new TextDecoder().decode(bytes),
+    text: () => textDecoder("utf-8").decode(bytes),
     json: () => json().decode(bytes),
   };
 }

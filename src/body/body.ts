@@ -1,6 +1,7 @@
 import { ByteBuffer, newEmptyBytes } from "../bytes/byte-buffer.js";
 import { decodeUtf8, encodeUtf8Cheaply, fromByteString, isAscii, isBytes, textOf } from "../bytes/byte-string.js";
 import { INSPECT } from "../bytes/display.js";
+import { blobStream, isBlob, streamClass } from "../bytes/platform.js";
 import { HttpError } from "../error/http-error.js";
 import { aboutResponse } from "../error/origin.js";
 import { checkWellFormed, invalidArgument, readMaxBytes, wrongType } from "../internal/arguments.js";
@@ -136,9 +137,9 @@ export class Body implements AsyncIterable<Uint8Array> {
           undefined,
         );
       if (Symbol.asyncIterator in source) return bodyFromSource(iterableSource(source), undefined);
-      if (source instanceof Blob)
+      if (isBlob(source))
         return bodyFromSource(
-          streamSource(() => source.stream()),
+          streamSource(() => blobStream(source)),
           source.size,
         );
     }
@@ -208,7 +209,7 @@ export class Body implements AsyncIterable<Uint8Array> {
   /** The body as a web stream, which reads nothing ahead. */
   stream(): ReadableStream<Uint8Array> {
     const reader = this.#reader();
-    return new ReadableStream<Uint8Array>(
+    return new (streamClass("ReadableStream"))<Uint8Array>(
       {
         async pull(controller) {
           const chunk = await reader.read();

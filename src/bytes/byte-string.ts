@@ -2,6 +2,7 @@
  * Values keep their bytes in byte strings: strings with one character, 00 to FF, for each byte. Engines store these
  * at one byte a character, nothing can change them, and a slice costs a tenth of what a typed array does.
  */
+import { textDecoder, textEncoder } from "./platform.js";
 
 /** What `Buffer` calls to read and write Latin-1, after checks that cost as much as the work. */
 interface Latin1Methods {
@@ -13,8 +14,8 @@ const NativeBuffer = typeof Buffer === "function" ? Buffer : undefined;
 const PORTABLE_STEP = 4096;
 const NON_ASCII = /[^\x00-\x7f]/;
 const LONE_SURROGATE = /\p{Surrogate}/u;
-const utf8Encoder = /* @__PURE__ */ new TextEncoder();
-const utf8Decoder = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+const utf8Encoder = /* @__PURE__ */ textEncoder();
+const utf8Decoder = /* @__PURE__ */ textDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** Also true for arrays from another realm, such as a test runner's sandbox. */
 export function isBytes(input: unknown): input is Uint8Array {

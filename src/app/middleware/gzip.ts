@@ -1,5 +1,6 @@
 import { Body, type BodySource } from "../../body/index.js";
 import { transformed } from "../../body/transform.js";
+import { streamClass } from "../../bytes/platform.js";
 import { takesNoContent } from "../../handler/response-plan.js";
 import type { HeaderMap, Response } from "../../index.js";
 import { checkKeys } from "../../internal/arguments.js";
@@ -71,6 +72,8 @@ export function gzip(options: GzipOptions = {}): Middleware {
       const body = Body.from(response.body);
       if ((body.length ?? tryReadHeader(response.headers, ContentLength) ?? minBytes) < minBytes) return answer;
       relabel(answer.headers);
-      return answer.with({ body: transformed(body, new CompressionStream("gzip"), { sliceBytes: 64 * 1024 }) });
+      return answer.with({
+        body: transformed(body, new (streamClass("CompressionStream"))("gzip"), { sliceBytes: 64 * 1024 }),
+      });
     });
 }

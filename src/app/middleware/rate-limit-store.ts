@@ -1,3 +1,5 @@
+import { sha256, textEncoder } from "../../bytes/platform.js";
+
 /** A key's open window. */
 export interface RateLimitWindow {
   /** The requests in it, the newest included. */
@@ -15,7 +17,7 @@ export interface RateLimitStore {
 const LONGEST_KEY = 128;
 
 async function digestOf(key: string): Promise<string> {
-  const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(key));
+  const digest = await sha256(textEncoder().encode(key));
   return String.fromCharCode(...new Uint8Array(digest));
 }
 
@@ -40,7 +42,7 @@ export class MemoryStore implements RateLimitStore {
       }
       open = { count: 0, closesAt: now + windowMs };
       // A key that was sliced from a request's head would keep the whole head alive.
-      this.#windows.set(structuredClone(key), open);
+      this.#windows.set(JSON.parse(JSON.stringify(key)), open);
     }
     return { count: ++open.count, remainingMs: open.closesAt - now };
   }

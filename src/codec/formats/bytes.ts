@@ -1,5 +1,6 @@
 import { Body, type BodySource } from "../../body/body.js";
 import { isBytes } from "../../bytes/byte-string.js";
+import { isBlob } from "../../bytes/platform.js";
 import { describeType, invalidOutput } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
 import { hasMembers } from "../../internal/plain-object.js";
@@ -15,7 +16,7 @@ import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { runSchema } from "../validation/validation.js";
 
 function isBodySource(value: unknown): value is BodySource {
-  if (value === undefined || typeof value === "string" || value instanceof Blob) return true;
+  if (value === undefined || typeof value === "string" || isBlob(value)) return true;
   return hasMembers(value) && (Symbol.asyncIterator in value || "getReader" in value);
 }
 

@@ -1,6 +1,8 @@
 /** Reads server-sent events as their bytes arrive (HTML 9.2.6, "Interpreting an event stream"). It does no I/O. */
+
 import { CR, LF } from "../../bytes/ascii.js";
 import { ByteBuffer } from "../../bytes/byte-buffer.js";
+import { textDecoder } from "../../bytes/platform.js";
 import { bodyTooLarge } from "../../error/body-errors.js";
 
 /** An event as {@link eventStream} reads it. */
@@ -15,7 +17,7 @@ export interface ServerSentEvent<Data = string> {
 }
 
 /** The standard puts U+FFFD for bytes that are not UTF-8, and removes a byte order mark only from the first line. */
-const lineDecoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
+const lineDecoder = /* @__PURE__ */ textDecoder("utf-8", { ignoreBOM: true });
 
 export class EventParser {
   readonly #maxEventBytes: number;

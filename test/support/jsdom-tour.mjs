@@ -1,0 +1,43 @@
+// Uses a little of every entry point. It gives plain text, so that the result can leave the realm that it ran in.
+import { HeaderMap, Request, Response, Uri } from "hopwire";
+import { App, gzip, rateLimit, TestClient } from "hopwire/app";
+import { Body, decodeBody, eventStream, form, json, text } from "hopwire/body";
+import * as fetchAdapter from "hopwire/fetch";
+import { ContentType, readHeader } from "hopwire/headers";
+import { encodeRequest, parseRequest } from "hopwire/http1";
+import * as node from "hopwire/node";
+import * as proxy from "hopwire/proxy";
+import { u8 } from "hopwire/schema";
+import * as testing from "hopwire/testing";
+import { z } from "zod";
+
+export const EXPECTED = JSON.stringify([
+  ...["function", "function", "function", "object"],
+  ...["/a", "text/html", "/%C3%A9", "€", ["é"], "blob", 2, { n: 7 }, "gzip"],
+]);
+
+export async function tour() {
+  const post = (type, body) => new Request({ method: "POST", target: "/", headers: { "Content-Type": type }, body });
+  const Item = z.object({ n: u8() });
+  const app = new App()
+    .use(gzip())
+    .use(rateLimit({ limit: 9, windowMs: 60_000, key: () => "k".repeat(200) }))
+    .post("/", { body: form(Item), response: json(Item) }, ({ body }) => body)
+    .get("/", () => new Response({ headers: { "Content-Type": "text/plain" }, body: "a".repeat(5000) }));
+  const client = new TestClient(app);
+  const events = [];
+  for await (const { data } of (await decodeBody(post("text/event-stream", "data: é\n\n"), eventStream())).body)
+    events.push(data);
+  return JSON.stringify([
+    ...[typeof fetchAdapter.toFetchHandler, typeof node.serve, typeof proxy.reverseProxy, typeof testing],
+    String(parseRequest(encodeRequest(new Request({ target: "/a", headers: { Host: "a" } }))).target),
+    readHeader(new HeaderMap({ "Content-Type": "text/html" }), ContentType).essence,
+    Uri.from(new URL("http://a/é")).path,
+    (await decodeBody(post("text/plain", new Uint8Array([0xe2, 0x82, 0xac])), text())).body,
+    events,
+    await Body.from(new Blob(["blob"])).text(),
+    (await Body.from("é").stream().getReader().read()).value.length,
+    (await client.post("/", { form: { n: 7 } })).json(),
+    String((await client.get("/", { headers: { "Accept-Encoding": "gzip" } })).headers.get("content-encoding")),
+  ]);
+}
