@@ -21,8 +21,7 @@ function fitNumber(value: number | bigint, { types, isOpen }: Shape): number | b
 /** A number as its text, where the schema takes that and no number. */
 function fitNumberOrText(value: number | bigint, shape: Shape): number | bigint | string {
   const { types, constants } = shape;
-  if (shape.isOpen || types.has("number") || types.has("integer") || types.has("bigint"))
-    return fitNumber(value, shape);
+  if (shape.isOpen || shape.takesNumbers) return fitNumber(value, shape);
   if (constants.includes(value) || (typeof value === "number" && !Number.isFinite(value))) return value;
   const text = typeof value === "number" ? writeNumber(value) : String(value);
   return types.has("string") || constants.includes(text) ? text : value;
@@ -39,7 +38,8 @@ function readText(text: string, shape: Shape, tally: Tally): unknown {
   const { types, constants } = shape;
   if (shape.isOpen || types.has("string") || constants.includes(text)) return text;
   const word = text.trim();
-  const allowsNull = types.has("null") || constants.includes(null);
+  if (shape.takesNull && (text === "" || (word === "null" && !(shape.wantsList && shape.item(0).takesText))))
+    return null;
   if (shape.wantsList) {
     if (++tally.wrapped > MOST_WRAPPED)
       throw bodyTooLarge(`More than ${MOST_WRAPPED} single values stand where lists are wanted. Send lists.`);
@@ -47,15 +47,15 @@ function readText(text: string, shape: Shape, tally: Tally): unknown {
     const item = shape.item(0).wantsList ? text : readText(text, shape.item(0), tally);
     return word === "" && typeof item !== "string" ? [] : [item];
   }
-  if (word === "") return allowsNull ? null : undefined;
+  if (word === "") return shape.takesNull ? null : undefined;
   const number = readNumber(word);
   if (number !== undefined) {
-    if (types.has("number") || types.has("integer") || types.has("bigint")) return fitNumber(number, shape);
+    if (shape.takesNumbers) return fitNumber(number, shape);
     if (constants.includes(number)) return number;
   }
   const boolean = readBoolean(word);
   if (boolean !== undefined && (types.has("boolean") || constants.includes(boolean))) return boolean;
-  return word === "null" && allowsNull ? null : text;
+  return text;
 }
 
 /**

@@ -1,5 +1,6 @@
 /** Named text values, as in a query, a form, cookies or path parameters. */
 
+import { isBlob } from "../../bytes/platform.js";
 import { invalidOutput, wrongType } from "../../internal/arguments.js";
 import { isDate } from "../../internal/built-ins.js";
 import { writeNumber } from "../../internal/number-text.js";
@@ -58,7 +59,8 @@ export function groupFields<T>(
 
 const rawKeysBySchema = /* @__PURE__ */ new WeakMap<StandardSchema, readonly string[]>();
 
-function rawKeysOf(schema: StandardSchema): readonly string[] {
+/** The keys whose text a function of the user's gets as it came. */
+export function rawKeysOf(schema: StandardSchema): readonly string[] {
   let keys = rawKeysBySchema.get(schema);
   if (keys === undefined) {
     keys = vendorOf(schema).preprocessedKeys?.(schema) ?? [];
@@ -123,7 +125,7 @@ export function flattenFields(value: unknown): [key: string, value: unknown][] {
     value === null ||
     Symbol.iterator in value ||
     Symbol.asyncIterator in value ||
-    value instanceof Blob
+    isBlob(value)
   )
     throw invalidOutput("A form is made from an object with a member for each field. Pass one, or use another codec.");
   return Object.entries(value).flatMap(([key, member]) =>

@@ -21,22 +21,28 @@ const MOST_JSON_BYTES = 120_000_000;
 
 /** Builds the value of one message. */
 export class ValueBuilder {
-  readonly #limits: () => JsonLimits;
+  readonly #readLimits: () => JsonLimits;
+  #limits: JsonLimits | undefined;
+  /** The memory that the limits allow one text. */
+  #allowance: number | undefined;
   #jsonBytes = 0;
 
   constructor(limits: () => JsonLimits) {
-    this.#limits = limits;
+    this.#readLimits = limits;
   }
 
   /** The whole value. The text under one of `rawKeys` is left as it is. */
   whole(root: FieldNode, shape: Shape, lists: readonly string[], rawKeys: readonly string[]): PlainObject {
     return this.#object(root.members, shape, (key, node) => {
-      const { values = [], members, appended } = node;
-      const isPlain =
-        members === undefined && appended === undefined && values.every((each) => typeof each === "string");
       const member = shape.member(key);
       if (lists.includes(key)) return [this.#value(node, member, true, true)].flat();
-      if (isPlain && rawKeys.includes(key)) return values.length === 1 ? values[0] : values;
+      if (rawKeys.includes(key) && node.members === undefined && node.appended === undefined) {
+        const texts = (node.values ?? []).map((each) => (each instanceof JsonPart ? each.sent : each));
+        if (texts.every((each) => typeof each === "string")) return texts.length === 1 ? texts[0] : texts;
+      }
+      // An empty list has no other spelling where a missing key means something else.
+      const isEmpty = node.values?.length === 1 && node.values[0] === "[]" && !node.members && !node.appended;
+      if (isEmpty && member.wantsList && !shape.requiredLists.includes(key)) return [];
       return this.#value(node, member, shape.names(key));
     });
   }
@@ -58,6 +64,10 @@ export class ValueBuilder {
     if (values.length === 1 && members === undefined && appended === undefined)
       return this.#single(values[0], shape, isKey);
     const items: unknown[] = [];
+    // Where `f={}` is text, `f[]={}` is the empty object.
+    const isEmptyObject = appended?.length === 1 && appended[0]?.[0].values?.[0] === "{}" && members === undefined;
+    if (isEmptyObject && values.length === 0 && shape.types.has("object") && !shape.types.has("array"))
+      return this.#object(undefined, shape);
     const keys = [...(members?.keys() ?? [])];
     // Where an object will do as well, numbers with gaps between them are its keys.
     const mayHaveGaps = isListed || (shape.types.has("array") && !shape.types.has("object"));
@@ -102,6 +112,7 @@ export class ValueBuilder {
     const isFile =
       value instanceof JsonPart && typeof value.sent !== "string" && (item.isOpen || item.types.has("file"));
     const parsed = (isText && isKey) || isFile ? value : this.#json(value, "[");
+    if (parsed === null && shape.takesNull) return null;
     if (Array.isArray(parsed) && !(isText && !item.isOpen && parsed.some((each) => typeof each !== "string"))) {
       const isOneItem = item.wantsList && parsed.length > 0 && !parsed.some(Array.isArray);
       return isOneItem ? [parsed] : parsed;
@@ -125,14 +136,15 @@ export class ValueBuilder {
     const text = value instanceof JsonPart ? value.readText() : value;
     if (typeof text !== "string") return value;
     if (text === value && !openings.includes(text.trimStart()[0] ?? "?")) return value;
-    const limits = this.#limits();
+    this.#limits ??= this.#readLimits();
     const subject = "A field";
     try {
-      this.#jsonBytes +=
-        checkJsonLimits("", limits, subject).spareBytes - checkJsonLimits(text, limits, subject).spareBytes;
+      this.#allowance ??= checkJsonLimits("", this.#limits, subject).spareBytes;
+      const survey = checkJsonLimits(text, this.#limits, subject);
+      this.#jsonBytes += this.#allowance - survey.spareBytes;
       if (this.#jsonBytes > MOST_JSON_BYTES)
         throw bodyTooLarge("The JSON in the fields takes too much memory. Send less.");
-      return readJson(text, limits, subject).value;
+      return readJson(text, this.#limits, subject).value;
     } catch (error) {
       // Text that only looks like JSON is left for the schema to judge.
       if (text === value && error instanceof HttpError && error.code === "malformed-body") return value;

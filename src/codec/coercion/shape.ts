@@ -115,6 +115,20 @@ export class Shape {
     return this.#isOpen || this.types.has("string") || this.constants.some((constant) => typeof constant === "string");
   }
 
+  get takesNull(): boolean {
+    return this.types.has("null") || this.constants.includes(null);
+  }
+
+  get takesNumbers(): boolean {
+    return this.types.has("number") || this.types.has("integer") || this.types.has("bigint");
+  }
+
+  /** The shape of the members that `properties` does not name, where the schema takes any. */
+  get otherMembers(): Shape | undefined {
+    const takesOthers = this.#branches.some((branch) => branch.additionalProperties || branch.patternProperties);
+    return takesOthers ? this.#member(undefined) : undefined;
+  }
+
   /** Whether the schema asks for a list or an object here, at least as one choice. */
   get takesNested(): boolean {
     return this.types.has("array") || this.types.has("object");
@@ -167,9 +181,13 @@ export class Shape {
   /** The shape of one member of an object. */
   member(key: string): Shape {
     // All undeclared keys share one entry, so that a peer cannot make the cache grow.
-    return this.#child(this.declares(key) ? key : undefined, (branch) => {
+    return this.#member(this.declares(key) ? key : undefined);
+  }
+
+  #member(key: string | undefined): Shape {
+    return this.#child(key, (branch) => {
       const rest = [branch.additionalProperties, ...Object.values(branch.patternProperties ?? {})];
-      const declared = ownMember(branch.properties, key);
+      const declared = key === undefined ? undefined : ownMember(branch.properties, key);
       return declared === undefined ? rest.filter((node) => Object.keys(node ?? {}).length > 0) : [declared];
     });
   }

@@ -6,6 +6,7 @@ import { andThen, type Eventual } from "../../internal/eventual.js";
 import { unescapeBytes } from "../../uri/percent-encoding.js";
 import { formatQuery, parseQuery, splitQuery } from "../../uri/query.js";
 import type { BodyCodec, DecodeContext, Encoded } from "../body-codec.js";
+import { spellFields } from "../coercion/field-spelling.js";
 import {
   type FieldOptions,
   type Fields,
@@ -15,6 +16,7 @@ import {
   readLists,
   schemaInput,
 } from "../coercion/fields.js";
+import { inputShape, type Shape } from "../coercion/shape.js";
 import { decodeText, encodingOf, isUtf16, UTF_8 } from "../content/charset.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
@@ -27,6 +29,8 @@ export interface FormOptions extends FieldOptions {
 }
 
 const FORM = "application/x-www-form-urlencoded";
+/** How much a form may grow by the names that its items with commas are given. */
+const MOST_REPEATED_BYTES = 1_000_000;
 
 /** A pair costs far more to read than its few bytes cost to send, so they are counted before any is read. */
 function checkFieldCount(text: string, maxFields: number): void {
@@ -43,11 +47,41 @@ function withoutFinalSpace(text: string): string {
   return text.slice(0, end);
 }
 
-function readPairs(bytes: Uint8Array, charset: string | undefined, maxFields: number): [string, string][] {
+/**
+ * OpenAPI cannot name the keys of a record, so Swagger UI joins a list there with bare commas. A comma within a value is
+ * escaped, by it as by browsers. This gives each such item a pair of its own.
+ */
+function withItemsApart(text: string, shape: Shape | undefined, maxFields: number): string {
+  if (!shape?.otherMembers?.wantsFlatList || !text.includes(",")) return text;
+  const pairs = text.split("&");
+  let count = pairs.length;
+  let length = text.length;
+  const apart = pairs.map((pair) => {
+    const name = pair.slice(0, pair.indexOf("=") + 1);
+    if (name === "" || !pair.includes(",") || /^(?:\[|%5b)/i.test(pair.slice(name.length))) return pair;
+    const key = new URLSearchParams(name).keys().next().value ?? "";
+    if (shape.declares(key) || /[[.]/.test(key)) return pair;
+    const items = pair.slice(name.length).split(",", maxFields + 1);
+    count += items.length - 1;
+    length += (items.length - 1) * name.length;
+    if (count > maxFields || length > text.length + MOST_REPEATED_BYTES)
+      throw bodyTooLarge("The lists in the form have too many items. Send fewer, or send JSON.");
+    return name + items.join(`&${name}`);
+  });
+  return apart.join("&");
+}
+
+function readPairs(
+  bytes: Uint8Array,
+  charset: string | undefined,
+  maxFields: number,
+  shape: Shape | undefined,
+): [string, string][] {
   const encoding = encodingOf(bytes, charset, true);
   const isLegacy = encoding !== UTF_8 && !isUtf16(encoding);
-  const text = withoutFinalSpace(isLegacy ? toByteString(bytes) : decodeText(bytes, encoding));
-  if (text.length >= maxFields) checkFieldCount(text, maxFields);
+  const sent = withoutFinalSpace(isLegacy ? toByteString(bytes) : decodeText(bytes, encoding));
+  if (sent.length >= maxFields) checkFieldCount(sent, maxFields);
+  const text = withItemsApart(sent, shape, maxFields);
   if (isLegacy) {
     // In a legacy charset, the escapes stand for bytes of that charset.
     const read = (piece: string): string => decodeText(unescapeBytes(fromByteString(piece), true), encoding);
@@ -88,11 +122,14 @@ export function form(schema?: StandardSchema, options?: FormOptions): BodyCodec<
   return {
     mediaTypes: [FORM],
     decode(bytes: Uint8Array, context?: DecodeContext): Eventual<unknown> {
-      const pairs = bytes.length === 0 ? undefined : readPairs(bytes, context?.mediaType?.charset, maxFields);
+      const pairs =
+        bytes.length === 0
+          ? undefined
+          : readPairs(bytes, context?.mediaType?.charset, maxFields, schema && inputShape(schema));
       if (schema === undefined) return groupFields(pairs ?? [], lists);
       return runSchema(pairs && schemaInput(pairs, schema, lists), schema, context);
     },
-    encode: (value) => andThen(wireValue(value, schema), write),
+    encode: (value) => andThen(wireValue(value, schema), (wire) => write(spellFields(wire, schema, lists))),
     jsonSchema: (side) => jsonSchemaOf(schema, side),
   };
 }
