@@ -1,5 +1,4 @@
 import {
-  decodeFields,
   jsonSchemaOf,
   type StandardSchema,
   type ValidateOptions,
@@ -10,7 +9,7 @@ import { type HeaderMap, HeaderName, HttpError } from "../index.js";
 import { invalidArgument } from "../internal/arguments.js";
 import { readHeader, type TypedHeader } from "../typed-header/index.js";
 import { membersOf } from "./openapi/json-schema.js";
-import { takesFlatList } from "./parameter-lists.js";
+import { decodeParameters } from "./parameter-lists.js";
 
 /** A typed header that a request must have. */
 export interface RequiredHeader<T> {
@@ -86,12 +85,13 @@ function readBySchema(
   keys: readonly string[] | undefined,
   options: ValidateOptions | undefined,
 ): unknown {
-  const pairs = (keys ?? Array.from(headers.keys(), String)).flatMap((name) => {
+  const sent = (keys ?? Array.from(headers.keys(), String)).map((name) => ({
+    name,
+    texts: headers.getAll(name).map(String),
     // Commas and further lines mean the same in a list (RFC 9110 5.3).
-    const values = takesFlatList(schema, name) ? headers.list(name) : headers.getAll(name);
-    return values.map((value): [string, string] => [name, String(value)]);
-  });
-  return decodeFields(pairs, schema, options);
+    items: () => headers.list(name).map(String),
+  }));
+  return decodeParameters(sent, schema, options);
 }
 
 export function headersReader(

@@ -177,3 +177,13 @@ describe("pagination", () => {
     async (query) => expect(places(await client.get(`/?${query}`))).toEqual(["query page", "query size"]),
   );
 });
+
+test("a 406 comes before a handler that may change something, and a GET may still answer in its own type", async () => {
+  let runs = 0;
+  const options = { response: [json(), text()] };
+  const handler = () => new Response({ headers: { "Content-Type": "image/png" }, body: String(++runs) });
+  const client = new TestClient(new App().post("/", options, handler).get("/", options, handler));
+  const headers = { Accept: "image/png" };
+  expect([(await client.post("/", { headers })).status, runs]).toEqual([406, 0]);
+  expect((await client.get("/", { headers })).text()).toBe("1");
+});

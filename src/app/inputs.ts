@@ -16,7 +16,7 @@ import { checkInteger } from "./arguments.js";
 import type { InputContext } from "./context.js";
 import type { Dependency } from "./dependency-type.js";
 import { type HeaderInputs, type HeaderValues, headersReader, isSchema } from "./header-inputs.js";
-import { cookieItems, takesFlatList } from "./parameter-lists.js";
+import { decodeParameters, type SentParameter, sentCookie } from "./parameter-lists.js";
 import type { RequestScope } from "./request-scope.js";
 import { parameterText } from "./routing/pattern.js";
 
@@ -67,14 +67,16 @@ export function listCodecs(option: string, codecs: Codecs): readonly Codec[] {
 
 /** A list in a segment has commas between its items, and %2C within one (OpenAPI's style "simple"). */
 function readPath({ parameters, segments, request, validateOptions }: RequestScope, schema: StandardSchema): unknown {
-  const pairs: [string, string][] = [];
-  for (const parameter of parameters) {
+  const sent = parameters.map((parameter): SentParameter => {
     const text = parameterText(parameter, segments);
-    const isList = text === segments[parameter.at] && text.includes(",") && takesFlatList(schema, parameter.name);
-    const sent = isList && "path" in request.target ? request.target.path.split("/")[parameter.at + 1] : undefined;
-    for (const item of sent?.split(",").map(percentDecode) ?? [text]) pairs.push([parameter.name, item]);
-  }
-  return decodeFields(pairs, schema, validateOptions);
+    const items = (): string[] => {
+      const isList = text === segments[parameter.at] && text.includes(",");
+      const raw = isList && "path" in request.target ? request.target.path.split("/")[parameter.at + 1] : undefined;
+      return raw?.split(",").map(percentDecode) ?? [text];
+    };
+    return { name: parameter.name, texts: [text], items };
+  });
+  return decodeParameters(sent, schema, validateOptions);
 }
 
 function readQuery({ request, validateOptions }: RequestScope, schema: StandardSchema): unknown {
@@ -91,10 +93,8 @@ function readQuery({ request, validateOptions }: RequestScope, schema: StandardS
 /** Of two cookies with one name, the first has the longer path (RFC 6265 5.4), and counts. */
 function readCookies({ request, validateOptions }: RequestScope, schema: StandardSchema): unknown {
   const cookies = new Map([...(readHeader(request.headers, Cookie) ?? [])].reverse());
-  const pairs = [...cookies].flatMap(([name, value]) =>
-    cookieItems(schema, name, value).map((item): [string, string] => [name, item]),
-  );
-  return decodeFields(pairs, schema, validateOptions);
+  const sent = Array.from(cookies, ([name, value]) => sentCookie(schema, name, value));
+  return decodeParameters(sent, schema, validateOptions);
 }
 
 function headerInputs(inputs: HeaderInputs): Reader["read"] {

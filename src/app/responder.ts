@@ -1,4 +1,5 @@
 import { type BodySource, type Encoded, encodeBody, json } from "../body/index.js";
+import { negotiate } from "../codec/encode-body.js";
 import { takesNoContent } from "../handler/response-plan.js";
 import { HeaderMap, Response, StatusCode } from "../index.js";
 import { invalidOutput, wrongType } from "../internal/arguments.js";
@@ -20,6 +21,15 @@ function isFetchResponse(value: unknown): boolean {
     Symbol.toStringTag in value &&
     value[Symbol.toStringTag] === "Response"
   );
+}
+
+/**
+ * Throws the 406 before a handler can change anything. A safe request may wait for its handler, which might answer with
+ * a `Response` of another type.
+ */
+export function checkAcceptable(codecs: Codecs | undefined, { request }: RequestScope): void {
+  if (Array.isArray(codecs) && codecs.length > 1 && !request.method.isSafe)
+    negotiate(request.headers, codecs, undefined);
 }
 
 export function compileResponder(codecs: Codecs | undefined, given: number | undefined): Responder {

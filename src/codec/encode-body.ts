@@ -51,7 +51,7 @@ function withoutCharset({ type, subtype, parameters: { charset: _charset, ...par
 }
 
 /** The type that `Accept` likes best. One that the message already has leaves no other to choose. */
-function negotiate(
+export function negotiate(
   accepting: HeaderMap,
   codecs: readonly AnyCodec[],
   stated: MediaType | undefined,

@@ -1,5 +1,5 @@
 // Swagger UI sends its requests through swagger-client, so what this sends is what the docs page sends.
-import { App } from "hopwire/app";
+import { App, TestClient } from "hopwire/app";
 import { form, multipart } from "hopwire/body";
 import { negotiateLocale } from "hopwire/schema";
 import SwaggerClient from "swagger-client";
@@ -28,13 +28,22 @@ const CASES = [
   ["a list with a percent sign", z.array(z.string()), ["50%", "a b"]],
   ["a number or a list", z.int().or(z.array(z.int())), [1, 2]],
   ["a list of text or objects", z.array(z.string().or(Row)), ["a", row]],
+  ["an item with a comma", z.array(z.string()), ["a,b", "c"]],
+  ["a list with blanks", z.array(z.string()), ["a", "", " b "]],
+  ["a list of text that looks like JSON", z.array(z.string()), ["7", "true"]],
+  ["a list where text will do", z.string().or(z.array(z.string())), ["a", "b"]],
+  ["text where a list will do", z.string().or(z.array(z.string())), "a,b é"],
+  ["an object where text will do", z.string().or(z.object({ a: z.string() })), { a: "x,y" }],
+  ["text alone in a list of text or objects", z.array(z.string().or(Row)), ["a", "b"]],
+  ["null beside a blank", z.object({ a: z.string().nullable(), b: z.string().nullable() }), { a: null, b: "" }],
+  ["a record of anything", z.record(z.string(), z.any()), { a: { b: 1 }, c: [1] }],
+  ["a choice with a space", z.enum(["a b", "c"]), "a b"],
   ["false", z.boolean(), false],
 ];
 const BODIES = { "application/x-www-form-urlencoded": form, "multipart/form-data": multipart };
 
 /** What a route gets for a value that swagger-client sends by the app's own document. */
-async function arrival(place, member, value) {
-  const schema = z.object({ v: member });
+async function arrival(place, member, value, schema = z.object({ v: member })) {
   const codec = BODIES[place]?.(schema);
   const key = codec ? "body" : place;
   let received;
@@ -54,13 +63,48 @@ describe.each(["path", "query", "headers", "cookies", ...Object.keys(BODIES)])("
     expect(await arrival(place, member, value)).toEqual(value);
   });
 
-  test.skipIf(place === "path")("a blank number is absent", async () => {
-    expect(await arrival(place, z.int().default(7), "")).toBe(7);
+  test("a blank number is absent, and a path without it is another path", async () => {
+    const arrived = await arrival(place, z.int().default(7), "").catch(({ status }) => status);
+    expect(arrived).toBe(place === "path" ? 404 : 7);
   });
+});
 
-  test.skipIf(place === "headers" || place === "cookies")("an item keeps its comma", async () => {
-    expect(await arrival(place, z.array(z.string()), ["a,b", "c"])).toEqual(["a,b", "c"]);
-  });
+test("a list arrives in a form that is a record", async () => {
+  const Lists = z.record(z.string(), z.array(z.string()));
+  expect(await arrival("application/x-www-form-urlencoded", undefined, ["a,b", "c"], Lists)).toEqual(["a,b", "c"]);
+});
+
+test("a number that the client may have changed is refused where text is wanted", async () => {
+  await expect(arrival("headers", z.array(z.string()), ["1.10"])).rejects.toMatchObject({ status: 422 });
+});
+
+test("the document offers no value that would be changed", async () => {
+  const app = new App().post(
+    "/",
+    {
+      query: z.object({ any: z.any(), either: z.string().or(z.array(z.string())) }),
+      cookies: z.object({ text: z.string() }),
+      body: multipart(z.record(z.string(), z.array(z.string()))),
+    },
+    () => ({}),
+  );
+  const { parameters, requestBody } = (await new TestClient(app).get("/openapi.json")).json().paths["/"].post;
+  const [any, either, cookie] = parameters.map(({ schema }) => schema);
+  expect([any.type, either.minItems]).toEqual(["string", 2]);
+  expect(requestBody.content["multipart/form-data"].schema.allOf[0].additionalProperties.maxItems).toBe(1);
+  const ascii = Array.from({ length: 95 }, (_, at) => String.fromCharCode(32 + at));
+  const offered = [...ascii, "é"].filter((char) => new RegExp(cookie.pattern, "u").test(char)).join("");
+  expect(offered).toHaveLength(88);
+  expect(await arrival("cookies", z.string(), offered)).toBe(offered);
+});
+
+test.each([
+  ['"a,b"', "a,b"],
+  ["[draft]", "[draft]"],
+  ['["a"]', ["a"]],
+])("a header %s that may be text or a list is JSON where it can be", async (v, expected) => {
+  const app = new App().get("/", { headers: z.object({ v: z.string().or(z.array(z.string())) }) }, (c) => c.headers);
+  expect((await new TestClient(app).get("/", { headers: { v } })).json()).toEqual({ v: expected });
 });
 
 test("files arrive, and a blank is none", async () => {

@@ -5,7 +5,8 @@ import { definitionOf } from "../dependency.js";
 import { type Codecs, listCodecs } from "../inputs.js";
 import type { Route } from "../routing/route.js";
 import { Components, embedSchema } from "./components.js";
-import { describeEncoding, describeParameters } from "./parameters.js";
+import { describeParameters } from "./parameters.js";
+import { describeForm } from "./serialization.js";
 
 /** An OpenAPI 3.1 document. It is plain JSON, and yours to change. */
 export interface OpenApiDocument {
@@ -51,8 +52,8 @@ function contentOf(codecs: Codecs, side: "input" | "output", schemas: Components
     const whole = codec.jsonSchema?.(side);
     const schema = whole && embedSchema(schemas, whole, side === "input" ? "Input" : "Output");
     return codec.mediaTypes.map((mediaType) => {
-      const encoding = whole && side === "input" && FORMS.includes(mediaType) ? describeEncoding(whole) : undefined;
-      return [mediaType, { schema, encoding }];
+      const isForm = whole !== undefined && side === "input" && FORMS.includes(mediaType);
+      return [mediaType, isForm ? describeForm(mediaType, whole, schema) : { schema }];
     });
   });
   return Object.fromEntries(entries);

@@ -1,4 +1,4 @@
-import { type JsonSchema, jsonSchemaOf, type StandardSchema } from "../../body/index.js";
+import { jsonSchemaOf, type StandardSchema } from "../../body/index.js";
 import { Shape } from "../../codec/coercion/shape.js";
 import { isRecord } from "../../internal/plain-object.js";
 import { declaredHeaders, isSchema } from "../header-inputs.js";
@@ -6,44 +6,14 @@ import type { InputOptions } from "../inputs.js";
 import type { Pattern } from "../routing/pattern.js";
 import { type Components, embedSchema } from "./components.js";
 import { membersOf } from "./json-schema.js";
+import { type Serialization, serialization } from "./serialization.js";
 
 /** An OpenAPI Parameter Object. */
-interface Parameter {
+interface Parameter extends Serialization {
   readonly name: string;
   readonly in: string;
   readonly required: boolean;
   readonly description?: unknown;
-  readonly schema?: unknown;
-  readonly style?: string;
-  readonly explode?: boolean;
-  readonly content?: object;
-}
-
-const DEEP_OBJECT = { style: "deepObject", explode: true };
-
-function takesOnlyBrackets({ types }: Shape): boolean {
-  return types.has("object") && !types.has("array");
-}
-
-/** The schema of a parameter, with the way to write its value where OpenAPI's default is not what an app reads. */
-function serialization(location: string, shape: Shape, schema: unknown): Partial<Parameter> {
-  if (shape.wantsFlatList) return location === "cookie" ? { schema, explode: false } : { schema };
-  if (location === "query" && takesOnlyBrackets(shape)) return { schema, ...DEEP_OBJECT };
-  if (!shape.takesNested || shape.takesText) return { schema };
-  // The other styles say nothing about nested values.
-  return shape.wantsList || shape.types.has("object") ? { content: { "application/json": { schema } } } : { schema };
-}
-
-/** A form's `encoding`. Without it, Swagger UI joins a list with commas. An object is sent as JSON by default. */
-export function describeEncoding(whole: JsonSchema): object | undefined {
-  const shape = new Shape(whole);
-  const entries = [...shape.declaredKeys].flatMap((key): [string, object][] => {
-    const member = shape.member(key);
-    // Where text will do as well, JSON would be taken for text.
-    if (takesOnlyBrackets(member)) return member.takesText ? [[key, DEEP_OBJECT]] : [];
-    return member.types.has("array") && !member.item(0).takesNested ? [[key, { style: "form", explode: true }]] : [];
-  });
-  return entries.length === 0 ? undefined : Object.fromEntries(entries);
 }
 
 function parametersIn(location: string, given: StandardSchema | undefined, schemas: Components): Parameter[] {

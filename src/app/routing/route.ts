@@ -9,7 +9,7 @@ import { definitionOf, Resolution, reachableFrom } from "../dependency.js";
 import type { AnyDependency } from "../dependency-type.js";
 import { bodyReader, INPUT_OPTIONS, type Reader, readersOf, readInputs } from "../inputs.js";
 import type { RequestScope } from "../request-scope.js";
-import { compileResponder, type Responder } from "../responder.js";
+import { checkAcceptable, compileResponder, type Responder } from "../responder.js";
 import { type Pattern, parameterText, parsePattern } from "./pattern.js";
 import type { RouteOptions } from "./route-options.js";
 
@@ -97,6 +97,7 @@ export class Route {
 
   readonly #answer = (context: InputContext, scope: RequestScope): Eventual<Response<BodySource>> => {
     scope.checkIssues();
+    checkAcceptable(this.options.response, scope);
     return andThen(callWith(this.handler, context), (value) => this.#respond(value, scope));
   };
 }
