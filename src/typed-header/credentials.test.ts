@@ -63,9 +63,21 @@ describe("Set-Cookie", () => {
   const ODD =
     "a = b c;max-age=5;MAX-AGE=x;domain=.Example.COM;Path=x;secure=no;samesite=lax;Priority=High;flag;expires=0";
 
+  test("in a copy with other extensions, what was read is passed on and what is new is checked", () => {
+    const [cookie] = read(SetCookie, "a b=c d; SameSite=None; Path=/é; odd key=é; Drop");
+    const copy = (extensions, more) => SetCookie.encode({ ...cookie, value: cookie.value, extensions, ...more });
+    const start = "a b=c d; Path=/é; SameSite=None";
+    const { drop: _drop, ...kept } = cookie.extensions;
+    expect(String(copy({ ...kept, Priority: "High" }))).toBe(`${start}; odd key=é; priority=High`);
+    expect([String(copy({})), String(copy(undefined))]).toEqual([start, start]);
+    expect(() => copy({ "odd key": "other" })).toThrow(/cannot hold a space/);
+    expect(() => copy({ x: "a;b" })).toThrow(/semicolon/);
+    expect(() => copy({}, { value: "e f" })).toThrow(/visible ASCII/);
+  });
+
   test("is read as a browser reads it", () => {
     const [cookie] = read(SetCookie, ODD);
-    expect({ ...cookie, value: cookie.value }).toEqual({
+    expect({ ...cookie.toJSON(), value: cookie.value }).toEqual({
       name: "a",
       value: "b c",
       maxAge: 5,

@@ -11,6 +11,27 @@ export const SAME_SITE = ["Strict", "Lax", "None"] as const;
 /** Browsers ignore an attribute whose value is longer. */
 export const MAX_ATTRIBUTE_BYTES = 1024;
 
+/**
+ * Only a cookie that breaks the rules for writing has this property. It holds the cookie's own `extensions`, and so
+ * leads to the original from a copy that was given others.
+ */
+export const ORIGIN: unique symbol = /* @__PURE__ */ Symbol("origin");
+
+/** A {@link ResponseCookie} to write. Nothing is encoded for you: pass free text through `percentEncode`. */
+export interface ResponseCookieInput {
+  readonly name: string;
+  readonly value: string;
+  readonly expires?: Date | undefined;
+  readonly maxAge?: number | undefined;
+  readonly domain?: string | undefined;
+  readonly path?: string | undefined;
+  readonly secure?: boolean | undefined;
+  readonly httpOnly?: boolean | undefined;
+  readonly sameSite?: "Strict" | "Lax" | "None" | undefined;
+  readonly partitioned?: boolean | undefined;
+  readonly extensions?: Readonly<Record<string, string | true>> | undefined;
+}
+
 /** `toLowerCase` alone would also change the bytes of UTF-8. */
 function lowerAscii(text: string): string {
   return text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
@@ -49,7 +70,7 @@ export class ResponseCookie extends Redacted {
   readonly extensions: Readonly<Record<string, string | true>>;
   readonly #value: string;
 
-  constructor([name, value]: CookiePair, attributes: readonly string[]) {
+  constructor([name, value]: CookiePair, attributes: readonly string[], isStrict: (cookie: ResponseCookie) => boolean) {
     super("ResponseCookie");
     this.name = name;
     this.#value = value;
@@ -70,6 +91,7 @@ export class ResponseCookie extends Redacted {
       else if (key !== "") extensions[key] = given ?? true;
     }
     this.extensions = Object.freeze(extensions);
+    if (!isStrict(this)) Object.assign(this, { [ORIGIN]: this.extensions });
     Object.freeze(this);
   }
 
@@ -85,6 +107,6 @@ export class ResponseCookie extends Redacted {
 
   /** The name and the attributes, with the value redacted. */
   toJSON(): object {
-    return { ...this, value: REDACTED };
+    return { ...Object.fromEntries(Object.entries(this)), value: REDACTED };
   }
 }

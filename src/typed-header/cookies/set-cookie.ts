@@ -1,28 +1,15 @@
 import { HeaderValue } from "../../header/header-value.js";
 import { checkDate, formatHttpDate } from "../fields/http-date.js";
-import { checkProperties, checkString, isOn, unwritable } from "../grammar/checks.js";
+import { checkProperties, checkString, entriesOf, isOn, unwritable } from "../grammar/checks.js";
 import { parseEach } from "../grammar/field-shape.js";
 import { namedEntries } from "../grammar/parameters.js";
 import type { FieldLines, TypedHeader } from "../typed-header.js";
 import { FIRST_COOKIE_YEAR } from "./cookie-date.js";
 import { formatCookiePair, parseCookiePair } from "./cookie-pair.js";
-import { MAX_ATTRIBUTE_BYTES, ResponseCookie, SAME_SITE } from "./response-cookie.js";
+import { MAX_ATTRIBUTE_BYTES, ORIGIN, ResponseCookie, type ResponseCookieInput, SAME_SITE } from "./response-cookie.js";
 import { checkStorable } from "./storage-rules.js";
 
-/** A {@link ResponseCookie} to write. Nothing is encoded for you: pass free text through `percentEncode`. */
-export interface ResponseCookieInput {
-  readonly name: string;
-  readonly value: string;
-  readonly expires?: Date | undefined;
-  readonly maxAge?: number | undefined;
-  readonly domain?: string | undefined;
-  readonly path?: string | undefined;
-  readonly secure?: boolean | undefined;
-  readonly httpOnly?: boolean | undefined;
-  readonly sameSite?: "Strict" | "Lax" | "None" | undefined;
-  readonly partitioned?: boolean | undefined;
-  readonly extensions?: Readonly<Record<string, string | true>> | undefined;
-}
+export type { ResponseCookieInput };
 
 const PROPERTIES = [
   "name",
@@ -41,15 +28,25 @@ const ATTRIBUTES = ["expires", "max-age", "domain", "path", "secure", "httponly"
 
 /**
  * Each cookie that was read, and its line, by the cookie's `extensions`. A spread copies that object, so it leads from
- * a changed copy to the original without a further property, which logs and test runners would see.
+ * a changed copy to the original without a further property, which test runners would see.
  */
 const origins = /* @__PURE__ */ new WeakMap<object, { readonly cookie: ResponseCookie; readonly line: string }>();
+
+/** Whether a cookie that was read could also be written as the user's own. */
+function isStrict(cookie: ResponseCookie): boolean {
+  try {
+    formatParts(cookie, undefined);
+    return true;
+  } catch {
+    return false;
+  }
+}
 
 function parseSetCookie(line: string): ResponseCookie | undefined {
   const [first = "", ...attributes] = line.split(";");
   const pair = parseCookiePair(first);
   if (pair === undefined) return undefined;
-  const cookie = new ResponseCookie(pair, attributes);
+  const cookie = new ResponseCookie(pair, attributes, isStrict);
   origins.set(cookie.extensions, { cookie, line });
   return cookie;
 }
@@ -108,19 +105,18 @@ function accessAttributes({ secure, httpOnly, sameSite, partitioned }: ResponseC
 }
 
 function otherAttributes({ extensions }: ResponseCookieInput, received: ResponseCookie | undefined): string[] {
-  if (received !== undefined)
-    return Object.entries(received.extensions).map(([key, text]) => (text === true ? key : `${key}=${text}`));
-  return namedEntries(extensions, ATTRIBUTES).map(([key, text]) =>
-    text === true ? key : `${key}=${checkAttribute("A cookie's attribute", text)}`,
-  );
+  const given = extensions === undefined ? [] : entriesOf("A cookie's extensions", extensions);
+  const wasRead = ([key, text]: (typeof given)[number]): boolean =>
+    text !== undefined && received?.extensions[key] === text;
+  const kept = given.filter(wasRead);
+  const added = namedEntries(Object.fromEntries(given.filter((entry) => !wasRead(entry))), ATTRIBUTES);
+  for (const [, text] of added) if (text !== true) checkAttribute("A cookie's attribute", text);
+  // An attribute that was read gives way to the same name in another case.
+  return Array.from(new Map([...kept, ...added]), ([key, text]) => (text === true ? key : `${key}=${text}`));
 }
 
-/** A cookie that was read is written as it came. In a copy of one, only what was changed is checked. */
-function formatSetCookie(cookie: ResponseCookieInput): string {
-  const { name, value, extensions } = checkProperties("A cookie", cookie, PROPERTIES);
-  const origin = extensions && origins.get(extensions);
-  if (origin?.cookie === cookie) return origin.line;
-  const received = origin?.cookie;
+function formatParts(cookie: ResponseCookieInput, received: ResponseCookie | undefined): string {
+  const { name, value } = cookie;
   const parts = [
     formatCookiePair(name, value, received && [received.name, received.value]),
     ...lifetimeAttributes(cookie),
@@ -130,6 +126,14 @@ function formatSetCookie(cookie: ResponseCookieInput): string {
   ];
   checkStorable(cookie, received);
   return parts.join("; ");
+}
+
+/** A cookie that was read is written as it came. In a copy of one, only what was changed is checked. */
+function formatSetCookie(cookie: ResponseCookieInput & { readonly [ORIGIN]?: object }): string {
+  const { extensions } = checkProperties("A cookie", cookie, PROPERTIES);
+  const key = cookie[ORIGIN] ?? extensions;
+  const origin = key && origins.get(key);
+  return origin?.cookie === cookie ? origin.line : formatParts(cookie, origin?.cookie);
 }
 
 /**

@@ -1,19 +1,9 @@
 /** What makes browsers drop a cookie without a word. */
 import { unwritable } from "../grammar/checks.js";
-
-interface Checked {
-  readonly name: string;
-  readonly value: string;
-  readonly domain?: string | undefined;
-  readonly path?: string | undefined;
-  readonly secure?: boolean | undefined;
-  readonly httpOnly?: boolean | undefined;
-  readonly sameSite?: string | undefined;
-  readonly partitioned?: boolean | undefined;
-}
+import type { ResponseCookieInput } from "./response-cookie.js";
 
 interface Rule {
-  isBrokenBy(cookie: Checked): boolean;
+  isBrokenBy(cookie: ResponseCookieInput): boolean;
   readonly message: string;
 }
 
@@ -43,7 +33,7 @@ const RULES: readonly Rule[] = [
 ];
 
 /** Refuses a cookie that browsers would drop, unless it is a copy of one that was `received` with the same fault. */
-export function checkStorable(cookie: Checked, received: Checked | undefined): void {
+export function checkStorable(cookie: ResponseCookieInput, received: ResponseCookieInput | undefined): void {
   const { name, value } = cookie;
   if (name.length + value.length > MAX_COOKIE_BYTES && (name !== received?.name || value !== received.value))
     throw unwritable(`Browsers drop a cookie whose name and value pass ${MAX_COOKIE_BYTES} bytes. Store less in it.`);
