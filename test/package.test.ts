@@ -1,8 +1,17 @@
 // The package as users get it: packed, unpacked beside no other package, and bundled.
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { buildSync } from "esbuild";
 import { publint } from "publint";
 import { afterAll, beforeAll, expect, test } from "vitest";
@@ -41,6 +50,66 @@ test.each(entryPoints)("the types of $specifier promise the values that it has, 
   const declared = lists.flatMap(([, list]) => list.split(", ")).filter((item) => !item.startsWith("type "));
   const built = await import(join(process.cwd(), `dist/${name}.js`));
   expect(declared.map((item) => item.split(" ").at(-1)).sort()).toEqual(Object.keys(built).sort());
+});
+
+test("the types of those entry points need no optional peer either", () => {
+  const alone = entryPoints.filter(({ name }) => name !== "schema" && name !== "testing");
+  const source = alone.map(({ specifier }, at) => `export * as entry${at} from "${specifier}";`).join("\n");
+  writeFileSync(join(project, "user.mts"), source);
+  const options = ["--noEmit", "--strict", "--module", "nodenext", "--skipDefaultLibCheck", "--types", "node"];
+  const typeRoots = ["--typeRoots", resolve("node_modules/@types")];
+  expect(node(resolve("node_modules/typescript/bin/tsc"), ...options, ...typeRoots, "user.mts")).toBe("");
+}, 180_000);
+
+test("no version of a peer can block an install, or be moved by it", () => {
+  const manifest = JSON.parse(readFileSync(join(installed, "package.json"), "utf8"));
+  expect(manifest.peerDependencies).toEqual({ "fast-check": "*", zod: "*" });
+  expect(manifest.peerDependenciesMeta).toEqual({ "fast-check": { optional: true }, zod: { optional: true } });
+  expect([manifest.dependencies, manifest.optionalDependencies]).toEqual([undefined, undefined]);
+});
+
+/** What importing `hopwire/schema` says beside a package named `zod`, which `install` makes. */
+function schemaBeside(install) {
+  const zod = join(project, "node_modules/zod");
+  install(zod);
+  try {
+    return node("-e", 'import("hopwire/schema").then(() => "loaded", (e) => e.code + e.message).then(console.log)');
+  } finally {
+    rmSync(zod, { recursive: true });
+  }
+}
+
+test.each([
+  ["zod", /^loaded/],
+  ["zod-3", /^invalid-argument.*needs Zod 4\.6.*found Zod 3\./],
+  ["zod-4.0", /^invalid-argument.*needs Zod 4\.6.*found Zod 4\.0\.0/],
+])("hopwire/schema beside %s", (name, expected) => {
+  expect(schemaBeside((zod) => symlinkSync(resolve("node_modules", name), zod, "junction"))).toMatch(expected);
+});
+
+test.each([
+  "version: { major: 5, minor: 0, patch: 0 }",
+  "util: {}",
+  "$constructor: (name) => real.$constructor(name, z.ZodString.init)",
+])("hopwire/schema refuses a Zod whose core has %s", (change) => {
+  const from = JSON.stringify(resolve("node_modules/zod/index.js"));
+  const said = schemaBeside((zod) => {
+    mkdirSync(zod);
+    writeFileSync(join(zod, "package.json"), '{ "type": "module", "exports": "./index.js" }');
+    const core = `const real = z.core; export const core = { ...real, ${change} };`;
+    writeFileSync(join(zod, "index.js"), `import * as z from ${from}; export * from ${from}; ${core}`);
+  });
+  expect(said).toMatch(/^invalid-argument.*does not know the internals of Zod/);
+});
+
+test("all that the packed pages link to is packed", () => {
+  const pages = readdirSync(installed, { recursive: true }).filter((name) => name.endsWith(".md"));
+  const targets = pages.flatMap((page) => {
+    const prose = readFileSync(join(installed, page), "utf8").replace(/```.*?```|`.*?`/gs, "");
+    return Array.from(prose.matchAll(/\]\(([^):#]+)[)#]/g), ([, link]) => join(dirname(page), link));
+  });
+  expect(targets).toContain(join("docs", "apps.md"));
+  expect(targets.filter((target) => !existsSync(join(installed, target)))).toEqual([]);
 });
 
 test("entry points share their classes", () => {

@@ -1,8 +1,10 @@
 /** Checks on what callers pass to the helpers. */
 import * as z from "zod";
 import { invalidArgument, wrongType } from "../internal/arguments.js";
+import { checkZod } from "./zod-version.js";
 
 export function checkSchema(subject: string, schema: unknown): asserts schema is z.core.$ZodType {
+  checkZod();
   if (!(schema instanceof z.core.$ZodType)) throw wrongType(subject, "a Zod 4 schema", schema);
 }
 

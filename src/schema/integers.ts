@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { wrongType } from "../internal/arguments.js";
 import { refuse } from "./two-way.js";
+import { schemaClass } from "./zod-version.js";
 
 /** A 64-bit integer schema. It takes a number or a bigint, gives a bigint, and has the methods of `z.bigint()`. */
 export type WideInteger = z.ZodCoercedBigInt<number | bigint>;
@@ -27,7 +28,7 @@ function overflow(input: unknown, least: number | bigint, most: number | bigint)
 }
 
 // `coerce` in a definition makes `z.compile` call the schema, where it would otherwise inline Zod's own type test.
-const Narrow = /* @__PURE__ */ z.core.$constructor<z.ZodNumber, z.core.$ZodNumberDef & { range: Range }>(
+const Narrow = /* @__PURE__ */ schemaClass<z.ZodNumber, z.core.$ZodNumberDef & { range: Range }>(
   "HopwireNarrowInteger",
   (schema, definition) => {
     const base: z.core.$constructor<z.ZodNumber> = z.ZodNumber;
@@ -45,7 +46,7 @@ const Narrow = /* @__PURE__ */ z.core.$constructor<z.ZodNumber, z.core.$ZodNumbe
   },
 );
 
-const Wide = /* @__PURE__ */ z.core.$constructor<WideInteger, z.core.$ZodBigIntDef & { range: Range }>(
+const Wide = /* @__PURE__ */ schemaClass<WideInteger, z.core.$ZodBigIntDef & { range: Range }>(
   "HopwireWideInteger",
   (schema, definition) => {
     const base: z.core.$constructor<z.core.$ZodBigInt, z.core.$ZodBigIntDef> = z.ZodBigInt;

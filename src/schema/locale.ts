@@ -2,6 +2,7 @@ import * as z from "zod";
 import type { HeaderMap } from "../header/header-map.js";
 import { invalidArgument } from "../internal/arguments.js";
 import { negotiateLanguage } from "../typed-header/evaluate/negotiation.js";
+import { checkZod } from "./zod-version.js";
 
 /** The messages of one language. Pass it as the options of Zod's `parse`, or as `libraryOptions` to `decodeBody`. */
 export type Locale = {
@@ -20,6 +21,7 @@ let installed: ReadonlyMap<string, LoadLocale> | undefined;
 
 /** Zod's locales by language tag: `frCA` is `fr-CA`. */
 function installedLocales(): ReadonlyMap<string, LoadLocale> {
+  checkZod();
   installed ??= new Map(
     Object.entries<LoadLocale>(z.locales)
       .filter(([name]) => !MISNAMED.includes(name))

@@ -3,6 +3,7 @@
  * call nor the issues of the schemas inside, and renaming, secrets and locales each need one or the other.
  */
 import * as z from "zod";
+import { schemaClass } from "./zod-version.js";
 
 export type Payload = z.core.ParsePayload;
 export type Context = z.core.ParseContextInternal;
@@ -27,16 +28,13 @@ interface TwoWayDefinition extends z.core.$ZodLazyDef {
   coerce: true;
 }
 
-const TwoWay = /* @__PURE__ */ z.core.$constructor<z.ZodLazy, TwoWayDefinition>(
-  "HopwireTwoWay",
-  (schema, definition) => {
-    const base: z.core.$constructor<z.ZodLazy> = z.ZodLazy;
-    base.init(schema, definition);
-    const { decode, encode } = definition.parts;
-    schema._zod.parse = (payload, context) =>
-      (context.direction === "backward" ? encode : decode)(payload, context, definition.options);
-  },
-);
+const TwoWay = /* @__PURE__ */ schemaClass<z.ZodLazy, TwoWayDefinition>("HopwireTwoWay", (schema, definition) => {
+  const base: z.core.$constructor<z.ZodLazy> = z.ZodLazy;
+  base.init(schema, definition);
+  const { decode, encode } = definition.parts;
+  schema._zod.parse = (payload, context) =>
+    (context.direction === "backward" ? encode : decode)(payload, context, definition.options);
+});
 
 /** The caller vouches that `decode` gives a `Value` and `encode` a `Wire`, as with any Zod schema. */
 export function twoWay<Value, Wire, const Schemas extends Inner>(parts: TwoWayParts<Schemas>): z.ZodType<Value, Wire> {
