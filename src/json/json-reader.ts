@@ -120,7 +120,12 @@ function readOrdinary(text: string, { maxDepth, maxContainers }: JsonLimits): un
 export function readJson(text: string, limits: JsonLimits, subject: string): JsonValue {
   const ordinary = readOrdinary(text, limits);
   if (ordinary !== undefined) return { value: ordinary, hasLargeIntegers: false, spareBytes: undefined };
-  const { spareBytes, mayHaveLargeNumbers } = checkJsonLimits(text, limits, subject);
+  return readSurveyedJson(text, checkJsonLimits(text, limits, subject), subject);
+}
+
+/** Reads a JSON text that has passed {@link checkJsonLimits}. */
+export function readSurveyedJson(text: string, survey: ReturnType<typeof checkJsonLimits>, subject: string): JsonValue {
+  const { spareBytes, mayHaveLargeNumbers } = survey;
   const exact = mayHaveLargeNumbers ? withPlaceholders(text, subject) : undefined;
   if (exact === undefined || exact.numbers.length === 0)
     return { value: parse(text, subject), hasLargeIntegers: false, spareBytes };

@@ -33,7 +33,7 @@ export async function tour() {
     String(parseRequest(encodeRequest(new Request({ target: "/a", headers: { Host: "a" } }))).target),
     readHeader(new HeaderMap({ "Content-Type": "text/html" }), ContentType).essence,
     Uri.from(new URL("http://a/é")).path,
-    (await decodeBody(post("text/plain", new Uint8Array([0xe2, 0x82, 0xac])), text())).body,
+    (await decodeBody(post("text/plain; charset=windows-1252", new Uint8Array([0x80])), text())).body,
     events,
     await Body.from(new Blob(["blob"])).text(),
     (await Body.from("é").stream().getReader().read()).value.length,

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { Request } from "hopwire";
-import { decodeBody, encodeBody, form } from "hopwire/body";
+import { decodeBody, encodeBody, form, multipart } from "hopwire/body";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 
@@ -8,7 +8,7 @@ const text = z.string();
 const textOrObject = text.or(z.object({ a: text.optional() }));
 const request = (body, headers) => new Request({ method: "POST", target: "/", headers, body });
 
-describe.each([form])("%o", (format) => {
+describe.each([form, multipart])("%o", (format) => {
   const roundTrip = async (member, f) => {
     const codec = format(z.object({ id: z.int(), f: member }));
     return (await decodeBody(await encodeBody(request({ id: 1, f }), codec), codec)).body.f;

@@ -4,7 +4,7 @@ import { bodyTooLarge } from "../../error/body-errors.js";
 import { HttpError } from "../../error/http-error.js";
 import { type PlainObject, setMember } from "../../internal/plain-object.js";
 import { checkJsonLimits, type JsonLimits } from "../../json/json-limits.js";
-import { readJson } from "../../json/json-reader.js";
+import { readSurveyedJson } from "../../json/json-reader.js";
 import { type FieldNode, isIndex } from "./field-tree.js";
 import type { Shape } from "./shape.js";
 
@@ -144,7 +144,7 @@ export class ValueBuilder {
       this.#jsonBytes += this.#allowance - survey.spareBytes;
       if (this.#jsonBytes > MOST_JSON_BYTES)
         throw bodyTooLarge("The JSON in the fields takes too much memory. Send less.");
-      return readJson(text, this.#limits, subject).value;
+      return readSurveyedJson(text, survey, subject).value;
     } catch (error) {
       // Text that only looks like JSON is left for the schema to judge.
       if (text === value && error instanceof HttpError && error.code === "malformed-body") return value;

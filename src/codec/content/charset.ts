@@ -1,4 +1,5 @@
 import { decodeUtf8 } from "../../bytes/byte-string.js";
+import { textDecoder } from "../../bytes/platform.js";
 import { malformedBody } from "../../error/body-errors.js";
 import { HttpError } from "../../error/http-error.js";
 
@@ -20,7 +21,7 @@ function invalidText(encoding: string, subject = "The body"): HttpError {
 function declaredEncoding(charset: string | undefined): string {
   if (charset === undefined || READ_AS_UTF_8.test(charset)) return UTF_8;
   try {
-    return new TextDecoder(charset).encoding;
+    return textDecoder(charset).encoding;
   } catch {
     throw unsupportedCharset("The charset in Content-Type is not supported");
   }
@@ -52,7 +53,7 @@ export function encodingOf(bytes: Uint8Array, charset: string | undefined, start
 /** The text that bytes spell, or `undefined` where they are not in that encoding. A byte order mark is kept. */
 function decodeAs(bytes: Uint8Array, encoding: string): string | undefined {
   if (encoding === UTF_8) return decodeUtf8(bytes);
-  const decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
+  const decoder = textDecoder(encoding, { fatal: true, ignoreBOM: true });
   try {
     // In one call, some releases of Node read windows-1252 as ISO-8859-1, and so lose the euro sign.
     return decoder.decode(bytes, { stream: true }) + decoder.decode();

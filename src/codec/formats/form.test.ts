@@ -197,3 +197,8 @@ test.each([[{ a: { "b]": 1 } }], [{ a: [[]] }], [{ a: { b: new Map() } }], [{ a:
     expect(thrown(() => form().encode(value)).code).toBe("invalid-output");
   },
 );
+
+test("two Zod schemas with one id are both described, so their text is still coerced", () => {
+  const [a, b] = [z.int(), z.boolean()].map((n) => z.object({ n }).meta({ id: "Twice" }));
+  expect(decodeFields({ "a[n]": "1", "b[n]": "1" }, z.object({ a, b }))).toEqual({ a: { n: 1 }, b: { n: true } });
+});

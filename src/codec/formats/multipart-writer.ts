@@ -2,6 +2,7 @@
 import { type Body, type BodySource, bodyFromSource } from "../../body/body.js";
 import { hexByte } from "../../bytes/ascii.js";
 import { concatBytes } from "../../bytes/byte-buffer.js";
+import { blobBytes, isBlob } from "../../bytes/platform.js";
 import type { HeaderMapInput } from "../../header/header-input.js";
 import { HeaderMap, serializeFields } from "../../header/header-map.js";
 import { checkKeys, toUtf8Bytes, wrongType } from "../../internal/arguments.js";
@@ -46,8 +47,8 @@ function quote(subject: string, name: string): string {
 
 /** The boundary before a part, and the part's head. */
 function writeHead(boundary: string, part: MultipartPartInput): Uint8Array {
-  const blob = part.body instanceof Blob ? part.body : undefined;
-  const filename = part.filename ?? (blob instanceof File ? blob.name : blob && "blob");
+  const blob = isBlob(part.body) ? part.body : undefined;
+  const filename = part.filename ?? (blob && "name" in blob ? String(blob.name) : blob && "blob");
   const headers = new HeaderMap(part.headers);
   headers.delete("content-disposition");
   if (part.mediaType !== undefined) writeHeader(headers, ContentType, part.mediaType);
@@ -63,8 +64,8 @@ export async function writeMultipart(fields: unknown): Promise<Encoded<Uint8Arra
   if (fields === undefined) return { contentType, content: new Uint8Array(0) };
   const pieces: (string | Uint8Array)[] = [];
   for (const [name, value] of flattenFields(fields)) {
-    const body = value instanceof Blob ? value : toUtf8Bytes(fieldText(name, value));
-    const content = body instanceof Blob ? new Uint8Array(await body.arrayBuffer()) : body;
+    const body = isBlob(value) ? value : toUtf8Bytes(fieldText(name, value));
+    const content = isBlob(body) ? await blobBytes(body) : body;
     pieces.push(writeHead(boundary, { name, body }), content, "\r\n");
   }
   return { contentType, content: concatBytes([...pieces, lastLine(boundary)]) };

@@ -1,5 +1,7 @@
+import { blobBytes } from "../../bytes/platform.js";
 import { andThen } from "../../internal/eventual.js";
 import type { BodyCodec, DecodeContext } from "../body-codec.js";
+import { spellFields } from "../coercion/field-spelling.js";
 import { type FieldOptions, type Fields, groupFields, readLists, schemaInput } from "../coercion/fields.js";
 import { JsonPart } from "../coercion/nested-value.js";
 import { decodeText, encodingOf } from "../content/charset.js";
@@ -24,7 +26,7 @@ async function withJsonParts(parts: readonly Entry[]): Promise<[string, unknown]
     if (!isJson(type)) pairs.push([name, value]);
     else if (typeof value === "string") pairs.push([name, value === "" ? value : new JsonPart(value, () => value)]);
     else {
-      const bytes = new Uint8Array(await value.arrayBuffer());
+      const bytes = await blobBytes(value);
       const read = (): string => decodeText(bytes, encodingOf(bytes, type.charset, true), "A JSON part");
       pairs.push([name, new JsonPart(value, read)]);
     }
@@ -55,7 +57,7 @@ export function multipart(schema?: StandardSchema, options?: MultipartOptions): 
       if (schema === undefined) return groupFields(pairs ?? [], lists);
       return runSchema(pairs && schemaInput(await withJsonParts(pairs), schema, lists), schema, context);
     },
-    encode: (value) => andThen(wireValue(value, schema), writeMultipart),
+    encode: (value) => andThen(wireValue(value, schema), (wire) => writeMultipart(spellFields(wire, schema, lists))),
     jsonSchema: (side) => jsonSchemaOf(schema, side),
   };
 }

@@ -135,6 +135,21 @@ function metadataOf(schema: ZodSchema): unknown {
   return (originals.get(schema) ?? schema).meta?.();
 }
 
+/** The metadata for one conversion. Zod gives up on two schemas with one id, so the second gets a number after it. */
+function distinctMetadata(): { get(schema: ZodSchema): unknown } {
+  const owners = new Map<string, ZodSchema>();
+  return {
+    get(schema) {
+      const metadata = metadataOf(schema);
+      if (!hasMembers(metadata) || typeof metadata.id !== "string") return metadata;
+      let id = metadata.id;
+      for (let count = 2; (owners.get(id) ?? schema) !== schema; count++) id = `${metadata.id}${count}`;
+      owners.set(id, schema);
+      return { ...metadata, id };
+    },
+  };
+}
+
 /**
  * A schema that can run backwards. Zod throws there at a `transform`, and applies an `overwrite` again. In this copy,
  * a `transform` and what leads up to it let the value through, and an `overwrite` is gone. The rest is still checked.
@@ -324,7 +339,9 @@ const BYTES_TO_FIND_CYCLES = 80;
 
 const JSON_SCHEMA_OPTIONS = {
   unrepresentable: "any",
-  metadata: { get: metadataOf },
+  get metadata() {
+    return distinctMetadata();
+  },
   override({ zodSchema, jsonSchema }: { zodSchema: unknown; jsonSchema: JsonSchema }): void {
     if (jsonSchema.type === undefined && isZodSchema(zodSchema))
       Object.assign(jsonSchema, standIn(zodSchema._zod.def.type));
