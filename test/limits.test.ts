@@ -130,10 +130,14 @@ test("a value that is kept pins its head at most, and a copy pins nothing", { ti
   }
 });
 
-test("no body is too costly for Zod, Valibot or ArkType, and large valid ones pass", { timeout: 3 * TIMEOUT }, () => {
-  const { count, wrong } = runInSmallHeap("schemas", []);
-  expect([count > 80, wrong]).toEqual([true, []]);
-});
+test.each(["libraries", "versions"])(
+  "no body is too costly for Zod, Valibot or ArkType, and large valid ones pass: %s",
+  { timeout: 3 * TIMEOUT },
+  (table) => {
+    const { count, wrong } = runInSmallHeap("schemas", [table]);
+    expect([count > 80, wrong]).toEqual([true, []]);
+  },
+);
 
 test("timeout() leaves nothing behind, and a Fetch request follows its signal after a garbage collection", () => {
   const { leftByTimeout, heard } = runInSmallHeap("collected", [], ["--expose-gc"]);

@@ -1,13 +1,18 @@
 // Gives costly bodies, each within the default limits, to each schema library. It reports the status of each, and with
-// --time how many times as long as JSON.parse it took.
+// --time how many times as long as JSON.parse it took. With "versions" it runs the table for each version of each library.
 import { toStandardJsonSchema } from "@valibot/to-json-schema";
 import { type } from "arktype";
+import { Schema } from "effect";
 import { Request } from "hopwire";
-import { decodeBody, json, ndjson, problem, text } from "hopwire/body";
+import { decodeBody, form, json, ndjson, problem, text } from "hopwire/body";
 import { rename } from "hopwire/schema";
 import * as v from "valibot";
+import * as v10 from "valibot-1.0";
 import { z } from "zod";
-import { z as z3 } from "zod/v3";
+import * as mini from "zod/mini";
+import { z as z3 } from "zod-3";
+import { z as z3v4 } from "zod-3/v4";
+import { z as z40 } from "zod-4.0";
 
 const FULL = 10 * 1024 * 1024 - 64;
 const repeated = (item, count = FULL / (item.length + 1)) => `[${`${item},`.repeat(count - 1)}${item}]`;
@@ -41,6 +46,15 @@ const BODIES = {
   longKey: () => `{"${"k".repeat(5_000_000)}":${repeated("1", 1100)}}`,
   statuses: () => repeated('{"200":5,"404":1,"500":2}', 30_000),
   series: () => repeated(`{"id":1,"xs":${repeated("1", 1500)}}`, 100),
+  someEmpties: () => repeated("{}", 300_000),
+  someOnes: () => repeated("1", 500_000),
+  moreOnes: () => repeated("1", 1_500_000),
+  someKeys: () => `{${many(150_000, (at) => `"${name(at)}":1`)}}`,
+  someUsers: () => `[${many(50_000, (at) => `{"id":${at},"name":"user${at}","tags":["a"],"on":true}`)}]`,
+  longChain: () => nested(60, (inner) => `{"k":${inner}}`, "1"),
+  goodChain: () => nested(60, (inner) => `{"k":${inner}}`, "null"),
+  heavyChain: () => nested(30, (inner) => `{"k":${inner}}`, repeated("1", 100_000)),
+  idsField: () => `ids=${repeated("1", 2_000_000)}`,
   lines: () => `${repeated("{}", 300_000)}\n`,
 };
 
@@ -163,6 +177,19 @@ const TABLE = {
     v.array(v.object(broad(200, v.string))),
     type(broad(200, () => "string")).array(),
   ],
+  "caught items": [413, "ones", z.array(z.string().catch(""))],
+  "a union of many lists": [
+    413,
+    "ones",
+    z.union([z.string(), z.boolean(), z.null(), zItem, z.number()].map((each) => z.array(each))),
+  ],
+  "merged lists": [
+    413,
+    "ones",
+    z.array(z.number()).and(z.array(z.any())),
+    v.intersect([v.array(v.number()), v.array(v.any())]),
+  ],
+  "results that are kept": [413, "ones", z3.array(z3.number())],
   "a chain of unions": [422, "chain", vChain],
   "a long key": [422, "longKey", type({ "[string]": "string[]" })],
   dates: [
@@ -211,9 +238,140 @@ const TABLE = {
     v.array(v.union([vItem, v.object({ id: v.number() })])),
     aItem.or({ id: "number" }).array(),
   ],
+  "valid: the last branch": [200, "ones", z.array(z.union([z.string(), z.boolean(), z.number()]))],
   "valid: any JSON": [200, "users", z.json()],
   "valid: any JSON of small objects": [200, "ids", z.json()],
 };
+
+const REFUSED = [413, 422];
+
+/** [status, body, schema]: what costs a schema far more than its size suggests, written so that each Zod can build it. */
+function zodRows(z) {
+  const item = z.object({ a: z.string(), b: z.string(), c: z.string() });
+  const caught = (schema, value) => (schema.catch ? schema.catch(value) : z.catch(schema, value));
+  const filled = (schema, value) => (schema.default ? schema.default(value) : z._default(schema, value));
+  const refined = (schema, check) => (schema.refine ? schema.refine(check) : schema.check(z.refine(check)));
+  const link = (target, more) => z.object({ k: z.lazy(target), ...more });
+  const tagged = (target) => ["and", "or"].map((tag) => link(target, { t: z.literal(tag) }));
+  const chain = z.union([...tagged(() => chain), z.null(), z.array(z.number())]);
+  const slow = z.union([...tagged(() => slow), refined(z.number(), never)]);
+  const both = z.nullable(
+    z.intersection(
+      link(() => both),
+      link(() => both),
+    ),
+  );
+  const numbers = z.record(z.string(), z.number());
+  const lists = [z.string(), z.boolean(), z.null(), item, z.array(item), z.number()].map((each) => z.array(each));
+  return {
+    "missing members": [422, "someEmpties", z.array(item)],
+    "the rest of a tuple": [422, "someOnes", z.tuple([z.string()]).rest?.(z.string()) ?? z.tuple([], z.string())],
+    "caught items": [413, "someOnes", z.array(caught(z.string(), ""))],
+    "branches of a union": [422, "someEmpties", z.union([z.array(item), z.array(z.null())])],
+    "a record of unions": [422, "someKeys", z.record(z.string(), z.union([item, z.null()]))],
+    "merged records": [413, "someKeys", z.intersection(numbers, numbers)],
+    "merged unknown keys": [REFUSED, "someKeys", z.intersection(z.strictObject({}), z.strictObject({}))],
+    "a chain of unions": [REFUSED, "longChain", chain],
+    "a list below a chain": [REFUSED, "heavyChain", chain],
+    "an asynchronous chain": [REFUSED, "longChain", slow],
+    "a chain of intersections": [[200, 413], "goodChain", both],
+    "asynchronous items": [413, "someOnes", z.array(refined(z.number(), never))],
+    "broad asynchronous items": [
+      REFUSED,
+      "someIds",
+      z.array(z.object({ ...broad(200, z.string), id: refined(z.number(), never) })),
+    ],
+    defaults: [413, "empties", z.array(z.object(defaults(() => filled(z.array(z.number()), () => []))))],
+    "valid: a caught list": [200, "someOnes", caught(z.array(z.string()), [])],
+    "valid: a later list": [200, "someOnes", z.union(lists)],
+    "valid: users": [
+      200,
+      "someUsers",
+      z.array(z.union([item, z.object({ id: z.number(), role: caught(z.string(), "") })])),
+    ],
+  };
+}
+
+function valibotRows(v) {
+  const item = v.object({ a: v.string(), b: v.string(), c: v.string() });
+  const tagged = (object, k) => ["and", "or"].map((tag) => object({ k, t: v.literal(tag) }));
+  const chain = v.union([
+    ...tagged(
+      v.object,
+      v.lazy(() => chain),
+    ),
+    v.null(),
+    v.array(v.number()),
+  ]);
+  const fresh = v.lazy(() => v.union([...tagged(v.object, fresh), v.array(v.number())]));
+  const slow = v.unionAsync(
+    tagged(
+      v.objectAsync,
+      v.lazyAsync(async () => slow),
+    ),
+  );
+  const both = v.lazy(() => v.nullable(v.intersect([v.object({ k: both }), v.object({ k: both })])));
+  const numbers = v.array(v.number());
+  return {
+    "missing members": [422, "someEmpties", v.array(item)],
+    "the rest of a tuple": [422, "someOnes", v.tupleWithRest([], v.string())],
+    "checked items": [
+      422,
+      "moreOnes",
+      v.pipe(
+        numbers,
+        v.checkItems((each) => each > 1),
+      ),
+    ],
+    "items checked asynchronously": [413, "someOnes", v.pipeAsync(numbers, v.checkItemsAsync(never))],
+    "asynchronous items in a string": [
+      413,
+      "inText",
+      v.pipeAsync(v.string(), v.transform(JSON.parse), v.arrayAsync(v.string())),
+    ],
+    "a record of unions": [422, "someKeys", v.record(v.string(), v.union([item, v.null()]))],
+    "a chain of unions": [413, "longChain", chain],
+    "a list below a chain": [413, "heavyChain", chain],
+    "a chain that is made anew": [413, "heavyChain", fresh],
+    "an asynchronous chain": [413, "longChain", slow],
+    "a chain of intersections": [413, "goodChain", both],
+    "valid: fallbacks": [200, "someOnes", v.array(v.fallback(v.string(), ""))],
+    "valid: users": [200, "someUsers", v.array(v.union([item, v.object({ id: v.number() })]))],
+  };
+}
+
+const aChain = type.module({ n: "a | b | null", a: { k: "n", x: "string" }, b: { k: "n", y: "string" } }).n;
+const VERSIONS = {
+  "Zod 3.25": zodRows(z3),
+  "Zod 4 in 3.25": zodRows(z3v4),
+  "Zod 4.0": zodRows(z40),
+  Zod: zodRows(z),
+  "Zod Mini": zodRows(mini),
+  "Valibot 1.0": valibotRows(v10),
+  Valibot: valibotRows(v),
+  ArkType: {
+    "a chain of unions": [422, "longChain", aChain],
+    "branches of a union": [422, "someEmpties", aItem.array().or("null[]")],
+    "a record of unions": [422, "someKeys", type({ "[string]": aItem.or("null") })],
+    "branches with morphs": [422, "ones", type("string.numeric.parse[] > 0").or("boolean[] > 0")],
+  },
+  Effect: {
+    "the first issue": [
+      422,
+      "someEmpties",
+      Schema.standardSchemaV1(Schema.Array(Schema.Struct({ a: Schema.String })), { errors: "first" }),
+    ],
+  },
+};
+
+const VERSION_CASES = Object.entries(VERSIONS).flatMap(([version, rows]) =>
+  Object.entries(rows).map(([label, [status, body, schema]]) => [
+    `${label}, in ${version}`,
+    status,
+    body,
+    json(schema),
+  ]),
+);
 
 const CASES = [
   ...Object.entries(TABLE).flatMap(([label, [status, body, ...schemas]]) =>
@@ -224,6 +382,9 @@ const CASES = [
   ["coerced items", 200, "ids", json(z.array(z.object({ id: z.int() })), { coerce: true })],
   ["coerced blanks", 422, "blanks", json(z.array(z.int()), { coerce: true })],
   ["coerced lists", 413, "digits", json(z.array(z.array(z.int())), { coerce: true })],
+  ["caught items in a form", 413, "idsField", form(z.object({ ids: z.array(z.int().min(2).catch(2)) }))],
+  ["asynchronous items in a form", 413, "idsField", form(z.object({ ids: z.array(z.int().refine(never)) }))],
+  ["a chain of unions in NDJSON", 413, "longChain", ndjson(VERSIONS.Valibot["a chain of unions"][2])],
   ["a line of NDJSON", 422, "lines", ndjson(z.array(zItem))],
   [
     "text that is split",
@@ -251,16 +412,17 @@ async function statusOf(body, codec) {
 
 const made = {};
 const wrong = [];
-for (const [label, expected, bodyName, codec] of CASES) {
+const chosen = process.argv.some((word) => word.includes("versions")) ? VERSION_CASES : CASES;
+for (const [label, expected, bodyName, codec] of chosen) {
   made[bodyName] ??= Buffer.from(BODIES[bodyName]());
   const body = made[bodyName];
   const start = performance.now();
   const status = await statusOf(body, codec);
-  if (status !== expected) wrong.push(`${label}: ${status}`);
-  if (!process.argv.includes("--time") || expected === 413) continue;
+  if (![expected].flat().includes(status)) wrong.push(`${label}: ${status}`);
+  if (!process.argv.includes("--time")) continue;
   const taken = performance.now() - start;
   JSON.parse(body.toString());
   const ratio = taken / (performance.now() - start - taken);
-  console.log(`  ${label.padEnd(44)}${status}${taken.toFixed(0).padStart(7)} ms${ratio.toFixed(1).padStart(7)}x`);
+  console.log(`  ${label.padEnd(52)}${status}${taken.toFixed(0).padStart(7)} ms${ratio.toFixed(1).padStart(7)}x`);
 }
-console.log(JSON.stringify({ count: CASES.length, wrong }));
+console.log(JSON.stringify({ count: chosen.length, wrong }));

@@ -174,6 +174,20 @@ describe('an ArkType morph beside "+": "delete"', () => {
     ],
     [type({ n: "number", "+": "delete" }).narrow(({ n }) => n > 0), { n: 1, hash: "x" }, { n: 1 }],
     [item, { n: 1, hash: "x" }, { n: 1 }],
+    [item.narrow(({ n }) => n > 0), { n: 1, hash: "x" }, { n: 1 }],
+    [item.to({ n: "number > 0" }), { n: 1, hash: "x" }, { n: 1 }],
+    [type({ item }).narrow(Boolean), { item: { n: 1, hash: "x" }, more: 1 }, { item: { n: 1 }, more: 1 }],
+    [item.narrow(Boolean).narrow(Boolean).or("null").array(), [null, { n: 1, hash: "x" }], [null, { n: 1 }]],
+    [
+      type({ list: item.narrow(Boolean).array() }).narrow(Boolean),
+      { list: [{ n: 1, hash: "x" }] },
+      { list: [{ n: 1 }] },
+    ],
+    [
+      type({ inner: type({ a: "number = 1", "+": "delete" }).narrow(Boolean) }),
+      { inner: { a: 2, hash: "x" } },
+      { inner: { a: 2 } },
+    ],
     [type({ list: item.array() }), { list: [{ n: 1, hash: "x" }], more: 1 }, { list: [{ n: 1 }], more: 1 }],
     [
       type({ n, inner: { a: "number", "+": "delete" } }),
@@ -190,6 +204,16 @@ describe('an ArkType morph beside "+": "delete"', () => {
   ])("drops keys from a copy, case %#", async (schema, value, sent) => {
     const before = structuredClone(value);
     expect([await write(schema, value), value]).toEqual([sent, before]);
+  });
+
+  test("a narrowed type still checks the value", async () => {
+    for (const value of [{ n: 0 }, { n: "1" }])
+      await expect(
+        write(
+          item.narrow(({ n }) => n > 0),
+          value,
+        ),
+      ).rejects.toMatchObject({ code: "invalid-output" });
   });
 
   test('still refuses a wrong value, and a key under "reject"', async () => {

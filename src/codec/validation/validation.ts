@@ -16,6 +16,7 @@ export interface ValidateOptions {
 const SMALL_COUNT = 2048;
 /** Under a broad schema fewer values count as small, so that they cannot cause more issues than this. */
 const MOST_SMALL_ISSUES = 50_000;
+const DEFAULT_MAX_PENDING = 100_000;
 
 /** What a codec knows of the value that it gives to a schema. */
 export interface RunLimits {
@@ -38,7 +39,7 @@ export function runSchema<T>(
     limits?.isSmall !== false && ((limits?.isSmall && most === SMALL_COUNT) || countValues(value, most) <= most);
   const result = isSmall
     ? vendor.run(schema, value, options?.libraryOptions)
-    : vendor.runLarge(schema, value, options?.libraryOptions, limits?.maxPending ?? Number.POSITIVE_INFINITY);
+    : vendor.runMetered(schema, value, options?.libraryOptions, limits?.maxPending ?? DEFAULT_MAX_PENDING);
   return andThen(result, (settled: LargeResult<T>) => {
     if (!settled.issues) return settled.value;
     const kept = isSmall ? settled.issues : firstIssues(settled.issues);
@@ -56,5 +57,6 @@ export function runSchema<T>(
  */
 export function validate<T>(value: unknown, schema: StandardSchema<T>, options?: ValidateOptions): T | Promise<T> {
   checkSchema(schema ?? null);
-  return runSchema(value, schema, options);
+  // The caller has no limit to raise here, and knows best what memory there is.
+  return runSchema(value, schema, options, { maxPending: Number.POSITIVE_INFINITY });
 }

@@ -67,14 +67,42 @@ function keysOf({ required, optional }: PlainObject): string {
   return JSON.stringify(keys.sort());
 }
 
+function objectsIn(schema: unknown): PlainObject[] {
+  const selected = call(schema, "select", "structure");
+  return Array.isArray(selected) ? selected.filter(hasMembers) : [];
+}
+
+/** What a pipe gives, where it drops keys and then only checks the result, as `narrow` does. */
+function checkedOutput(steps: unknown): unknown {
+  if (!Array.isArray(steps)) return undefined;
+  const at = steps.findLastIndex((step) => !hasMembers(step.out) || step.out.expression !== step.expression);
+  const [source, checks] = [steps[at], steps.slice(at + 1)];
+  if (checks.length === 0 || !objectsIn(source).some(({ undeclared }) => undeclared === "delete")) return undefined;
+  return checks.reduce((type, check) => call(type, "and", check), source.out);
+}
+
+/** A type's `out`. ArkType takes that of a pipe from its last step alone, which would forget the keys that it drops. */
+function outOf(schema: StandardSchema): unknown {
+  try {
+    const pipes = call(schema, "select", "morph");
+    if (!Array.isArray(pipes) || !pipes.some(({ morphs }) => checkedOutput(morphs))) return Reflect.get(schema, "out");
+    const declared = call(schema, "transform", (kind: string, inner: PlainObject) => {
+      const output = kind === "morph" ? checkedOutput(inner.morphs) : undefined;
+      return output === undefined ? inner : { ...inner, morphs: [inner.morphs, output].flat() };
+    });
+    return hasMembers(declared) ? declared.out : undefined;
+  } catch (error) {
+    throw invalidOutput("ArkType cannot tell which keys this type drops. Declare its output with .to().", error);
+  }
+}
+
 /**
  * ArkType turns each `"+": "delete"` into `"reject"` in a type's `out`. This is `out` with that undone, or `undefined`
  * where ArkType cannot make it, as for a union whose branches only their undeclared keys tell apart.
  */
 function withDeletions(out: StandardSchema, schema: StandardSchema): StandardSchema | undefined {
   try {
-    const selected = call(schema, "select", "structure");
-    const objects = Array.isArray(selected) ? selected.filter(hasMembers) : [];
+    const objects = objectsIn(schema);
     const keysWith = (rule: string): Set<string> =>
       new Set(objects.filter(({ undeclared }) => undeclared === rule).map(keysOf));
     const [rejecting, deleting] = [keysWith("reject"), keysWith("delete")];
@@ -104,7 +132,7 @@ function encoder(schema: StandardSchema): Encoder {
   if (morphs.length === 0 && !isPiped(schema)) return encoderOf(schema);
   if (morphs.some(hasWireForm))
     throw invalidOutput("ArkType cannot encode a type with both codecs and one-way morphs. Make each morph a codec.");
-  const out: unknown = Reflect.get(schema, "out");
+  const out = outOf(schema);
   if (!isSchema(out)) throw unknownVersion("ArkType", "encode a type with morphs", KNOWN_VERSIONS);
   const [exact, dropping] = [encoderOf(out), encoderOf(withDeletions(out, schema) ?? out)];
   // A value that fits one branch of a union exactly must not lose keys to another.
@@ -139,7 +167,7 @@ const MOST_PATH_CHARACTERS = 4_000_000;
 const TOO_MANY: StandardIssue = { message: "Too many values are invalid to list them." };
 
 /** ArkType has no limit on errors that one call can set. It is synchronous, so they are counted for this call alone. */
-const runLarge: Vendor["runLarge"] = (schema, value, options) => {
+const runMetered: Vendor["runMetered"] = (schema, value, options) => {
   if (!("expression" in schema)) return standardVendor.run(schema, value, options);
   const [owner, name] = recorders.get(schema) ?? errorRecorderOf(schema);
   recorders.set(schema, [owner, name]);
@@ -193,7 +221,7 @@ function costOf(schema: StandardSchema): SchemaCost {
 
 export const arktype: Vendor = {
   run: standardVendor.run,
-  runLarge,
+  runMetered,
   costOf,
   encoder,
   jsonSchema: (schema, side) => published((side === "output" && inverseOf(schema)) || schema, side),

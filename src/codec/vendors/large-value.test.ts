@@ -3,6 +3,8 @@ import fc from "fast-check";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
+import { z as z3 } from "zod-3";
+import { z as z40 } from "zod-4.0";
 import { bytes } from "../../../test/support/bytes.js";
 import { json, problem, validate } from "../index.js";
 
@@ -39,36 +41,62 @@ describe.each([
   });
 });
 
-test("stopping Zod early changes no verdict and no output, and shows no unchecked value to a refinement", async () => {
-  const short = z.string().max(1);
-  const sum = (list) => list.every((each) => each.toUpperCase() !== "");
-  const Tree = z.object({ list: z.array(short).refine(sum), next: z.lazy(() => Tree).optional() });
-  const schemas = [
-    z.array(short).refine(sum),
-    z.union([z.array(z.int()), z.array(short), z.array(z.string())]),
-    z.array(short).catch([]),
-    z.tuple([z.array(z.int()).catch([]), z.array(short)]),
-    z.union([Tree.extend({ id: z.int() }), Tree]),
-    z.intersection(z.array(short), z.array(z.string())),
-    z.array(short.refine(async (each) => each !== "")),
-    z.preprocess(async (each) => each, z.array(short)),
-    z.looseRecord(z.string().max(3), short),
-  ];
-  const run = fc.tuple(fc.constantFrom("a", "ab", "", 1), fc.constantFrom(1, 1500, 2500));
-  const list = fc.array(run, { maxLength: 3 }).map((runs) => runs.flatMap(([item, count]) => Array(count).fill(item)));
-  await fc.assert(
-    fc.asyncProperty(fc.constantFrom(...schemas), list, list, async (schema, a, b) => {
-      for (const value of [a, [a, b], { list: a, next: { list: b } }, { ...a }]) {
-        const expected = await schema.safeParseAsync(value);
-        const error = await failure(value, schema);
-        expect(error?.code).toBe(expected.success ? undefined : "validation-failed");
-        if (expected.success) expect(await validate(value, schema)).toEqual(expected.data);
-        else expect(error.issues.length).toBeGreaterThan(0);
-      }
-    }),
-    { numRuns: 60 },
-  );
+test.each([
+  ["3.25", z3],
+  ["4.0", z40],
+  ["at its newest", z],
+])(
+  "stopping Zod %s early changes no verdict and no output, and shows no unchecked value to a refinement",
+  { timeout: 60_000 },
+  async (_, z) => {
+    const short = z.string().max(1);
+    const sum = (list) => list.every((each) => each.toUpperCase() !== "");
+    const Tree = z.object({ list: z.array(short).refine(sum), next: z.lazy(() => Tree).optional() });
+    const schemas = [
+      z.array(short).refine(sum),
+      z.union([z.array(z.number()), z.array(short), z.array(z.string())]),
+      z.array(short).catch([]),
+      z.tuple([z.array(z.number()).catch([]), z.array(short)]),
+      z.union([Tree.extend({ id: z.number() }), Tree]),
+      z.intersection(z.array(short), z.array(z.string())),
+      z.array(short.refine(async (each) => each !== "")),
+      z.preprocess(async (each) => each, z.array(short)),
+      (z.looseRecord ?? z.record)(z.string().max(3), short),
+    ];
+    const run = fc.tuple(fc.constantFrom("a", "ab", "", 1), fc.constantFrom(1, 1500, 2500));
+    const list = fc
+      .array(run, { maxLength: 3 })
+      .map((runs) => runs.flatMap(([item, count]) => Array(count).fill(item)));
+    await fc.assert(
+      fc.asyncProperty(fc.constantFrom(...schemas), list, list, async (schema, a, b) => {
+        for (const value of [a, [a, b], { list: a, next: { list: b } }, { ...a }]) {
+          const expected = await schema["~standard"].validate(value);
+          const error = await failure(value, schema);
+          expect(error?.code).toBe(expected.issues && "validation-failed");
+          if (!expected.issues) expect(await validate(value, schema)).toEqual(expected.value);
+          else expect(error.issues.length).toBeGreaterThan(0);
+        }
+      }),
+      { numRuns: 60 },
+    );
+  },
+);
+
+test("keys that one side of an intersection refuses and the other takes do not stop a run", async () => {
+  const side = (prefix) => z.record(z.string().startsWith(prefix), z.int());
+  const value = Object.fromEntries(Array.from({ length: 4000 }, (_, at) => [`${"ab"[at % 2]}${at}`, at]));
+  const schema = z.intersection(side("a"), side("b"));
+  expect(await validate(value, schema)).toEqual(schema.parse(value));
 });
+
+test("runs of one schema that overlap each have their own budget", async () => {
+  const schema = z.array(z.string().catch("")).refine(async () => true);
+  const [refused, taken] = await Promise.all([
+    failure(Array(200_000).fill(1), schema),
+    failure(Array(5000).fill(1), schema),
+  ]);
+  expect([refused.status, taken]).toEqual([413, undefined]);
+}, 60_000);
 
 test("large integers are exact beside numbers that look like their placeholders, and bad ones stay bad", () => {
   const read = (text) => json().decode(bytes(text));

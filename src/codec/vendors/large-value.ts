@@ -3,10 +3,7 @@
  * and none has a setting that stops it in every case, so a few bytes of gzip could fill the heap.
  */
 
-import { bodyTooLarge } from "../../error/body-errors.js";
-import type { HttpError } from "../../error/http-error.js";
-import type { Eventual } from "../../internal/eventual.js";
-import { isPlainObject } from "../../internal/plain-object.js";
+import { hasMembers, isPlainObject } from "../../internal/plain-object.js";
 import type { StandardIssue } from "../standard-schema.js";
 
 /** How many issues of a large value are kept. A run stops looking for more soon after. */
@@ -20,7 +17,7 @@ export interface SchemaCost {
   readonly addedPerItem: number;
   /** Whether it copies keys that it does not name, as a record does. */
   readonly copiesAnyKey: boolean;
-  /** The most issues that one value can cause. */
+  /** The most issues that one value can cause. Under recursion a union can double them at each level, without end. */
   readonly breadth: number;
 }
 
@@ -51,10 +48,20 @@ export function countValues(value: unknown, most: number): number {
   return count;
 }
 
-export function tooManyPending(maxPending: number): HttpError {
-  return bodyTooLarge(
-    `The body has more than ${maxPending} values for an asynchronous schema to check at once. Send fewer, or raise maxContainers.`,
-  );
+/** About how many characters a value has as JSON. The count stops once it is past `most`. */
+export function sizeOf(value: unknown, most: number): number {
+  const pending: object[] = [[value]];
+  let size = 0;
+  for (let next = pending.pop(); next !== undefined && size <= most; next = pending.pop()) {
+    const list = Array.isArray(next) || next instanceof Map || next instanceof Set ? next : undefined;
+    for (const member of list ?? Object.values(next)) {
+      // A comma, a key where there is one, and the value itself.
+      size += (list ? 1 : 7) + (typeof member === "string" ? member.length + 2 : typeof member === "number" ? 1 : 4);
+      if (ArrayBuffer.isView(member)) size += member.byteLength;
+      else if (hasMembers(member)) pending.push(member);
+    }
+  }
+  return size;
 }
 
 /** The bytes that one default adds to an object. A list or an object is made anew each time. */
@@ -77,13 +84,12 @@ export function bytesOfDefaults(node: unknown, canRepeat = false): number {
 
 const REPEATING = ["items", "additionalProperties", "patternProperties", "$defs"];
 
-/** Runs `undo` once a run has ended, now or later, and however it ends. */
-export function finishing<T>(run: () => Eventual<T>, undo: () => void): Eventual<T> {
-  let result: Eventual<T> | undefined;
+/** What a function gives at once, if anything. A lazy schema may need the input, and a converter may refuse a schema. */
+export function attempt(getter: unknown): unknown {
   try {
-    result = run();
-    return result instanceof Promise ? result.finally(undo) : result;
-  } finally {
-    if (!(result instanceof Promise)) undo();
+    const part: unknown = typeof getter === "function" ? getter(undefined) : undefined;
+    return part instanceof Promise ? void part.catch(() => {}) : part;
+  } catch {
+    return undefined;
   }
 }

@@ -4,15 +4,10 @@ import { andThen } from "../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
 import { keyOf } from "../../internal/value-path.js";
 import type { StandardIssue, StandardSchema } from "../standard-schema.js";
-import {
-  bytesOfDefault,
-  countValues,
-  DATE_BYTES,
-  MOST_ISSUES,
-  type SchemaCost,
-  tooManyPending,
-} from "./large-value.js";
+import { Budget } from "./budget.js";
+import { attempt, bytesOfDefault, DATE_BYTES, type SchemaCost } from "./large-value.js";
 import { publishedSchema, standIn } from "./published-schema.js";
+import { partsOf, runMetered } from "./valibot-meter.js";
 import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
 
 /** Transformations after which a value still passes the schema that gave it, and is its own result. */
@@ -113,91 +108,15 @@ function nodesIn(root: unknown): Map<PlainObject, boolean> {
   const found = new Map<PlainObject, boolean>(hasMembers(root) ? [[root, false]] : []);
   const asked = new Set<string>();
   for (const [node, canRepeat] of found) {
-    const { pipe, wrapped, options, items, entries, item, value, rest, getter } = node;
+    const { getter } = node;
     const isNewGetter = typeof getter === "function" && !asked.has(String(getter));
     if (isNewGetter) asked.add(String(getter));
-    const once = [pipe, wrapped, options, items, Object.values(entries ?? {})].flat();
+    const { once, repeated } = partsOf(node);
     for (const part of once) if (hasMembers(part) && !found.has(part)) found.set(part, canRepeat);
-    for (const part of [item, value, rest, isNewGetter && attempt(getter)]) if (hasMembers(part)) found.set(part, true);
+    for (const part of [...repeated, isNewGetter && attempt(getter)]) if (hasMembers(part)) found.set(part, true);
   }
   return found;
 }
-
-/** What a function gives at once, if anything. A lazy schema may need the input, and a converter may refuse a schema. */
-function attempt(getter: unknown): unknown {
-  try {
-    const part: unknown = typeof getter === "function" && getter(undefined);
-    return part instanceof Promise ? void part.catch(() => {}) : part;
-  } catch {
-    return undefined;
-  }
-}
-
-/** Valibot reads `lang` for each issue that it makes, and `abortEarly` after it, so getters can count and then stop. */
-function tallying(config: object, onEnough: () => void): object {
-  let issues = 0;
-  const read = (name: string): unknown => Reflect.get(config, name);
-  return {
-    ...config,
-    get lang() {
-      if (++issues > MOST_ISSUES) onEnough();
-      return read("lang");
-    },
-    get abortEarly() {
-      return issues > MOST_ISSUES || read("abortEarly");
-    },
-  };
-}
-
-/** An asynchronous list or object starts on all its members at once, whatever the settings. The count stops past `most`. */
-function countPending(root: PlainObject, whole: unknown, most: number): number {
-  const pending: [PlainObject[], unknown][] = [[expand([root], whole), whole]];
-  let count = 0;
-  for (const [nodes, value] of pending) {
-    const waiting = nodes.filter(
-      (node) =>
-        node.async === true && node.pipe === undefined && (node.entries ?? node.items ?? node.item ?? node.value),
-    );
-    if (waiting.length === 0 || !hasMembers(value)) continue;
-    const keys = Array.isArray(value) ? value.keys() : Object.keys(value);
-    for (const key of keys) {
-      if (++count > most) return count;
-      const member: unknown = Reflect.get(value, key);
-      if (hasMembers(member)) pending.push([descend(waiting, key, member), member]);
-    }
-  }
-  return count;
-}
-
-/** Valibot's `validate` takes no settings, so they are changed on their way to the schema's `~run`, for this call alone. */
-const runLarge: Vendor["runLarge"] = (schema, value, options, maxPending) => {
-  const outermost = outermostOf(schema);
-  if (outermost === undefined) return standardVendor.run(schema, value, options);
-  const run = outermost["~run"];
-  if (typeof run !== "function") throw unknownVersion("Valibot", "limit the issues of a large body", "Valibot 1");
-  if (
-    outermost.async === true &&
-    countValues(value, maxPending) > maxPending &&
-    countPending(outermost, value, maxPending) > maxPending
-  )
-    throw tooManyPending(maxPending);
-  let isTruncated = false;
-  outermost["~run"] = (dataset: unknown, config: object): unknown => {
-    outermost["~run"] = run;
-    return run.call(
-      outermost,
-      dataset,
-      tallying(config, () => (isTruncated = true)),
-    );
-  };
-  try {
-    return andThen(standardVendor.run(schema, value, options), (result) =>
-      result.issues ? { issues: result.issues, isTruncated } : result,
-    );
-  } finally {
-    outermost["~run"] = run;
-  }
-};
 
 const outermosts = /* @__PURE__ */ new WeakMap<StandardSchema, unknown>();
 
@@ -228,7 +147,6 @@ function costOf(schema: StandardSchema): SchemaCost {
       nodes.length === 0 ||
       nodes.some(({ type }) => /^(?:loose_object|object_with_rest|record|intersect|lazy)$/.test(String(type))) ||
       keys.some((key) => /^\d+$/.test(key)),
-    // Each branch of a union checks all that is below it, so under recursion the issues can double at each level.
     breadth: nodes.some(({ getter }) => getter !== undefined) ? Number.POSITIVE_INFINITY : keys.length,
   };
 }
@@ -240,7 +158,11 @@ const JSON_SCHEMA_OPTIONS = {
 
 export const valibot: Vendor = {
   run: standardVendor.run,
-  runLarge,
+  runMetered(schema, value, options, maxPending) {
+    const validate = () => standardVendor.run(schema, value, options);
+    const outermost = outermostOf(schema);
+    return outermost === undefined ? validate() : runMetered(outermost, validate, new Budget(value, maxPending));
+  },
   costOf,
   encoder,
   jsonSchema: (schema, side) => publishedSchema(schema, side, JSON_SCHEMA_OPTIONS),

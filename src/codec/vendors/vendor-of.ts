@@ -3,7 +3,8 @@ import { arktype } from "./arktype.js";
 import type { SchemaCost } from "./large-value.js";
 import { valibot } from "./valibot.js";
 import { standardVendor, type Vendor } from "./vendor.js";
-import { isZodSchema, zod } from "./zod.js";
+import { zod } from "./zod.js";
+import { isZodSchema } from "./zod-parts.js";
 
 const VENDORS: ReadonlyMap<string, Vendor> = /* @__PURE__ */ new Map(Object.entries({ zod, valibot, arktype }));
 

@@ -30,10 +30,10 @@ interface IssueDetails {
 export interface Vendor {
   run<T>(schema: StandardSchema<T>, value: unknown, options: LibraryOptions | undefined): Eventual<StandardResult<T>>;
   /**
-   * As `run`, with the same verdict, but it stops soon after `MOST_ISSUES` issues. It throws `body-too-large` rather
-   * than wait for more than `maxPending` asynchronous checks at once.
+   * As `run`, with the same verdict, but it stops soon after `MOST_ISSUES` issues. It throws `body-too-large` where
+   * the value runs out its `Budget`, which has the memory for `maxPending` asynchronous checks.
    */
-  runLarge<T>(
+  runMetered<T>(
     schema: StandardSchema<T>,
     value: unknown,
     options: LibraryOptions | undefined,
@@ -58,7 +58,7 @@ function run<T>(
 /** What Standard Schema alone can do. */
 export const standardVendor: Omit<Vendor, "detailsOf"> = {
   run,
-  runLarge: run,
+  runMetered: run,
   costOf(schema) {
     const published = publishedSchema(schema, "input");
     const breadth = requiredCount(published);

@@ -1,0 +1,140 @@
+/**
+ * What one run of a schema may spend. A library that hopwire knows reports here each time that it applies a part of the
+ * schema to a value. Work is counted in steps, not in time, so a body gets the same answer on every machine.
+ */
+
+import { bodyTooLarge } from "../../error/body-errors.js";
+import type { HttpError } from "../../error/http-error.js";
+import { hasMembers } from "../../internal/plain-object.js";
+import { MOST_ISSUES, sizeOf } from "./large-value.js";
+
+/** A step is about the work of checking one number. Any value may take this many. */
+const FREE_STEPS = 1_000_000;
+const STEPS_PER_CHARACTER = 3;
+/** The first characters earn more, so that a body of common size passes even a wide union. */
+const FIRST_CHARACTERS = 256 * 1024;
+const STEPS_PER_FIRST_CHARACTER = 32;
+/** V8 lists the keys of an object slowly once it has more than this many. */
+const MOST_QUICK_KEYS = 127;
+const STEPS_PER_SLOW_KEY = 8;
+
+const MOST_HELD_ISSUES = 50 * MOST_ISSUES;
+/** What Zod or Valibot holds for each check that it waits for, with its issue. */
+export const BYTES_PER_PENDING = 1400;
+const BYTES_PER_OBJECT = 56;
+export const BYTES_PER_SLOT = 8;
+
+/**
+ * What a part of a schema does with a value. A container copies it, and one that is open also lists its keys. A union
+ * keeps the copies of its failed branches until it ends, and an intersection those of all its sides.
+ */
+export type Role = "container" | "open" | "union" | "intersection" | "other";
+
+/** One part of a schema at work on one value, with the budget's counts at its start. */
+export interface Visit<Note> {
+  readonly parent: Visit<Note> | undefined;
+  readonly role: Role;
+  readonly issues: number;
+  readonly copiedBytes: number;
+  readonly keptBytes: number;
+  /** Whatever else the library's meter needs to know of a parent. */
+  readonly note: Note;
+}
+
+/**
+ * A budget that has run out throws nothing, since a throw would leave the run's other promises to reject unheard. It
+ * sets `refusal`, upon which a meter fails each further value at once, and the run's own verdict is not used.
+ */
+export class Budget<Note = undefined> {
+  refusal: HttpError | undefined;
+  isTruncated = false;
+  /** The issues that are held, those inside a union's issue included, without those of alternatives that did not matter. */
+  issues = 0;
+  /** The visit in progress. After an `await` there is none. */
+  current: Visit<Note> | undefined;
+  readonly #mostBytes: number;
+  #value: unknown;
+  #steps = 0;
+  #allowedSteps = FREE_STEPS;
+  #copiedBytes = 0;
+  #keptBytes = 0;
+  #waitingBytes = 0;
+
+  constructor(value: unknown, maxPending: number) {
+    this.#value = value;
+    this.#mostBytes = maxPending * BYTES_PER_PENDING;
+  }
+
+  spend(steps: number): void {
+    this.#steps += steps;
+    if (this.#steps <= this.#allowedSteps || this.refusal !== undefined) return;
+    // Most runs never get here, so the value is measured only now, and only as far as is needed for a while.
+    const size = sizeOf(this.#value, 4 * this.#steps);
+    this.#allowedSteps =
+      FREE_STEPS + STEPS_PER_CHARACTER * size + STEPS_PER_FIRST_CHARACTER * Math.min(size, FIRST_CHARACTERS);
+    if (this.#steps > this.#allowedSteps) this.#refuseWork();
+  }
+
+  /** Counts asynchronous checks. A library starts them all at once, so they are never taken off again. */
+  wait(checks: number): void {
+    this.#waitingBytes += checks * BYTES_PER_PENDING;
+    if (this.#waitingBytes + this.#keptBytes <= this.#mostBytes) return;
+    this.refusal ??= bodyTooLarge(
+      "The body has too many values for an asynchronous schema to check at once. Send fewer, or raise maxContainers.",
+    );
+  }
+
+  /** Counts memory that is held until the visit in progress ends. */
+  keep(bytes: number): void {
+    this.#keptBytes += bytes;
+    if (this.#waitingBytes + this.#keptBytes <= this.#mostBytes) return;
+    this.refusal ??= bodyTooLarge(
+      "The schema's working copies of the body would take too much memory. Send fewer values, or raise maxContainers.",
+    );
+  }
+
+  enter(role: Role, value: unknown, note: Note): Visit<Note> {
+    const { current: parent, issues } = this;
+    this.current = { parent, role, issues, copiedBytes: this.#copiedBytes, keptBytes: this.#keptBytes, note };
+    const keys = role === "open" && hasMembers(value) && !Array.isArray(value) ? Object.keys(value).length : 0;
+    const keySteps = keys > MOST_QUICK_KEYS ? keys * STEPS_PER_SLOW_KEY : 0;
+    this.spend(1 + (typeof value === "string" ? value.length >> 5 : keySteps));
+    if ((role === "container" || role === "open") && hasMembers(value))
+      this.#copiedBytes += BYTES_PER_OBJECT + BYTES_PER_SLOT * (Array.isArray(value) ? value.length : 4 * keys);
+    return this.current;
+  }
+
+  /** Ends a visit, which has found so many issues. One that is pending may yet find more. */
+  leave(visit: Visit<Note>, issues: number, isPending = false): void {
+    const { parent } = visit;
+    this.current = parent;
+    this.#keptBytes = visit.keptBytes;
+    if (issues === 0 && !isPending) this.issues = visit.issues;
+    else this.issues = Math.max(this.issues, visit.issues + issues);
+    if (this.issues > MOST_HELD_ISSUES) this.#refuseWork();
+    if (parent?.role === "intersection" || (parent?.role === "union" && issues > 0))
+      this.keep(this.#copiedBytes - visit.copiedBytes);
+    // Each issue is handed up, and gets one more step in its path.
+    if (issues > 0) this.spend(issues);
+    if (isPending || (parent === undefined && this.#waitingBytes > 0)) {
+      // Nothing will say when these issues are dropped, so each is held like a check that is waited for.
+      this.wait(this.issues - visit.issues);
+      this.issues = visit.issues;
+    }
+  }
+
+  #refuseWork(): void {
+    this.refusal ??= bodyTooLarge(
+      "The body takes its schema far more work than its size warrants, as it does where very many values fall back " +
+        "to a default, or where unions or intersections go over the same values again and again. Send less, or nest it less deeply.",
+    );
+  }
+
+  /** The result of the run, unless the budget ran out. */
+  settle<Result extends object>(result: Result): Result & { readonly isTruncated: boolean } {
+    // A library may keep the last settings that it was given, and with them this budget.
+    this.#value = undefined;
+    if (this.refusal !== undefined) throw this.refusal;
+    return { ...result, isTruncated: this.isTruncated };
+  }
+}

@@ -1,0 +1,227 @@
+/**
+ * Runs Zod on a budget. Each part of the schema gets a meter around its own way to run, which does nothing in a run
+ * without a budget. Once there are enough issues, a meter skips the remaining members of a value that has already
+ * failed, which cannot change any verdict. Zod's own `abortEarly` passes over checks such as `min`, and over records.
+ */
+
+import { andThen, type Eventual } from "../../internal/eventual.js";
+import { isPlainObject, type PlainObject } from "../../internal/plain-object.js";
+import { Budget, BYTES_PER_SLOT, type Role, type Visit } from "./budget.js";
+import { MOST_ISSUES } from "./large-value.js";
+import { standardVendor, type Vendor } from "./vendor.js";
+import {
+  type AnyZod,
+  asZod4,
+  defOf,
+  isParser,
+  isZod3Schema,
+  type Payload,
+  parse,
+  partsOf,
+  type Zod3Schema,
+  type ZodSchema,
+} from "./zod-parts.js";
+
+/** Zod 4 writes an issue's message once a `catch` or a failed union takes it. */
+const STEPS_PER_MESSAGE = 70;
+const STEPS_PER_ZOD3_VALUE = 2;
+/** Zod 3 writes every message, also in a branch that is passed over. A valid body must be able to pay for that. */
+const STEPS_PER_ZOD3_ISSUE = 30;
+/** Each branch of a failed union in Zod 3 becomes an Error, with a stack. A `catch` that is used takes about as long. */
+const STEPS_PER_ZOD3_ERROR = 150;
+const COMPARISONS_PER_STEP = 32;
+/** Zod 3 keeps an object for the result of each member until it has them all, and in an asynchronous run a promise. */
+const BYTES_PER_ZOD3_RESULT = 56;
+const ZOD3_ITEMS_PER_PENDING = 8;
+const MOST_MEMBERS_OF_A_TUPLE = 64;
+
+/** What the members of a value need to know of it. */
+interface Note {
+  readonly type: unknown;
+  readonly payload?: Payload;
+  /** In an intersection, the result of the side that ended first. */
+  side?: Side;
+}
+
+type Side = Partial<Payload>;
+
+function roleOf({ type, catchall }: PlainObject): Role {
+  if (type === "union" || type === "intersection") return type;
+  if (type === "record" || catchall !== undefined) return "open";
+  return type === "array" || type === "object" || type === "tuple" ? "container" : "other";
+}
+
+/** Zod merges two objects by searching the keys of one for each key of the other. */
+function spendOnMerge(budget: Budget<Note>, left: unknown, right: unknown): void {
+  if (left === right || budget.refusal !== undefined) return;
+  if (Array.isArray(left) && Array.isArray(right)) {
+    budget.spend(left.length);
+    for (let at = 0; at < left.length; at++) spendOnMerge(budget, left[at], right[at]);
+  } else if (isPlainObject(left) && isPlainObject(right)) {
+    const [keys, others] = [Object.keys(left), Object.keys(right).length];
+    budget.spend(keys.length + others + (keys.length * others) / COMPARISONS_PER_STEP);
+    for (const key of keys) spendOnMerge(budget, left[key], right[key]);
+  }
+}
+
+/** The keys that one side of an intersection does not know. Zod 4 searches those of both sides in the same way. */
+function unknownKeyCount({ issues = [] }: Side): number {
+  return issues.reduce((count: number, { keys }) => count + (Array.isArray(keys) ? keys.length : 0), 0);
+}
+
+/** Pays for an intersection's merge when its second side ends, which is before Zod starts on it. */
+function beforeMerge<Result extends Side>(
+  budget: Budget<Note>,
+  note: Note,
+  result: Eventual<Result>,
+  refused: () => Result,
+): Eventual<Result> {
+  return andThen(result, (settled) => {
+    if (note.side === undefined) note.side = settled;
+    else {
+      spendOnMerge(budget, note.side.value, settled.value);
+      budget.spend((unknownKeyCount(note.side) * unknownKeyCount(settled)) / COMPARISONS_PER_STEP);
+    }
+    return budget.refusal === undefined ? settled : refused();
+  });
+}
+
+const BUDGET = /* @__PURE__ */ Symbol("budget");
+/** The message of the issue that stands for all that was skipped. No check runs on a value that has it. */
+const SKIPPED = "hopwire skipped the rest of this value.";
+
+function skip(payload: Payload): Payload {
+  if (payload.issues.at(-1)?.message !== SKIPPED)
+    payload.issues.push({ code: "custom", message: SKIPPED, continue: false });
+  return payload;
+}
+
+/** Whether the value that holds a member has failed for good, so that the member need not be checked. */
+function maySkip(budget: Budget<Note>, parent: Visit<Note>, member: unknown): boolean {
+  const { type, payload } = parent.note;
+  // An absent member is not skipped, since Zod would then report it as missing whatever its schema says.
+  // The items of a long list are no members, and coercion can make any number of them undefined.
+  if (member === undefined && !(Array.isArray(payload?.value) && payload.value.length > MOST_MEMBERS_OF_A_TUPLE))
+    return false;
+  // A tuple keeps its members' issues aside until it has run them all, so its failure shows only in the count.
+  if (type === "tuple" && budget.issues > parent.issues) return true;
+  const last = payload?.issues.at(-1);
+  if (last?.code !== "invalid_key" && last?.code !== "unrecognized_keys") return last !== undefined;
+  // An intersection forgives a key that its other side takes.
+  for (let outer = parent.parent; outer !== undefined; outer = outer.parent)
+    if (outer.role === "intersection") return false;
+  return true;
+}
+
+function meterZod4(schema: ZodSchema): void {
+  const { run, def } = schema._zod;
+  const [{ type }, role] = [def, roleOf(def)];
+  let hasMeteredParts = false;
+  schema._zod.run = (payload, context) => {
+    const budget: Budget<Note> | undefined = context && Reflect.get(context, BUDGET);
+    if (budget === undefined) return run(payload, context);
+    const parent = budget.current;
+    if (budget.refusal || (budget.issues > MOST_ISSUES && parent && maySkip(budget, parent, payload.value))) {
+      const holder = parent?.note.payload;
+      skip(holder?.issues.length && (parent?.role === "container" || parent?.role === "open") ? holder : payload);
+      budget.isTruncated = true;
+      budget.spend(1);
+      return payload;
+    }
+    if (!hasMeteredParts) partsOf(schema).forEach(meter);
+    hasMeteredParts = true;
+    const visit = budget.enter(role, payload.value, { type, payload });
+    let result: Eventual<Payload> = payload;
+    try {
+      result = run(payload, context);
+    } finally {
+      const { issues } = result instanceof Promise ? payload : result;
+      const branches = role === "union" ? issues.at(-1)?.errors : undefined;
+      if (Array.isArray(branches)) for (const branch of branches) budget.spend(branch.length * STEPS_PER_MESSAGE);
+      if (type === "catch") budget.spend((budget.issues - visit.issues) * STEPS_PER_MESSAGE);
+      if (result instanceof Promise) budget.wait(1);
+      budget.leave(visit, issues.length, result instanceof Promise);
+    }
+    if (parent?.role !== "intersection") return result;
+    return beforeMerge(budget, parent.note, result, () => skip({ value: undefined, issues: [] }));
+  };
+}
+
+/** Of all that a call passes to Zod 3, only the error map reaches every part, so it tells the runs apart. */
+const zod3Runs = /* @__PURE__ */ new WeakMap<object, { budget: Budget<Note>; targets: Map<unknown, unknown> }>();
+const ABORTED = { status: "aborted", value: undefined };
+
+function meterZod3(schema: Zod3Schema): void {
+  const def = defOf(schema);
+  const [{ type, getter }, role, ownParse] = [def, roleOf(def), schema._parse];
+  let hasMeteredParts = false;
+  schema._parse = (input) => {
+    const { issues, async, contextualErrorMap } = input.parent.common;
+    const run = contextualErrorMap && zod3Runs.get(contextualErrorMap);
+    if (run === undefined) return ownParse.call(schema, input);
+    const { budget, targets } = run;
+    if (async && type === "array" && Array.isArray(input.data)) budget.wait(input.data.length / ZOD3_ITEMS_PER_PENDING);
+    if (budget.refusal || (issues.length > 0 && Math.max(issues.length, budget.issues) > MOST_ISSUES)) {
+      // Zod throws at a failure that has no issue.
+      if (issues.length === 0) issues.push({ code: "custom", message: SKIPPED, path: [] });
+      budget.isTruncated = true;
+      budget.spend(1);
+      return ABORTED;
+    }
+    if (typeof getter === "function") {
+      // Zod 3 asks a lazy schema for its target each time, and a new one would have no meter.
+      if (!targets.has(schema)) targets.set(schema, getter());
+      const target = targets.get(schema);
+      if (!isZod3Schema(target)) return ownParse.call(schema, input);
+      meter(target);
+      return target._parse(input);
+    }
+    if (!hasMeteredParts) partsOf(schema).forEach(meter);
+    hasMeteredParts = true;
+    const [parent, before] = [budget.current, issues.length];
+    const visit = budget.enter(role, input.data, { type });
+    // Zod 3 spreads a list before it starts on the items.
+    if (type === "array" && Array.isArray(input.data)) budget.keep(input.data.length * BYTES_PER_SLOT);
+    let result: ReturnType<typeof ownParse> = ABORTED;
+    try {
+      result = ownParse.call(schema, input);
+    } finally {
+      const [added, counted] = [issues.length - before, budget.issues - visit.issues];
+      const errors = added > 0 ? issues.at(-1)?.unionErrors : undefined;
+      if (role === "union" && Array.isArray(errors)) budget.spend(errors.length * STEPS_PER_ZOD3_ERROR);
+      budget.spend(STEPS_PER_ZOD3_VALUE + Math.max(0, added - counted) * STEPS_PER_ZOD3_ISSUE);
+      if (type === "catch" && counted > 0) budget.spend(STEPS_PER_ZOD3_ERROR);
+      if (result instanceof Promise) budget.wait(1);
+      budget.leave(visit, added, result instanceof Promise);
+    }
+    if (parent?.role === "container" || parent?.role === "open") budget.keep(BYTES_PER_ZOD3_RESULT);
+    if (parent?.role !== "intersection") return result;
+    return beforeMerge(budget, parent.note, result, () => {
+      issues.push({ code: "custom", message: SKIPPED, path: [] });
+      return ABORTED;
+    });
+  };
+}
+
+const metered = /* @__PURE__ */ new WeakSet<AnyZod>();
+
+function meter(schema: AnyZod): void {
+  if (metered.has(schema)) return;
+  metered.add(schema);
+  if ("_zod" in schema) meterZod4(schema);
+  else if (!Object.isFrozen(schema)) meterZod3(schema);
+}
+
+export const runMetered: Vendor["runMetered"] = (schema, value, options, maxPending) => {
+  const known = asZod4(schema, "limit the work on a large body") ?? (isZod3Schema(schema) ? schema : undefined);
+  if (known === undefined || !isParser(schema)) return standardVendor.run(schema, value, options);
+  meter(known);
+  const budget = new Budget<Note>(value, maxPending);
+  const errorMap = (issue: unknown, context: PlainObject): unknown =>
+    typeof options?.errorMap === "function" ? options.errorMap(issue, context) : { message: context.defaultError };
+  if (!("_zod" in known)) zod3Runs.set(errorMap, { budget, targets: new Map() });
+  const context = "_zod" in known ? { ...options, [BUDGET]: budget } : { ...options, errorMap };
+  return andThen(parse(schema, value, context), (result) =>
+    budget.settle(result.issues ? { issues: result.issues.filter(({ message }) => message !== SKIPPED) } : result),
+  );
+};
