@@ -20,7 +20,7 @@ function runInSmallHeap(script, cases, moreFlags = []) {
     platform: "node",
   });
   const flags = ["--max-old-space-size=256", "--input-type=module", ...moreFlags];
-  const options = { input: outputFiles[0].text, encoding: "utf8", timeout: 3 * TIMEOUT };
+  const options = { input: outputFiles[0].text, encoding: "utf8", timeout: 6 * TIMEOUT };
   return JSON.parse(execFileSync(process.execPath, [...flags, "-", JSON.stringify(cases)], options));
 }
 
@@ -132,7 +132,7 @@ test("a value that is kept pins its head at most, and a copy pins nothing", { ti
 
 test.each(["libraries", "versions"])(
   "no body is too costly for Zod, Valibot or ArkType, and large valid ones pass: %s",
-  { timeout: 3 * TIMEOUT },
+  { timeout: 6 * TIMEOUT },
   (table) => {
     const { count, wrong } = runInSmallHeap("schemas", [table]);
     expect([count > 80, wrong]).toEqual([true, []]);

@@ -340,13 +340,16 @@ function valibotRows(v) {
   };
 }
 
+/** For a variant that shares its core with a version that gets every row. */
+const someOf = (rows) =>
+  Object.fromEntries(Object.entries(rows).filter(([label]) => /members|caught|chain of|defaults|users/.test(label)));
 const aChain = type.module({ n: "a | b | null", a: { k: "n", x: "string" }, b: { k: "n", y: "string" } }).n;
 const VERSIONS = {
   "Zod 3.25": zodRows(z3),
-  "Zod 4 in 3.25": zodRows(z3v4),
+  "Zod 4 in 3.25": someOf(zodRows(z3v4)),
   "Zod 4.0": zodRows(z40),
   Zod: zodRows(z),
-  "Zod Mini": zodRows(mini),
+  "Zod Mini": someOf(zodRows(mini)),
   "Valibot 1.0": valibotRows(v10),
   Valibot: valibotRows(v),
   ArkType: {

@@ -21,6 +21,8 @@ const STEPS_PER_SLOW_KEY = 8;
 const MOST_HELD_ISSUES = 50 * MOST_ISSUES;
 /** What Zod or Valibot holds for each check that it waits for, with its issue. */
 export const BYTES_PER_PENDING = 1400;
+/** The second side of an intersection, the merged value, and the room that it needs while it grows. */
+const COPIES_TO_MERGE = 4;
 const BYTES_PER_OBJECT = 56;
 export const BYTES_PER_SLOT = 8;
 
@@ -108,12 +110,16 @@ export class Budget<Note = undefined> {
   leave(visit: Visit<Note>, issues: number, isPending = false): void {
     const { parent } = visit;
     this.current = parent;
+    if (visit.role === "union") this.#copiedBytes -= this.#keptBytes - visit.keptBytes;
     this.#keptBytes = visit.keptBytes;
     if (issues === 0 && !isPending) this.issues = visit.issues;
     else this.issues = Math.max(this.issues, visit.issues + issues);
     if (this.issues > MOST_HELD_ISSUES) this.#refuseWork();
-    if (parent?.role === "intersection" || (parent?.role === "union" && issues > 0))
-      this.keep(this.#copiedBytes - visit.copiedBytes);
+    const copied = this.#copiedBytes - visit.copiedBytes;
+    if (parent?.role === "union" && issues > 0) this.keep(copied);
+    // The limits of the codec have allowed for one copy, so only what this side shares with the earlier ones is more.
+    if (parent?.role === "intersection")
+      this.keep(COPIES_TO_MERGE * Math.min(copied, visit.copiedBytes - parent.copiedBytes));
     // Each issue is handed up, and gets one more step in its path.
     if (issues > 0) this.spend(issues);
     if (isPending || (parent === undefined && this.#waitingBytes > 0)) {
