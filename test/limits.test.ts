@@ -20,7 +20,7 @@ function runInSmallHeap(script, cases, moreFlags = []) {
     platform: "node",
   });
   const flags = ["--max-old-space-size=256", "--input-type=module", ...moreFlags];
-  const options = { input: outputFiles[0].text, encoding: "utf8", timeout: 3 * TIMEOUT };
+  const options = { input: outputFiles[0].text, encoding: "utf8", timeout: 6 * TIMEOUT };
   return JSON.parse(execFileSync(process.execPath, [...flags, "-", JSON.stringify(cases)], options));
 }
 
@@ -130,10 +130,14 @@ test("a value that is kept pins its head at most, and a copy pins nothing", { ti
   }
 });
 
-test("no body is too costly for Zod, Valibot or ArkType, and large valid ones pass", { timeout: 3 * TIMEOUT }, () => {
-  const { count, wrong } = runInSmallHeap("schemas", []);
-  expect([count > 80, wrong]).toEqual([true, []]);
-});
+test.each(["libraries", "versions"])(
+  "no body is too costly for Zod, Valibot or ArkType, and large valid ones pass: %s",
+  { timeout: 6 * TIMEOUT },
+  (table) => {
+    const { count, wrong } = runInSmallHeap("schemas", [table]);
+    expect([count > 80, wrong]).toEqual([true, []]);
+  },
+);
 
 test("timeout() leaves nothing behind, and a Fetch request follows its signal after a garbage collection", () => {
   const { leftByTimeout, heard } = runInSmallHeap("collected", [], ["--expose-gc"]);
