@@ -144,7 +144,7 @@ describe.each(transportNames)("%s", (name) => {
   });
 
   // HTTP/2 has no absolute targets and no transfer codings.
-  test.skipIf(name === "node:http2").each([
+  test.skipIf(name.endsWith("http2")).each([
     [400, { path: "x:/admin" }],
     [400, { path: "x:///admin" }],
     [400, { headers: { Host: "a/b" } }],
@@ -160,7 +160,7 @@ describe.each(transportNames)("%s", (name) => {
 
 const statuses = (text) => text.match(/(?<=^HTTP\/1\.1 )\d+/gm).map(Number);
 
-describe.each(["serve", "node:http"])("on the wire, %s", (name) => {
+describe.each(["serve", "serve with http2", "node:http"])("on the wire, %s", (name) => {
   const next = "GET /next HTTP/1.1\r\nHost: a\r\n\r\n";
 
   test.each([

@@ -42,6 +42,11 @@ async function callFetch(answer, { method, path, headers }) {
 
 const TRANSPORTS = {
   serve: [(handler, options) => startServer(handler, options), callHttp1],
+  "serve with http2": [(handler, options) => startServer(handler, { ...options, http2: true }), callHttp2],
+  "serve with http2, over HTTP/1.1": [
+    (handler, options) => startServer(handler, { ...options, http2: true }),
+    callHttp1,
+  ],
   "node:http": [(...given) => listen(http.createServer(toNodeListener(...given))), callHttp1],
   "node:http2": [(...given) => listen(http2.createServer(toNodeListener(...given))), callHttp2],
   Fetch: [toFetchHandler, callFetch],

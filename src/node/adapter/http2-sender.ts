@@ -1,4 +1,4 @@
-import type { Http2ServerResponse, ServerHttp2Stream } from "node:http2";
+import type { Http2ServerResponse, ServerHttp2Stream, ServerStreamResponseOptions } from "node:http2";
 import type { WholeContent } from "../../body/body.js";
 import { HttpError } from "../../error/http-error.js";
 import type { ResponseSender } from "../../handler/exchange.js";
@@ -17,15 +17,15 @@ const SLICE_BYTES = 32 * 1024;
 export class Http2Sender implements ResponseSender {
   readonly checkSendable = checkNoSwitch;
   readonly inNextTurn = setImmediate;
-  readonly #stream: ServerHttp2Stream;
-  readonly #outgoing: Http2ServerResponse;
-  readonly #state: ExchangeState;
+  protected readonly stream: ServerHttp2Stream;
+  protected readonly state: ExchangeState;
+  readonly #outgoing: Http2ServerResponse | undefined;
 
-  constructor(outgoing: Http2ServerResponse, state: ExchangeState) {
-    const { stream } = outgoing;
-    this.#stream = stream;
+  /** `outgoing` is there under the compatibility API, where earlier code may have set fields on it. */
+  constructor(stream: ServerHttp2Stream, state: ExchangeState, outgoing?: Http2ServerResponse) {
+    this.stream = stream;
     this.#outgoing = outgoing;
-    this.#state = state;
+    this.state = state;
     stream.once("aborted", () => state.abort());
     stream.once("close", () => this.#settle(stream.headersSent && stream.writableEnded));
     if (this.#isClosed) state.abort();
@@ -33,54 +33,62 @@ export class Http2Sender implements ResponseSender {
 
   sendInterim(response: Response): void {
     const headers = toHttp2Headers(response);
-    this.#sendFields(() => this.#stream.additionalHeaders(headers));
+    this.#sendFields(() => this.stream.additionalHeaders(headers));
   }
 
   send(plan: ResponsePlan): Promise<void> | undefined {
-    const { response, length, content } = plan;
-    const headers = toHttp2Headers(response);
-    for (const [name, value] of Object.entries(this.#outgoing.getHeaders())) headers[name] ??= value;
-    if (length !== undefined) headers["content-length"] ??= length;
+    const { response, content } = plan;
     const isSimple = isSmall(content, SLICE_BYTES) && response.trailers.size === 0;
     // gRPC reads a status from the head only where that one frame is the whole response.
     const endStream = isSimple && content.length === 0;
-    this.#sendFields(() => this.#stream.respond(headers, { endStream, waitForTrailers: !isSimple }));
+    this.sendHead(plan, { endStream, waitForTrailers: !isSimple });
     if (!isSimple) return this.#sendWithTrailers(plan);
-    if (this.#stream.writableFinished) this.#settle(true);
-    else this.#stream.once("finish", () => this.#settle(true));
+    if (this.stream.writableFinished) this.#settle(true);
+    else this.stream.once("finish", () => this.#settle(true));
     return void this.#end(content);
   }
 
   cut(): void {
     // With an error, the reset says INTERNAL_ERROR. close() would first end the stream as if it were whole.
-    this.#stream.destroy(new HttpError("The response failed after its head was sent.", { code: "aborted" }));
+    this.stream.destroy(new HttpError("The response failed after its head was sent.", { code: "aborted" }));
+  }
+
+  /** The response begins or stops waiting for the client to take more of it. */
+  protected onBlocked(_isBlocked: boolean): void {}
+
+  protected sendHead({ response, length }: ResponsePlan, options: ServerStreamResponseOptions): void {
+    const headers = toHttp2Headers(response);
+    for (const [name, value] of Object.entries(this.#outgoing?.getHeaders() ?? {})) headers[name] ??= value;
+    if (length !== undefined) headers["content-length"] ??= length;
+    this.#sendFields(() => this.stream.respond(headers, options));
   }
 
   get #isClosed(): boolean {
-    return this.#stream.closed || this.#stream.destroyed;
+    return this.stream.closed || this.stream.destroyed;
   }
 
   async #sendWithTrailers(plan: ResponsePlan): Promise<void> {
-    const last = await writeAllButLast(this.#stream, this.#state, plan, SLICE_BYTES);
+    const last = await writeAllButLast(this.stream, this.state, plan, SLICE_BYTES, (is) => this.onBlocked(is));
     const trailers = toHttp2Headers(plan.response.trailers);
     await new Promise((resolve) => {
       // The compatibility API would send trailers of its own.
-      this.#stream.removeAllListeners("wantTrailers").once("wantTrailers", resolve);
+      this.stream.removeAllListeners("wantTrailers").once("wantTrailers", resolve);
       this.#end(last);
     });
-    this.#sendFields(() => this.#stream.sendTrailers(trailers));
+    this.#sendFields(() => this.stream.sendTrailers(trailers));
     this.#settle(true);
   }
 
   #end(last: WholeContent): void {
-    if (this.#state.isOver) return;
-    if (last.length > 0) this.#stream.end(last);
-    else this.#stream.end();
+    if (this.state.isOver) return;
+    this.onBlocked(true);
+    if (last.length > 0) this.stream.end(last);
+    else this.stream.end();
   }
 
   #sendFields(send: () => void): void {
     try {
-      if (this.#isClosed) this.#state.abort();
+      if (this.#isClosed) this.state.abort();
       else send();
     } catch (cause) {
       throw new HttpError("node:http2 refused the fields. Send a field that takes one value on one line.", {
@@ -91,7 +99,7 @@ export class Http2Sender implements ResponseSender {
   }
 
   #settle(isSent: boolean): void {
-    if (isSent && !this.#stream.rstCode) this.#state.end();
-    else this.#state.abort();
+    if (isSent && !this.stream.rstCode) this.state.end();
+    else this.state.abort();
   }
 }

@@ -45,7 +45,7 @@ function transportFor(
   state: ExchangeState,
 ): [sender: ResponseSender, receive: () => Request<Body>] {
   if ("stream" in incoming && "stream" in outgoing)
-    return [new Http2Sender(outgoing, state), () => receiveHttp2(incoming, state)];
+    return [new Http2Sender(outgoing.stream, state, outgoing), () => receiveHttp2(incoming, incoming, state)];
   if ("headersDistinct" in incoming && "assignSocket" in outgoing)
     return [new Http1Sender(incoming, outgoing, state), () => receiveOrClose(incoming, outgoing, state)];
   throw invalidArgument('The listener takes a request and its response. Add it to the "request" event.');

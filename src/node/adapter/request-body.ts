@@ -11,6 +11,14 @@ export function cutShort(): HttpError {
   return badRequest("incomplete-message", "The client left before the request's body was read. Send it again.");
 }
 
+/** How a server that keeps its own limits follows the reading of a body. */
+export interface BodyWatcher {
+  onData(count: number): void;
+  /** Stands in for a wait for more input, and rejects where that takes too long. */
+  wait(arrival: Promise<void>): Promise<void>;
+  onFailure(): void;
+}
+
 /**
  * The body of a request that Node is receiving. Cancelling it discards the rest, since destroying the stream, as its
  * own iterator does, would take the response with it. `finish` runs at the end, and throws where that is no true end.
@@ -20,6 +28,7 @@ export function incomingBody(
   length: number | undefined,
   state: ExchangeState,
   finish: () => void,
+  watcher?: BodyWatcher,
 ): Body {
   let failure: HttpError | undefined;
   let resume: (() => void) | undefined;
@@ -37,15 +46,22 @@ export function incomingBody(
     for (;;) {
       if (failure !== undefined) throw failure;
       const chunk: Uint8Array | null = stream.read();
+      if (chunk !== null) watcher?.onData(chunk.length);
       if (chunk !== null) return withOwnBuffer(chunk);
       if (stream.readableEnded) return void finish();
       if (stream.destroyed) throw cutShort();
       if (resume === undefined) for (const event of EVENTS) stream.on(event, wake);
-      await new Promise<void>((resolve) => {
+      const arrival = new Promise<void>((resolve) => {
         resume = resolve;
       });
+      await (watcher?.wait(arrival) ?? arrival);
     }
   };
+  const readWatched = (): Promise<Uint8Array | undefined> =>
+    read().catch((error: unknown) => {
+      watcher?.onFailure();
+      throw error;
+    });
   if (stream.readableDidRead) {
     failure = new HttpError("Something else has read the request's body. Put the listener before any body parser.", {
       code: "body-used",
@@ -55,5 +71,5 @@ export function incomingBody(
     failure ??= cutShort();
   });
   state.onEnd(release);
-  return bodyFromSource({ read, cancel: release }, length);
+  return bodyFromSource({ read: watcher === undefined ? read : readWatched, cancel: release }, length);
 }

@@ -13,6 +13,7 @@ export async function writeAllButLast(
   state: ExchangeState,
   { content, length }: ResponsePlan,
   sliceBytes?: number,
+  onBlocked?: (isBlocked: boolean) => void,
 ): Promise<WholeContent> {
   const source = sourceOf(content);
   let resume: (() => void) | undefined;
@@ -25,9 +26,11 @@ export async function writeAllButLast(
       sent += slice.length;
       if (sent === length) return slice;
       if (!state.isOver && !sink.write(slice) && !state.isOver) {
+        onBlocked?.(true);
         await new Promise<void>((resolve) => {
           resume = resolve;
         });
+        onBlocked?.(false);
       }
       if (state.isOver) throw state.abortReason;
     }

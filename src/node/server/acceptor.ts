@@ -1,6 +1,9 @@
 import type { Server as NetServer, Socket } from "node:net";
 import type { Server as TlsServer } from "node:tls";
 import { LONGEST_DELAY } from "../../internal/arguments.js";
+import type { Accepted } from "./accepted.js";
+import { http2Starter } from "./http2-session.js";
+import { awaitPreface } from "./preface.js";
 import { Session } from "./session.js";
 import type { ServerSettings } from "./settings.js";
 
@@ -12,23 +15,27 @@ function peerKey(socket: Socket): string {
 /** Accepts connections, and knows each until it closes. */
 export class Acceptor {
   readonly #listener: NetServer;
+  readonly #secure: TlsServer | undefined;
   readonly #settings: ServerSettings;
   /** A TCP socket has no session during its TLS handshake. */
-  readonly #sessions = new Map<Socket, Session | undefined>();
+  readonly #sessions = new Map<Socket, Accepted | undefined>();
+  readonly #startHttp2: ((socket: Socket) => Accepted) | undefined;
   readonly #handshaking = new Map<string, Socket>();
   #closed: Promise<void> | undefined;
   #onEmpty: (() => void) | undefined;
 
   constructor(listener: NetServer, secure: TlsServer | undefined, settings: ServerSettings) {
     this.#listener = listener;
+    this.#secure = secure;
     this.#settings = settings;
-    listener.on("connection", (tcp) => this.#accept(tcp, secure));
+    this.#startHttp2 = settings.http2 ? http2Starter(settings) : undefined;
+    listener.on("connection", (tcp) => this.accept(tcp));
     secure?.on("tlsClientError", (_, socket) => socket.destroy());
     secure?.on("secureConnection", (socket) => {
       const tcp =
         (socket.remoteAddress === undefined ? undefined : this.#handshaking.get(peerKey(socket))) ??
         this.#track(socket);
-      this.#sessions.set(tcp, new Session(socket, tcp, settings));
+      this.#start(socket, tcp, socket.alpnProtocol === "h2");
     });
   }
 
@@ -37,7 +44,7 @@ export class Acceptor {
     const timer = setTimeout(
       () => {
         for (const [tcp, session] of this.#sessions) {
-          session?.transport.destroy();
+          session?.destroy();
           tcp.destroy();
         }
       },
@@ -47,21 +54,34 @@ export class Acceptor {
     clearTimeout(timer);
   }
 
-  #accept(tcp: Socket, secure: TlsServer | undefined): void {
+  accept(tcp: Socket): void {
+    const secure = this.#secure;
     if (this.#sessions.size >= this.#settings.maxConnections || this.#closed !== undefined) {
       tcp.destroy();
       return;
     }
     this.#track(tcp).setNoDelay(true).setKeepAlive(true, 60_000);
     if (secure === undefined) {
-      this.#sessions.set(tcp, new Session(tcp, tcp, this.#settings));
-      tcp.resume();
+      const { http2, headTimeout } = this.#settings;
+      if (http2)
+        this.#sessions.set(
+          tcp,
+          awaitPreface(tcp, headTimeout, (isHttp2) => this.#start(tcp, tcp, isHttp2)),
+        );
+      else this.#start(tcp, tcp, false);
       return;
     }
     const key = peerKey(tcp);
     this.#handshaking.set(key, tcp);
     tcp.on("error", () => tcp.destroy()).once("close", () => this.#handshaking.delete(key));
     secure.emit("connection", tcp);
+  }
+
+  #start(socket: Socket, tcp: Socket, isHttp2: boolean): void {
+    const session = (isHttp2 ? this.#startHttp2?.(socket) : undefined) ?? new Session(socket, tcp, this.#settings);
+    this.#sessions.set(tcp, session);
+    if (!isHttp2) socket.resume();
+    if (this.#closed !== undefined) session.shutDown();
   }
 
   #track(socket: Socket): Socket {

@@ -1,18 +1,30 @@
 import { once } from "node:events";
-import { createServer, Server as NetServer } from "node:net";
-import { createServer as createTlsServer, Server as TlsServer } from "node:tls";
+import { createServer, Server as NetServer, type Socket } from "node:net";
+import { createServer as createTlsServer, type TlsOptions, Server as TlsServer } from "node:tls";
 import { HttpError } from "../../error/http-error.js";
 import { reportError } from "../../handler/failure.js";
 import type { Handler } from "../../handler/handler.js";
-import { invalidArgument, LONGEST_DELAY, readLimit } from "../../internal/arguments.js";
+import { checkFunction, invalidArgument, LONGEST_DELAY, readLimit, wrongType } from "../../internal/arguments.js";
 import { messageOf } from "../../internal/built-ins.js";
+import { ignore } from "../../internal/ignore.js";
+import { hasMembers } from "../../internal/plain-object.js";
 import { Acceptor } from "./acceptor.js";
-import { type ServeOptions, serverSettings } from "./settings.js";
+import { withServedProtocols } from "./alpn.js";
+import { type ServeOptions, type ServerSettings, serverSettings } from "./settings.js";
 
 /** Options for {@link Server.close}. */
 export interface CloseOptions {
   /** After this many milliseconds, whatever is still open is cut, switched connections too. 10 s. */
   timeout?: number | undefined;
+}
+
+/** A handler with a start and a stop, such as an `App`. */
+export interface Servable {
+  readonly handle: Handler;
+  /** Runs before the server listens, which waits for a promise. If it fails, `serve` fails with its error. */
+  start(): unknown;
+  /** Runs once, after the last exchange, or where the server cannot listen. */
+  stop(): unknown;
 }
 
 /** A running server. */
@@ -23,7 +35,7 @@ export interface Server {
   readonly port: number;
   /** Its origin, such as `http://127.0.0.1:8080`. */
   readonly url: string;
-  /** Stops accepting, closes idle connections, answers the requests that have arrived, and resolves once all are closed. */
+  /** Stops accepting, closes idle connections, answers the requests that have arrived, and resolves once all are closed and an app has stopped. */
   close(options?: CloseOptions): Promise<void>;
 }
 
@@ -37,46 +49,85 @@ async function listen(
   await once(listener, "listening");
 }
 
+function handlerOf(served: Handler | Servable): Handler {
+  if (typeof served === "function") return served;
+  if (!hasMembers(served) || !("handle" in served))
+    throw wrongType("The handler", "a function, or an app with handle, start and stop", served);
+  for (const name of ["handle", "start", "stop"] as const) checkFunction(`The app's ${name}`, served[name]);
+  return served.handle.bind(served);
+}
+
+/** A listener that was given may be accepting already. Gives the connections that came while the app was starting. */
+async function holdingConnections(listener: NetServer, start: () => unknown): Promise<Socket[]> {
+  const held: Socket[] = [];
+  const hold = (socket: Socket): void => void held.push(socket.on("error", ignore));
+  listener.on("connection", hold);
+  try {
+    await start();
+    return held;
+  } catch (error) {
+    for (const socket of held) socket.destroy();
+    throw error;
+  } finally {
+    // The acceptor takes over before the event loop turns.
+    listener.off("connection", hold);
+  }
+}
+
+function cannotStart(cause: unknown): HttpError {
+  return new HttpError(`The server cannot start: ${messageOf(cause)}`, { code: "connection-failed", cause });
+}
+
+function tlsServer(given: TlsOptions, { http2, headTimeout }: ServerSettings): TlsServer {
+  const options = withServedProtocols(given, http2);
+  try {
+    return createTlsServer({ handshakeTimeout: Math.min(headTimeout, LONGEST_DELAY), ...options });
+  } catch (cause) {
+    throw cannotStart(cause);
+  }
+}
+
 /**
- * Serves a handler over HTTP/1.1, and resolves once it listens. In a `node:cluster` worker it shares the port.
+ * Serves a handler or an app over HTTP/1.1, and with `http2` over HTTP/2 too. It resolves once it listens. In a
+ * `node:cluster` worker it shares the port.
  *
  * @example
  * const server = await serve(() => new Response({ body: "Hello\n" }), { port: 8080 });
  */
-export async function serve(handler: Handler, options: ServeOptions = {}): Promise<Server> {
-  const settings = serverSettings(handler, options);
+export async function serve(handler: Handler | Servable, options: ServeOptions = {}): Promise<Server> {
+  const settings = serverSettings(handlerOf(handler), options);
   if (options.listener !== undefined && (options.host !== undefined || options.port !== undefined)) {
     throw invalidArgument("Give a listener, or a host and port, but not both.");
   }
   if (options.listener instanceof TlsServer)
     throw invalidArgument("The listener must be a plain node:net server. Pass tls for HTTPS.");
   const listener = options.listener instanceof NetServer ? options.listener : createServer();
-  let acceptor: Acceptor;
+  const secure = options.tls ? tlsServer(options.tls, settings) : undefined;
+  const app = typeof handler === "function" ? undefined : handler;
+  const stopApp = async (): Promise<void> => void (await app?.stop());
+  const early = app === undefined ? [] : await holdingConnections(listener, () => app.start());
+  const acceptor = new Acceptor(listener, secure, settings);
+  for (const socket of early) if (!socket.destroyed) acceptor.accept(socket);
   try {
-    const handshakeTimeout = Math.min(settings.headTimeout, LONGEST_DELAY);
-    // Node takes a list of protocols or a callback, and not both.
-    const protocols = options.tls?.ALPNCallback ? {} : { ALPNProtocols: ["http/1.1", "http/1.0"] };
-    acceptor = new Acceptor(
-      listener,
-      options.tls && createTlsServer({ ...protocols, handshakeTimeout, ...options.tls }),
-      settings,
-    );
     await listen(listener, options);
   } catch (cause) {
-    throw new HttpError(`The server cannot start: ${messageOf(cause)}`, {
-      code: "connection-failed",
-      cause,
-    });
+    await stopApp().catch((error: unknown) => reportError(error, undefined, settings.onError));
+    throw cannotStart(cause);
   }
   listener.on("error", (error) => reportError(error, undefined, settings.onError));
 
   const bound = listener.address() ?? "";
   const { address: host, port } = typeof bound === "string" ? { address: bound, port: 0 } : bound;
   const authority = port === 0 ? "localhost" : `${host.includes(":") ? `[${host}]` : host}:${port}`;
+  let stopped: Promise<void> | undefined;
   return {
     host,
     port,
     url: `${options.tls ? "https" : "http"}://${authority}`,
-    close: async (given) => acceptor.close(readLimit("timeout", given?.timeout, 10_000)),
+    async close(given) {
+      await acceptor.close(readLimit("timeout", given?.timeout, 10_000));
+      stopped ??= stopApp();
+      await stopped;
+    },
   };
 }

@@ -10,14 +10,10 @@ import { Deadline } from "../transport/deadline.js";
 import { sendSmall } from "../transport/outgoing-body.js";
 import { peerOf } from "../transport/peer.js";
 import { SocketTransport, type TransportOwner } from "../transport/socket-transport.js";
+import { type Accepted, afterArrived, LINGER_MS } from "./accepted.js";
 import { dateLine } from "./date-line.js";
 import type { ServerSettings } from "./settings.js";
 import { type SenderHost, type ServerTransport, SocketSender } from "./socket-sender.js";
-
-/** How long input is thrown away after the last response, so that a reset does not destroy it (RFC 9112 9.6). */
-const LINGER_MS = 2000;
-/** How many turns of the event loop a closing server goes on reading requests for. */
-const MOST_CLOSING_TURNS = 16;
 
 /**
  * - idle: no byte of a request has come. head: some have.
@@ -27,7 +23,7 @@ const MOST_CLOSING_TURNS = 16;
 type Phase = "idle" | "head" | "answering" | "draining" | "flushing" | "closing";
 
 /** Runs the exchanges of one connection in order, and decides when it ends. */
-export class Session implements TransportOwner, SenderHost {
+export class Session implements Accepted, TransportOwner, SenderHost {
   readonly transport: ServerTransport;
   readonly extensions = new Extensions();
   readonly #deadline = new Deadline(() => this.#expire());
@@ -50,13 +46,15 @@ export class Session implements TransportOwner, SenderHost {
     this.#deadline.set(settings.headTimeout);
   }
 
-  /** Answers the requests that have arrived, and then ends the connection. */
   shutDown(): void {
     this.#lastByte = Number.POSITIVE_INFINITY;
     // An upload that its handler holds back is no waiting request, and stays where it is.
     this.transport.readFarAhead(this.#sender?.incoming?.hasArrived ?? true);
-    // Requests may be waiting in the kernel. They are read in the next turn, which may only begin after this one's end.
-    setImmediate(() => this.#readArrived(MOST_CLOSING_TURNS));
+    afterArrived(this.transport.socket, () => this.#stopReading());
+  }
+
+  destroy(): void {
+    this.transport.destroy();
   }
 
   endsAfter(bytes: number): boolean {
@@ -105,20 +103,12 @@ export class Session implements TransportOwner, SenderHost {
     this.#drain();
   }
 
-  /** Goes on until a turn brings no input, since one read need not empty the kernel's buffers. */
-  #readArrived(turnsLeft: number): void {
+  #stopReading(): void {
     const { transport } = this;
-    const before = transport.received;
-    setImmediate(() => {
-      if (transport.received > before && turnsLeft > 1) {
-        this.#readArrived(turnsLeft - 1);
-        return;
-      }
-      transport.readFarAhead(false);
-      this.#lastByte = transport.received;
-      if (this.#phase === "idle") this.#readRequests();
-      if (this.#phase === "idle") this.#close(transport.socket.bytesWritten > 0 ? LINGER_MS : 0);
-    });
+    transport.readFarAhead(false);
+    this.#lastByte = transport.received;
+    if (this.#phase === "idle") this.#readRequests();
+    if (this.#phase === "idle") this.#close(transport.socket.bytesWritten > 0 ? LINGER_MS : 0);
   }
 
   /** A loop, not a recursion, however many pipelined requests are answered at once. */

@@ -2,8 +2,8 @@ import type { Server as NetServer } from "node:net";
 import type { TlsOptions } from "node:tls";
 import type { ErrorListener } from "../../handler/failure.js";
 import type { Handler } from "../../handler/handler.js";
-import { type ParserOptions, parserOptionsIn } from "../../http1/parse/rules.js";
-import { checkFunction, readLimit } from "../../internal/arguments.js";
+import { type ParserOptions, type Rules, rulesFrom } from "../../http1/parse/rules.js";
+import { readLimit, wrongType } from "../../internal/arguments.js";
 import { readTimeout } from "../transport/deadline.js";
 import type { TransportSettings } from "../transport/socket-transport.js";
 
@@ -17,6 +17,8 @@ export interface ServeOptions extends ParserOptions {
   listener?: NetServer | { fd: number } | undefined;
   /** Serves HTTPS, with the options of `tls.createServer`. */
   tls?: TlsOptions | undefined;
+  /** Also speaks HTTP/2 on the same port: by ALPN with `tls`, and without it to a client that begins with the preface. */
+  http2?: boolean | undefined;
   /** Hears what a handler or its body threw, unless that had a 4xx status. Defaults to `console.error`. */
   onError?: ErrorListener | undefined;
   /** For a whole head from its first byte, for that byte on a new connection, and for a TLS handshake. 30 s. */
@@ -38,17 +40,21 @@ export interface ServeOptions extends ParserOptions {
   maxDrainBytes?: number | undefined;
   /** Connections beyond this are closed at once. 10,000. */
   maxConnections?: number | undefined;
+  /** The most requests at a time on one HTTP/2 connection. A client holds further ones back. 256. */
+  maxConcurrentStreams?: number | undefined;
 }
 
 export interface ServerSettings extends TransportSettings {
   readonly handler: Handler;
   readonly onError: ErrorListener | undefined;
-  readonly parser: ParserOptions;
+  readonly parser: Omit<Rules, "isRequest">;
+  readonly http2: boolean;
   readonly headTimeout: number;
   readonly idleTimeout: number;
   readonly halfCloseTimeout: number;
   readonly maxDrainBytes: number;
   readonly maxConnections: number;
+  readonly maxConcurrentStreams: number;
 }
 
 const OPTIONS: readonly (keyof ServeOptions)[] = [
@@ -56,6 +62,7 @@ const OPTIONS: readonly (keyof ServeOptions)[] = [
   "port",
   "listener",
   "tls",
+  "http2",
   "onError",
   "headTimeout",
   "bodyTimeout",
@@ -65,13 +72,17 @@ const OPTIONS: readonly (keyof ServeOptions)[] = [
   "halfCloseTimeout",
   "maxDrainBytes",
   "maxConnections",
+  "maxConcurrentStreams",
 ];
 
 export function serverSettings(handler: Handler, options: ServeOptions): ServerSettings {
-  checkFunction("The handler", handler);
+  const { isRequest: _, ...parser } = rulesFrom(options, true, OPTIONS);
+  const { http2 = false } = options;
+  if (typeof http2 !== "boolean") throw wrongType("http2", "a boolean", http2);
   return {
     handler,
-    parser: parserOptionsIn(options, true, OPTIONS),
+    parser,
+    http2,
     onError: options.onError,
     peer: { name: "client", failed: 400, slow: 408 },
     headTimeout: readTimeout("headTimeout", options.headTimeout, 30_000),
@@ -82,5 +93,6 @@ export function serverSettings(handler: Handler, options: ServeOptions): ServerS
     halfCloseTimeout: readTimeout("halfCloseTimeout", options.halfCloseTimeout, 400),
     maxDrainBytes: readLimit("maxDrainBytes", options.maxDrainBytes, 256 * 1024),
     maxConnections: readLimit("maxConnections", options.maxConnections, 10_000, 1),
+    maxConcurrentStreams: readLimit("maxConcurrentStreams", options.maxConcurrentStreams, 256, 1),
   };
 }

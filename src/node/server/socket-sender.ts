@@ -7,7 +7,6 @@ import { ExchangeState } from "../../handler/exchange-state.js";
 import type { ResponsePlan } from "../../handler/response-plan.js";
 import type { ServerConnection } from "../../http1/connection/server-connection.js";
 import type { HeadEvent } from "../../http1/events.js";
-import { invalidState } from "../../internal/arguments.js";
 import type { Extensions } from "../../message/extensions.js";
 import { Request } from "../../message/request.js";
 import { Response } from "../../message/response.js";
@@ -16,8 +15,9 @@ import { afterWrites } from "../transport/batch.js";
 import { IncomingBody, readWholeBody } from "../transport/incoming-body.js";
 import { isSmall, sendSmall, sendStream } from "../transport/outgoing-body.js";
 import type { SocketTransport } from "../transport/socket-transport.js";
-import { RAW_CONNECTION, splice, TUNNEL } from "../transport/tunnel.js";
+import { TUNNEL } from "../transport/tunnel.js";
 import { dateLine } from "./date-line.js";
+import { Handover } from "./handover.js";
 import type { ServerSettings } from "./settings.js";
 
 export type ServerTransport = SocketTransport<Request, Response<unknown>, ServerConnection>;
@@ -45,7 +45,8 @@ export class SocketSender implements ResponseSender {
   readonly #state = new ExchangeState();
   readonly #exchange: Exchange;
   readonly #request: Request<Body>;
-  #onConnection: ((connection: Duplex) => void) | undefined;
+  /** Only a request that may switch protocols has one. */
+  readonly #handover: Handover | undefined;
 
   constructor(host: SenderHost, { message, framing }: HeadEvent<Request>) {
     const { transport } = host;
@@ -60,7 +61,7 @@ export class SocketSender implements ResponseSender {
     this.#request = new Request({ method, target, version, headers, body, trailers, extensions: host.extensions });
     this.#state.attach(this.#request.extensions, afterWrites);
     if (method === Method.CONNECT || offersUpgrade(message))
-      this.#request.extensions.setLazy(RAW_CONNECTION, () => this.#rawConnection());
+      this.#handover = new Handover(this.#request.extensions, this.#state);
   }
 
   get hasRequestFailed(): boolean {
@@ -139,25 +140,6 @@ export class SocketSender implements ResponseSender {
 
   #handOver(tunnel: Duplex | undefined): void {
     this.#state.onAbort(() => tunnel?.destroy());
-    this.#host.onAnswered((connection) => {
-      if (tunnel !== undefined) splice(connection, tunnel);
-      else if (this.#onConnection !== undefined) this.#onConnection(connection);
-      else connection.end(() => connection.destroy());
-      this.#state.end();
-    });
-  }
-
-  #rawConnection(): Promise<Duplex> {
-    const connection = new Promise<Duplex>((resolve, reject) => {
-      this.#onConnection = resolve;
-      this.#state.onEnd(() =>
-        reject(
-          invalidState("The connection was not handed over: the response was no switch, or the client left first."),
-        ),
-      );
-    });
-    // A handler that answers otherwise need not have been listening.
-    connection.catch(() => {});
-    return connection;
+    this.#host.onAnswered((connection) => this.#handover?.complete(connection, tunnel));
   }
 }

@@ -1,0 +1,122 @@
+import { createServer, type ServerHttp2Session, type ServerHttp2Stream } from "node:http2";
+import type { Socket } from "node:net";
+import { ignore } from "../../internal/ignore.js";
+import type { Peer } from "../../message/peer.js";
+import type { Http2Headers } from "../http2/from-http2.js";
+import { Deadline } from "../transport/deadline.js";
+import { peerOf } from "../transport/peer.js";
+import { type Accepted, afterArrived, LINGER_MS } from "./accepted.js";
+import { http2Options } from "./http2-limits.js";
+import type { ServerSettings } from "./settings.js";
+import { StreamSender } from "./stream-sender.js";
+
+/** With the default, 64 KiB, all uploads on a connection would share what one stream may have under way. */
+const CONNECTION_WINDOW = 1024 * 1024;
+
+/** Gives a function that starts HTTP/2 on a socket. The server inside it never listens. */
+export function http2Starter(settings: ServerSettings): (socket: Socket) => Accepted {
+  const server = createServer(http2Options(settings));
+  return (socket) => {
+    let accepted: Accepted = { shutDown: () => socket.destroy(), destroy: () => socket.destroy() };
+    server.once("session", (session) => {
+      accepted = new Http2Session(session, socket, settings);
+    });
+    server.emit("connection", socket);
+    return accepted;
+  };
+}
+
+/** Runs the streams of one HTTP/2 connection, and decides when it ends. */
+class Http2Session implements Accepted {
+  readonly #session: ServerHttp2Session;
+  readonly #socket: Socket;
+  readonly #settings: ServerSettings;
+  readonly #peer: Peer;
+  /** Runs while no stream is open. */
+  readonly #deadline = new Deadline(() => (this.#isClosing ? this.destroy() : this.#close()));
+  readonly #headCheck = new Deadline(() => this.#checkHead());
+  #openStreams = 0;
+  /** The last stream whose head is known to have ended. */
+  #lastWholeHead = 0;
+  /** The stream whose head was in doubt at the last check. */
+  #lastBegunHead = 0;
+
+  constructor(session: ServerHttp2Session, socket: Socket, settings: ServerSettings) {
+    this.#session = session;
+    this.#socket = socket;
+    this.#settings = settings;
+    this.#peer = peerOf(socket);
+    // A client that has closed its side cannot let a response through flow control.
+    socket.allowHalfOpen = false;
+    socket.once("finish", () => this.#deadline.set(LINGER_MS));
+    socket.once("close", () => {
+      this.#deadline.dispose();
+      this.#headCheck.dispose();
+    });
+    // A fault of the client's ends its connection, and is no failure of the server.
+    session.on("error", ignore).setLocalWindowSize(CONNECTION_WINDOW);
+    session.once("close", () => this.#awaitStream());
+    session.on("stream", (stream, headers, _flags, raw: string[] = []) => this.#answer(stream, headers, raw));
+    this.#deadline.set(settings.headTimeout);
+    this.#headCheck.set(settings.headTimeout);
+  }
+
+  shutDown(): void {
+    afterArrived(this.#socket, () => this.#close());
+  }
+
+  destroy(): void {
+    this.#session.destroy();
+    this.#socket.destroy();
+  }
+
+  get #isClosing(): boolean {
+    return this.#session.closed || this.#session.destroyed;
+  }
+
+  #answer(stream: ServerHttp2Stream, headers: Http2Headers, raw: string[]): void {
+    stream.on("error", ignore);
+    this.#lastWholeHead = stream.id ?? this.#lastWholeHead;
+    // The reset came in the same read as the request, so there is no work to begin.
+    if (stream.destroyed) return;
+    this.#openStreams++;
+    this.#deadline.clear();
+    stream.once("close", () => {
+      this.#openStreams--;
+      this.#awaitStream();
+    });
+    new StreamSender(stream, this.#settings).run(headers, raw, this.#peer);
+  }
+
+  #awaitStream(): void {
+    if (this.#openStreams > 0 || this.#socket.destroyed) return;
+    const { idleTimeout, writeTimeout } = this.#settings;
+    if (!this.#isClosing) this.#deadline.set(idleTimeout);
+    else this.#deadline.set(this.#socket.writableFinished ? LINGER_MS : writeTimeout);
+  }
+
+  /** Sends GOAWAY, which tells the client which of its requests will be answered (RFC 9113 6.8). */
+  #close(): void {
+    this.#session.close();
+    this.#awaitStream();
+  }
+
+  /**
+   * Node has no event for a head that has begun, and shows only its stream's number. It shows the same for a head that
+   * it refused. A ping tells the two apart, since no frame may come in the middle of a head (RFC 9113 4.3).
+   */
+  #checkHead(): void {
+    if (this.#isClosing) return;
+    if (this.#lastBegunHead > this.#lastWholeHead) {
+      this.#session.destroy();
+      return;
+    }
+    const begun = this.#session.state.lastProcStreamID ?? 0;
+    this.#lastBegunHead = begun;
+    this.#headCheck.set(this.#settings.headTimeout);
+    if (begun <= this.#lastWholeHead) return;
+    this.#session.ping(() => {
+      this.#lastWholeHead = Math.max(this.#lastWholeHead, begun);
+    });
+  }
+}
