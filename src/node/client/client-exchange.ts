@@ -1,6 +1,7 @@
 import { AsyncResource } from "node:async_hooks";
 import { type Body, type BodySource, bodyFromSource, markAsResponse } from "../../body/body.js";
 import { HttpError } from "../../error/http-error.js";
+import { markUnsent } from "../../error/unsent.js";
 import { ExchangeState } from "../../handler/exchange-state.js";
 import { ABORT_SIGNAL, SEND_INTERIM } from "../../handler/handler.js";
 import type { HeadEvent } from "../../http1/events.js";
@@ -84,6 +85,7 @@ export class ClientExchange implements PendingRequest, ConnectionUser, UploadLis
     if (this.#phase === "over") return;
     // Where no connection was to be had, the body is left for another try.
     if (this.#upload.isBegun || (error instanceof HttpError && error.code === "aborted")) this.#upload.cancel(error);
+    else markUnsent(error);
     this.#finish()?.discard();
     this.#incoming?.cancel(error);
     this.#reject(error);

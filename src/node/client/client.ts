@@ -8,13 +8,17 @@ import type { UriInput } from "../../uri/uri.js";
 import { ClientExchange } from "./client-exchange.js";
 import { type Origin, route } from "./destination.js";
 import { Pool } from "./pool.js";
+import { routeByProxy } from "./proxy-route.js";
 import { type ClientOptions, type ClientSettings, clientSettings } from "./settings.js";
 
 /** Options for one request. */
 export interface SendOptions {
   /** Aborts the request, or the reading of its response. The request's `ABORT_SIGNAL` is obeyed too. */
   signal?: AbortSignal | undefined;
-  /** Connects here, and sends the target as it is: for CONNECT, a forward proxy, or a target that is only a path. */
+  /**
+   * Connects here, and sends the target as it is: for CONNECT, or a target that is only a path. An https target that is
+   * sent to an http origin goes in clear text, with all its fields. For a forward proxy, use the client's `proxy` option.
+   */
   origin?: UriInput | undefined;
 }
 
@@ -42,7 +46,10 @@ export class Client {
     try {
       if (!(request instanceof Request)) throw wrongType("The request", "hopwire's Request", request);
       if (this.#isClosed) throw invalidState("The Client is closed.");
-      const [origin, sent] = route(request, options.origin);
+      const { proxy } = this.#settings;
+      const [origin, sent] = proxy
+        ? routeByProxy(request, options.origin, proxy, false)
+        : route(request, options.origin);
       return new ClientExchange(sent, options.signal, this.#settings, () => this.#poolFor(origin)).response;
     } catch (error) {
       if (request instanceof Request) discard(request, error);

@@ -1,9 +1,19 @@
 import { HeaderMap } from "../../header/header-map.js";
+import type { HeaderValue } from "../../header/header-value.js";
 import { invalidArgument } from "../../internal/arguments.js";
 import type { Request } from "../../message/request.js";
 import { Method } from "../../method/method.js";
 import { pathAndQueryBytes, targetFromBytes } from "../../uri/request-target.js";
 import { Uri, type UriInput } from "../../uri/uri.js";
+import type { PeerRole } from "../transport/failures.js";
+
+export const SERVER: PeerRole = { name: "server", failed: 502, slow: 504 };
+
+/** The way to an origin through a proxy's CONNECT. */
+export interface Tunnel {
+  readonly proxy: Origin;
+  readonly authorization: HeaderValue | undefined;
+}
 
 /** Where a connection goes. */
 export interface Origin {
@@ -12,9 +22,18 @@ export interface Origin {
   readonly isSecure: boolean;
   readonly hostname: string;
   readonly port: number;
+  readonly peer: PeerRole;
+  readonly isProxy: boolean;
+  readonly tunnel: Tunnel | undefined;
 }
 
-function originOf(uri: Uri): Origin {
+export type Route<T> = [origin: Origin, sent: Request<T>];
+
+export function addressOf({ hostname, port }: Origin): string {
+  return `${hostname.includes(":") ? `[${hostname}]` : hostname}:${port}`;
+}
+
+export function originOf(uri: Uri): Origin {
   const { scheme, authority, effectivePort: port } = uri;
   if ((scheme !== "http" && scheme !== "https") || !authority?.host || port === undefined) {
     throw invalidArgument("A Client connects to http and https URIs that have a host.");
@@ -22,7 +41,16 @@ function originOf(uri: Uri): Origin {
   const written = authority.hostname.toLowerCase();
   if (written.includes("%"))
     throw invalidArgument("A host to connect to must be ASCII. Pass a URL, which converts it.");
-  return { key: `${scheme} ${written} ${port}`, isSecure: scheme === "https", hostname: written, port };
+  const key = `${scheme} ${written} ${port}`;
+  return {
+    key,
+    isSecure: scheme === "https",
+    hostname: written,
+    port,
+    peer: SERVER,
+    isProxy: false,
+    tunnel: undefined,
+  };
 }
 
 function withHost<T>(request: Request<T>, uri: Uri): HeaderMap {
@@ -31,7 +59,7 @@ function withHost<T>(request: Request<T>, uri: Uri): HeaderMap {
 }
 
 /** Where a request goes, and the form in which it is sent there (RFC 9112 3.2). */
-export function route<T>(request: Request<T>, via: UriInput | undefined): [origin: Origin, sent: Request<T>] {
+export function route<T>(request: Request<T>, via: UriInput | undefined): Route<T> {
   const { target } = request;
   if (via !== undefined) {
     const uri = Uri.from(via);

@@ -1,6 +1,7 @@
+import type { Duplex } from "node:stream";
 import { HttpError } from "../../error/http-error.js";
 import { LONGEST_DELAY } from "../../internal/arguments.js";
-import { messageOf } from "../../internal/built-ins.js";
+import { Attempt } from "./attempt.js";
 import type { Origin } from "./destination.js";
 import { type ConnectionOwner, PooledConnection } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
@@ -24,6 +25,8 @@ export class Pool implements ConnectionOwner {
   readonly #connections = new Set<PooledConnection>();
   /** The newest is last, and is used first, since the server is least likely to have closed it. */
   readonly #idle: PooledConnection[] = [];
+  /** Connections that are being made, each for one request. They count towards `maxConnections`. */
+  readonly #attempts = new Map<PendingRequest, Attempt>();
   readonly #waiting = new Map<PendingRequest, NodeJS.Timeout>();
   /** Busy connections that read far ahead while requests wait: a close may be hidden behind an unread body. */
   readonly #probed = new Set<PooledConnection>();
@@ -57,11 +60,16 @@ export class Pool implements ConnectionOwner {
   withdraw(request: PendingRequest): void {
     clearTimeout(this.#waiting.get(request));
     this.#waiting.delete(request);
+    const attempt = this.#attempts.get(request);
+    if (attempt === undefined) return;
+    this.#attempts.delete(request);
+    attempt.cancel();
+    this.#onRoom();
   }
 
   /** Fails all that waits or runs, and closes every connection. */
   close(error: HttpError): void {
-    for (const request of this.#waiting.keys()) request.fail(error);
+    for (const request of [...this.#waiting.keys(), ...this.#attempts.keys()]) request.fail(error);
     for (const pooled of this.#connections) pooled.transport.destroy(error);
   }
 
@@ -73,12 +81,20 @@ export class Pool implements ConnectionOwner {
 
   onGone(pooled: PooledConnection): void {
     this.#forget(pooled);
+    this.#onRoom();
+  }
+
+  #onRoom(): void {
     this.#dispatch();
-    if (this.#connections.size === 0) this.#onEmpty();
+    if (this.#size === 0) this.#onEmpty();
+  }
+
+  get #size(): number {
+    return this.#connections.size + this.#attempts.size;
   }
 
   get #hasRoom(): boolean {
-    return this.#idle.length > 0 || this.#connections.size < this.#settings.maxConnections;
+    return this.#idle.length > 0 || this.#size < this.#settings.maxConnections;
   }
 
   #forget(pooled: PooledConnection): void {
@@ -114,21 +130,22 @@ export class Pool implements ConnectionOwner {
       request.use(idle);
       return;
     }
-    let pooled: PooledConnection | undefined;
-    try {
-      pooled = new PooledConnection(this.#origin, this.#settings, this);
-      this.#connections.add(pooled);
-    } catch (cause) {
-      request.fail(
-        new HttpError(`A connection cannot be made: ${messageOf(cause)}`, {
-          code: "invalid-argument",
-          cause,
-        }),
-      );
-    }
+    const attempt = new Attempt(this.#origin, false, this.#settings, {
+      onConnect: (stream) => {
+        this.#attempts.delete(request);
+        request.use(this.#add(stream));
+        if (this.#waiting.size > 0) this.#probe();
+      },
+      onFailure: (error) => request.fail(error),
+    });
+    this.#attempts.set(request, attempt);
     // The new connection takes the place of an idle one, so that the bound holds.
     idle?.discard();
-    if (pooled !== undefined) request.use(pooled);
-    else if (this.#connections.size === 0) this.#onEmpty();
+  }
+
+  #add(stream: Duplex): PooledConnection {
+    const pooled = new PooledConnection(stream, this.#settings, this);
+    this.#connections.add(pooled);
+    return pooled;
   }
 }

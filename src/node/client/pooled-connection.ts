@@ -1,3 +1,4 @@
+import { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import type { HeaderMap } from "../../header/header-map.js";
 import { ClientConnection } from "../../http1/connection/client-connection.js";
@@ -5,7 +6,6 @@ import type { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
 import { Deadline } from "../transport/deadline.js";
 import { SocketTransport, type TransportOwner } from "../transport/socket-transport.js";
-import type { Origin } from "./destination.js";
 import type { ClientSettings } from "./settings.js";
 
 /** The exchange that is using a connection. */
@@ -22,9 +22,9 @@ export interface ConnectionOwner {
   onGone(pooled: PooledConnection): void;
 }
 
-export type ClientTransport = SocketTransport<Response, Request<unknown>, ClientConnection>;
+export type ClientTransport = SocketTransport<Response, Request<unknown>, ClientConnection, Duplex>;
 
-/** One connection of a pool, through its life: connecting, in use, idle, gone. */
+/** One connection of a pool, through its life: in use, idle, gone. */
 export class PooledConnection implements TransportOwner {
   readonly transport: ClientTransport;
   /** Shared by all its phases, and set by whoever uses it. */
@@ -34,22 +34,16 @@ export class PooledConnection implements TransportOwner {
   readonly #settings: ClientSettings;
   readonly #owner: ConnectionOwner;
   #idleTimeout: number;
-  #isConnected = false;
   #user: ConnectionUser | undefined;
 
-  constructor(origin: Origin, settings: ClientSettings, owner: ConnectionOwner) {
+  constructor(socket: Duplex, settings: ClientSettings, owner: ConnectionOwner) {
     this.#settings = settings;
     this.#owner = owner;
-    const socket = settings.connector.open(origin).setNoDelay(true).setKeepAlive(true, 60_000);
     this.transport = new SocketTransport(socket, new ClientConnection(settings.parser), settings, this);
     this.transport.keepReadingAfterWriteFailure();
     this.#idleTimeout = settings.idleTimeout;
-    this.deadline.set(settings.connectTimeout);
-    socket.once(origin.isSecure ? "secureConnect" : "connect", () => {
-      this.#isConnected = true;
-      this.deadline.clear();
-      this.#user?.onReady();
-    });
+    // A stream from the connect option may have been paused.
+    socket.resume();
   }
 
   /** Whether it has been idle for too long. Its timer is late where the event loop was blocked. */
@@ -67,9 +61,8 @@ export class PooledConnection implements TransportOwner {
 
   assign(user: ConnectionUser): void {
     this.#user = user;
-    if (!this.#isConnected) return;
     this.deadline.clear();
-    this.transport.socket.ref();
+    if (this.transport.socket instanceof Socket) this.transport.socket.ref();
     user.onReady();
   }
 
@@ -90,7 +83,7 @@ export class PooledConnection implements TransportOwner {
     }
     this.isReused = true;
     this.deadline.set(this.#idleTimeout);
-    transport.socket.unref();
+    if (transport.socket instanceof Socket) transport.socket.unref();
     this.#owner.onFree(this);
   }
 
@@ -122,11 +115,7 @@ export class PooledConnection implements TransportOwner {
   }
 
   #expire(): void {
-    if (!this.#isConnected)
-      this.transport.destroy(
-        this.transport.timeout("accepted no connection", "connectTimeout", this.#settings.connectTimeout),
-      );
-    else if (this.#user === undefined) this.transport.destroy();
+    if (this.#user === undefined) this.transport.destroy();
     else this.#user.onDeadline();
   }
 }

@@ -1,14 +1,37 @@
+import { connect } from "node:net";
+import type { Duplex } from "node:stream";
 import type { ConnectionOptions } from "node:tls";
 import { type ParserOptions, parserOptionsIn } from "../../http1/parse/rules.js";
-import { readLimit } from "../../internal/arguments.js";
+import { checkFunction, invalidArgument, readLimit, wrongType } from "../../internal/arguments.js";
+import type { Uri } from "../../uri/uri.js";
 import { readTimeout } from "../transport/deadline.js";
 import type { TransportSettings } from "../transport/socket-transport.js";
 import { Connector } from "./connector.js";
+import { SERVER } from "./destination.js";
+import { type ProxyChooser, readProxy } from "./forward-proxy.js";
 
 /** Options for a {@link Client}. Times are in milliseconds, and `Infinity` lifts a time or a limit. */
 export interface ClientOptions extends ParserOptions {
   /** Options of `tls.connect`, such as `ca`. Certificates are verified unless these say otherwise. */
   tls?: ConnectionOptions | undefined;
+  /** Opens a connection in place of TCP: to the origin, or to the `proxy`. For https, the client adds TLS on top. */
+  connect?:
+    | ((target: {
+        readonly scheme: "http" | "https";
+        /** In lower case. An IPv6 address has no brackets. */
+        readonly hostname: string;
+        readonly port: number;
+        /** Aborts when the connection is given up before it is ready. */
+        readonly signal: AbortSignal;
+      }) => Duplex | PromiseLike<Duplex>)
+    | undefined;
+  /** A Unix socket or a named pipe that every connection goes to. The target still gives `Host` and the scheme. */
+  socketPath?: string | undefined;
+  /**
+   * The http or https URL of a forward proxy, with any credentials, or a function that gives one or none for a target.
+   * An https request goes through a CONNECT tunnel.
+   */
+  proxy?: string | URL | Uri | ((target: Uri) => string | URL | Uri | undefined | null) | undefined;
   /** The most connections to one origin. Further requests wait. 10,000, which is as many as `serve` accepts. */
   maxConnections?: number | undefined;
   /** The most requests that wait for a connection to one origin. Further ones fail with `pool-full`. 1,024. */
@@ -30,6 +53,7 @@ export interface ClientOptions extends ParserOptions {
 export interface ClientSettings extends TransportSettings {
   readonly parser: ParserOptions;
   readonly connector: Connector;
+  readonly proxy: ProxyChooser | undefined;
   readonly maxConnections: number;
   readonly maxWaiting: number;
   readonly connectTimeout: number;
@@ -40,6 +64,9 @@ export interface ClientSettings extends TransportSettings {
 
 const OPTIONS: readonly (keyof ClientOptions)[] = [
   "tls",
+  "connect",
+  "socketPath",
+  "proxy",
   "maxConnections",
   "maxWaiting",
   "connectTimeout",
@@ -50,12 +77,24 @@ const OPTIONS: readonly (keyof ClientOptions)[] = [
   "idleTimeout",
 ];
 
+function readConnect(options: ClientOptions): ClientOptions["connect"] {
+  const { socketPath: path } = options;
+  if (path === undefined) return options.connect === undefined ? undefined : checkFunction("connect", options.connect);
+  if (typeof path !== "string") throw wrongType("socketPath", "a string", path);
+  if (path === "") throw invalidArgument("socketPath cannot be empty.");
+  const rival = (["connect", "proxy"] as const).find((name) => options[name] !== undefined);
+  if (rival !== undefined) throw invalidArgument(`socketPath and ${rival} both say where to connect. Give only one.`);
+  return () => connect({ path });
+}
+
 export function clientSettings(options: ClientOptions): ClientSettings {
+  const parser = parserOptionsIn(options, false, OPTIONS);
   return {
-    parser: parserOptionsIn(options, false, OPTIONS),
-    connector: new Connector(options.tls),
+    parser,
+    connector: new Connector(options.tls, readConnect(options), parser),
+    proxy: readProxy(options.proxy),
     minBodyRate: 0,
-    peer: { name: "server", failed: 502, slow: 504 },
+    peer: SERVER,
     maxConnections: readLimit("maxConnections", options.maxConnections, 10_000, 1),
     maxWaiting: readLimit("maxWaiting", options.maxWaiting, 1024),
     connectTimeout: readTimeout("connectTimeout", options.connectTimeout, 10_000),

@@ -3,11 +3,11 @@
  * Code that runs for many connections in a row, with no system call between, stays in the processor's caches, and a
  * peer that is woken once finds several messages. For a proxy under load, that is worth a third more requests.
  */
-import type { Socket } from "node:net";
+import type { Writable } from "node:stream";
 import { setImmediate } from "node:timers";
 
 let tasks: (() => void)[] = [];
-let corked: Socket[] = [];
+let corked: Writable[] = [];
 let isFlushDue = false;
 
 function runTasks(): void {
@@ -38,7 +38,7 @@ export function afterReads(task: () => void): void {
 }
 
 /** Holds a socket's writes until this turn's work is done. */
-export function holdWrites(socket: Socket): void {
+export function holdWrites(socket: Writable): void {
   if (socket.writableCorked > 0) return;
   socket.cork();
   corked.push(socket);

@@ -1,18 +1,18 @@
 import { AsyncResource } from "node:async_hooks";
-import type { Socket } from "node:net";
+import { Socket } from "node:net";
 import { Duplex, Readable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { concatBytes } from "../../bytes/byte-buffer.js";
-import { HttpError } from "../../error/http-error.js";
+import type { HttpError } from "../../error/http-error.js";
 import { type Connection, writerOf } from "../../http1/connection/connection.js";
 import type { MessageWriter, Piece } from "../../http1/connection/message-writer.js";
 import type { ParserEvent } from "../../http1/events.js";
-import { messageOf } from "../../internal/built-ins.js";
 import { ignore } from "../../internal/ignore.js";
 import { hasMembers } from "../../internal/plain-object.js";
 import type { Message } from "../../message/message.js";
 import { afterReads, holdWrites } from "./batch.js";
 import { Deadline } from "./deadline.js";
+import { connectionFailure, type PeerRole, timedOut } from "./failures.js";
 
 /** The socket is paused while this much is unread, which bounds both read-ahead and an unread body. */
 const READ_AHEAD_BYTES = 64 * 1024;
@@ -27,8 +27,7 @@ const TURN_BYTES = 128 * 1024;
 const WRITE_COST = 2048;
 
 export interface TransportSettings {
-  /** Whom the other end is called in errors, and the statuses that its faults get. */
-  readonly peer: { readonly name: string; readonly failed: number; readonly slow: number };
+  readonly peer: PeerRole;
   readonly bodyTimeout: number;
   /** In bytes a second, or 0 for none. */
   readonly minBodyRate: number;
@@ -44,13 +43,19 @@ export interface TransportOwner {
 
 const isCheapToCopy = (piece: Piece): boolean => typeof piece === "string" || piece.length <= JOIN_BYTES;
 
-export type AnyTransport = SocketTransport<Message<undefined>, never, Connection<Message<undefined>, never, never>>;
+export type AnyTransport = SocketTransport<
+  Message<undefined>,
+  never,
+  Connection<Message<undefined>, never, never>,
+  Duplex
+>;
 
 /** A socket joined to a connection, with backpressure both ways. The server and the client both use it. */
 export class SocketTransport<
   In extends Message<undefined>,
   Out extends Message<unknown>,
   C extends Connection<In, Out, never>,
+  S extends Duplex = Socket,
 > {
   /** Write to it, and then call `send`. */
   readonly writer: MessageWriter<Out>;
@@ -67,7 +72,7 @@ export class SocketTransport<
   /** Set where the end of the input is the end of a body, so that it must not be mistaken. */
   readsToClose = false;
   readonly #owner: TransportOwner;
-  readonly #tcp: Socket;
+  readonly #tcp: Duplex;
   /** Keeps one connection's `AsyncLocalStorage` out of the next one's in the same batch. */
   readonly #scope = new AsyncResource("HopwireSocket");
   readonly #writeDeadline = new Deadline(() =>
@@ -81,12 +86,12 @@ export class SocketTransport<
   #isDiscarding = false;
 
   constructor(
-    readonly socket: Socket,
+    readonly socket: S,
     readonly connection: C,
     readonly settings: TransportSettings,
     owner: TransportOwner,
     /** The socket under a TLS one. */
-    tcp = socket,
+    tcp: Duplex = socket,
   ) {
     this.writer = writerOf(connection);
     this.#tcp = tcp;
@@ -104,7 +109,7 @@ export class SocketTransport<
     const { socket } = this;
     const { _write: write, _writev: writeMany } = socket;
     const noting = (done: () => void) => (error?: Error | null) => {
-      if (error) this.writeFailure ??= this.#failureFor(error);
+      if (error) this.writeFailure ??= connectionFailure(this.settings.peer, error);
       done();
     };
     socket._write = (chunk, encoding, done) => write.call(socket, chunk, encoding, noting(done));
@@ -134,7 +139,8 @@ export class SocketTransport<
     const pieces = this.writer.take();
     if (!socket.writable || this.writeFailure !== undefined || pieces.length === 0) return;
     holdWrites(socket);
-    if (pieces.length > 1 && pieces.every(isCheapToCopy)) {
+    // A stream that is no socket may be in object mode, and would then ignore the encoding of a string.
+    if ((pieces.length > 1 && pieces.every(isCheapToCopy)) || socket.writableObjectMode) {
       socket.write(concatBytes(pieces, Buffer.allocUnsafe));
       return;
     }
@@ -184,7 +190,8 @@ export class SocketTransport<
     this.flush();
     // Where a body runs to the close, only a reset tells the peer that it was cut. A Unix socket has none.
     const isCut = this.writer.runsToClose && (!socket.writableEnded || socket.writableLength > 0);
-    if (isCut && !socket.destroyed && this.#tcp.remoteAddress !== undefined) this.#tcp.resetAndDestroy();
+    const tcp = this.#tcp;
+    if (isCut && !socket.destroyed && tcp instanceof Socket && tcp.remoteAddress !== undefined) tcp.resetAndDestroy();
     socket.destroy();
     this.#close(reason);
   }
@@ -216,8 +223,7 @@ export class SocketTransport<
   }
 
   timeout(what: string, option: string, milliseconds: number): HttpError {
-    const { name, slow } = this.settings.peer;
-    return new HttpError(`The ${name} ${what} for ${milliseconds} ms (${option}).`, { code: "timeout", status: slow });
+    return timedOut(this.settings.peer, what, option, milliseconds);
   }
 
   readonly #receive = (bytes: Uint8Array): void => {
@@ -244,7 +250,8 @@ export class SocketTransport<
     if (this.#isDetached) return;
     // Node reports a reset that comes right behind data as a clean end. An empty write fails after a reset, and
     // succeeds after a clean close.
-    if (this.readsToClose && this.socket.writable) this.socket.write("", (error) => error || this.#passEnd());
+    if (this.readsToClose && this.socket instanceof Socket && this.socket.writable)
+      this.socket.write("", (error) => error || this.#passEnd());
     else this.#passEnd();
   };
 
@@ -263,20 +270,11 @@ export class SocketTransport<
 
   readonly #close = (cause?: Error | boolean): void => {
     if (this.failure !== undefined) return;
-    this.failure = this.#failureFor(cause);
+    this.failure = connectionFailure(this.settings.peer, cause);
     this.#writeDeadline.dispose();
     this.#onDrain?.();
     this.#owner.onClose(this.failure);
   };
-
-  #failureFor(cause: Error | boolean | undefined): HttpError {
-    if (cause instanceof HttpError) return cause;
-    const { name, failed: status } = this.settings.peer;
-    if (typeof cause !== "object")
-      return new HttpError(`The connection to the ${name} is closed.`, { code: "connection-closed", status });
-    const message = `The connection to the ${name} failed: ${messageOf(cause)}`;
-    return new HttpError(message, { code: "connection-failed", status, cause });
-  }
 
   #resume(): void {
     this.#isPaused = false;

@@ -1,0 +1,50 @@
+import type { Duplex } from "node:stream";
+import { LONGEST_DELAY } from "../../internal/arguments.js";
+import { connectionFailure, timedOut } from "../transport/failures.js";
+import type { Origin } from "./destination.js";
+import type { ClientSettings } from "./settings.js";
+
+export interface AttemptListener {
+  onConnect(stream: Duplex): void;
+  onFailure(error: unknown): void;
+}
+
+/** One try to make a connection, with any tunnel and TLS handshake, within `connectTimeout`. */
+export class Attempt {
+  readonly #controller = new AbortController();
+  readonly #listener: AttemptListener;
+  readonly #timer: NodeJS.Timeout;
+
+  constructor(origin: Origin, offersHttp2: boolean, settings: ClientSettings, listener: AttemptListener) {
+    const { connector, connectTimeout } = settings;
+    const { signal } = this.#controller;
+    const expire = (): void => {
+      const { tunnel, peer } = origin;
+      const what = tunnel === undefined ? "accepted no connection" : "gave no connection to the server";
+      this.#fail(timedOut(tunnel?.proxy.peer ?? peer, what, "connectTimeout", connectTimeout));
+    };
+    this.#listener = listener;
+    this.#timer = setTimeout(expire, Math.min(connectTimeout, LONGEST_DELAY));
+    connector.open(origin, offersHttp2, signal).then(
+      (stream) => {
+        clearTimeout(this.#timer);
+        if (stream.destroyed || stream.readableEnded)
+          this.#fail(connectionFailure(origin.peer, stream.errored ?? undefined));
+        else if (!signal.aborted) listener.onConnect(stream);
+      },
+      (error: unknown) => this.#fail(error),
+    );
+  }
+
+  /** Closes what has been opened. The listener hears nothing more. */
+  cancel(reason?: unknown): void {
+    clearTimeout(this.#timer);
+    this.#controller.abort(reason);
+  }
+
+  #fail(error: unknown): void {
+    if (this.#controller.signal.aborted) return;
+    this.cancel(error);
+    this.#listener.onFailure(error);
+  }
+}
