@@ -7,6 +7,7 @@ import { Deadline } from "../transport/deadline.js";
 import { peerOf } from "../transport/peer.js";
 import { type Accepted, afterArrived, LINGER_MS } from "./accepted.js";
 import { http2Options } from "./http2-limits.js";
+import { Http2Watchdog } from "./http2-watchdog.js";
 import type { ServerSettings } from "./settings.js";
 import { StreamSender } from "./stream-sender.js";
 
@@ -34,12 +35,7 @@ class Http2Session implements Accepted {
   readonly #peer: Peer;
   /** Runs while no stream is open. */
   readonly #deadline = new Deadline(() => (this.#isClosing ? this.destroy() : this.#close()));
-  readonly #headCheck = new Deadline(() => this.#checkHead());
   #openStreams = 0;
-  /** The last stream whose head is known to have ended. */
-  #lastWholeHead = 0;
-  /** The stream whose head was in doubt at the last check. */
-  #lastBegunHead = 0;
 
   constructor(session: ServerHttp2Session, socket: Socket, settings: ServerSettings) {
     this.#session = session;
@@ -49,16 +45,13 @@ class Http2Session implements Accepted {
     // A client that has closed its side cannot let a response through flow control.
     socket.allowHalfOpen = false;
     socket.once("finish", () => this.#deadline.set(LINGER_MS));
-    socket.once("close", () => {
-      this.#deadline.dispose();
-      this.#headCheck.dispose();
-    });
+    socket.once("close", () => this.#deadline.dispose());
     // A fault of the client's ends its connection, and is no failure of the server.
     session.on("error", ignore).setLocalWindowSize(CONNECTION_WINDOW);
-    session.once("close", () => this.#awaitStream());
+    session.once("goaway", () => this.#close());
     session.on("stream", (stream, headers, _flags, raw: string[] = []) => this.#answer(stream, headers, raw));
     this.#deadline.set(settings.headTimeout);
-    this.#headCheck.set(settings.headTimeout);
+    new Http2Watchdog(session, socket, settings.headTimeout, () => this.destroy());
   }
 
   shutDown(): void {
@@ -76,7 +69,6 @@ class Http2Session implements Accepted {
 
   #answer(stream: ServerHttp2Stream, headers: Http2Headers, raw: string[]): void {
     stream.on("error", ignore);
-    this.#lastWholeHead = stream.id ?? this.#lastWholeHead;
     // The reset came in the same read as the request, so there is no work to begin.
     if (stream.destroyed) return;
     this.#openStreams++;
@@ -91,32 +83,18 @@ class Http2Session implements Accepted {
   #awaitStream(): void {
     if (this.#openStreams > 0 || this.#socket.destroyed) return;
     const { idleTimeout, writeTimeout } = this.#settings;
-    if (!this.#isClosing) this.#deadline.set(idleTimeout);
-    else this.#deadline.set(this.#socket.writableFinished ? LINGER_MS : writeTimeout);
+    if (!this.#isClosing) {
+      this.#deadline.set(idleTimeout);
+      return;
+    }
+    this.#deadline.set(this.#socket.writableFinished ? LINGER_MS : writeTimeout);
+    // Node would go on waiting for a head that has only begun. This still sends what has been written.
+    setImmediate(() => this.#session.destroy());
   }
 
   /** Sends GOAWAY, which tells the client which of its requests will be answered (RFC 9113 6.8). */
   #close(): void {
     this.#session.close();
     this.#awaitStream();
-  }
-
-  /**
-   * Node has no event for a head that has begun, and shows only its stream's number. It shows the same for a head that
-   * it refused. A ping tells the two apart, since no frame may come in the middle of a head (RFC 9113 4.3).
-   */
-  #checkHead(): void {
-    if (this.#isClosing) return;
-    if (this.#lastBegunHead > this.#lastWholeHead) {
-      this.#session.destroy();
-      return;
-    }
-    const begun = this.#session.state.lastProcStreamID ?? 0;
-    this.#lastBegunHead = begun;
-    this.#headCheck.set(this.#settings.headTimeout);
-    if (begun <= this.#lastWholeHead) return;
-    this.#session.ping(() => {
-      this.#lastWholeHead = Math.max(this.#lastWholeHead, begun);
-    });
   }
 }

@@ -19,6 +19,9 @@ import { Handover } from "./handover.js";
 import { checkSection } from "./http2-limits.js";
 import type { ServerSettings } from "./settings.js";
 
+/** With this many frames unsent, a client counts as not reading. */
+const MOST_QUEUED_FRAMES = 1024;
+
 /** One exchange of `serve` over HTTP/2. To the adapter's sender it adds the server's limits, timeouts and tunnels. */
 export class StreamSender extends Http2Sender {
   hasRequestFailed = false;
@@ -30,6 +33,7 @@ export class StreamSender extends Http2Sender {
   #isWaitingForContinue = false;
   #handover: Handover | undefined;
   #isSwitched = false;
+  #isDraining = false;
 
   constructor(stream: ServerHttp2Stream, settings: ServerSettings) {
     super(stream, new ExchangeState());
@@ -55,7 +59,7 @@ export class StreamSender extends Http2Sender {
     const isOwed = response.status.code === 100 && this.#isWaitingForContinue;
     if (isOwed) this.#isWaitingForContinue = false;
     // Hints would only pile up for a client that is not reading.
-    if (isOwed || !this.stream.session?.socket?.writableNeedDrain) super.sendInterim(response);
+    if (isOwed || (this.stream.session?.state.outboundQueueSize ?? 0) < MOST_QUEUED_FRAMES) super.sendInterim(response);
   }
 
   override send(plan: ResponsePlan): Promise<void> | undefined {
@@ -112,6 +116,7 @@ export class StreamSender extends Http2Sender {
   #drain(): void {
     const { stream } = this;
     if (this.#isSwitched || stream.destroyed) return;
+    this.#isDraining = true;
     let left = this.#settings.maxDrainBytes;
     this.#deadline.set(this.hasRequestFailed ? LINGER_MS : this.#settings.bodyTimeout);
     stream.resume().on("data", ({ length }) => {
@@ -122,9 +127,15 @@ export class StreamSender extends Http2Sender {
   }
 
   #expire(): void {
-    const isWhole = this.state.isOver && this.stream.state.localClose;
-    this.state.abort();
-    if (isWhole) this.stream.destroy();
-    else this.cut();
+    if (this.state.isOver && this.stream.state.localClose) {
+      this.stream.destroy();
+    } else if (this.#isDraining) {
+      // The response's last frame is still waiting behind those of other streams.
+      this.#isDraining = false;
+      this.#deadline.set(this.#settings.writeTimeout);
+    } else {
+      this.state.abort();
+      this.cut();
+    }
   }
 }
