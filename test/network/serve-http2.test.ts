@@ -15,6 +15,8 @@ const version = (request) => new Response({ body: `${request.version} ${request.
 const collect = async ({ body }) => new Response({ body: await body.bytes() });
 const start = (handler, options) => startServer(handler, { http2: true, ...options });
 const GET = frame(1, 5, 1, GET_FIELDS);
+/** SETTINGS that let no stream send any data. */
+const NO_WINDOW = frame(4, 0, 0, "\0\x04\0\0\0\0");
 const SENSITIVE = http2.sensitiveHeaders;
 
 async function connected(handler, options) {
@@ -176,6 +178,20 @@ describe("messages", () => {
     expect(await outcome).toBe("incomplete-message");
   });
 
+  test.each([
+    ["a small body", () => "a"],
+    ["a stream", () => endless().stream],
+  ])("a reset without an error frees the stream while %s waits to be written", async (_, body) => {
+    const none = Number.POSITIVE_INFINITY;
+    const handler = vi.fn(() => new Response({ body: body() }));
+    const server = await start(handler, { writeTimeout: none, bodyTimeout: none });
+    const peer = dial(server, OPENING + NO_WINDOW + GET);
+    await peer.hears("\x01\x04\0\0\0\x01");
+    peer.write(frame(3, 0, 1, "\0\0\0\0"));
+    await server.close({ timeout: none });
+    expect([handler.mock.calls.length, server.errors]).toEqual([1, []]);
+  });
+
   test("a client that breaks the protocol loses its connection and its requests", async () => {
     const { handler, signals } = held();
     const server = await start(handler);
@@ -289,8 +305,7 @@ describe("timeouts", () => {
       return new Response({ body: body() });
     };
     const server = await start(handler, { writeTimeout: 50 });
-    // This sets the window of each stream to 0.
-    await dial(server, OPENING + frame(4, 0, 0, "\0\x04\0\0\0\0") + GET).hears(frame(3, 0, 1, "\0\0\0\x02"));
+    await dial(server, OPENING + NO_WINDOW + GET).hears(frame(3, 0, 1, "\0\0\0\x02"));
     expect([signal.aborted, server.errors]).toEqual([true, []]);
   });
 });

@@ -35,7 +35,7 @@ class Http2Session implements Accepted {
   readonly #peer: Peer;
   /** Runs while no stream is open. */
   readonly #deadline = new Deadline(() => (this.#isClosing ? this.destroy() : this.#close()));
-  #openStreams = 0;
+  readonly #streams = new Set<ServerHttp2Stream>();
 
   constructor(session: ServerHttp2Session, socket: Socket, settings: ServerSettings) {
     this.#session = session;
@@ -51,7 +51,7 @@ class Http2Session implements Accepted {
     session.once("goaway", () => this.#close());
     session.on("stream", (stream, headers, _flags, raw: string[] = []) => this.#answer(stream, headers, raw));
     this.#deadline.set(settings.headTimeout);
-    new Http2Watchdog(session, socket, settings.headTimeout, () => this.destroy());
+    new Http2Watchdog(session, socket, this.#streams, settings.headTimeout, () => this.destroy());
   }
 
   shutDown(): void {
@@ -71,17 +71,17 @@ class Http2Session implements Accepted {
     stream.on("error", ignore);
     // The reset came in the same read as the request, so there is no work to begin.
     if (stream.destroyed) return;
-    this.#openStreams++;
+    this.#streams.add(stream);
     this.#deadline.clear();
     stream.once("close", () => {
-      this.#openStreams--;
+      this.#streams.delete(stream);
       this.#awaitStream();
     });
     new StreamSender(stream, this.#settings).run(headers, raw, this.#peer);
   }
 
   #awaitStream(): void {
-    if (this.#openStreams > 0 || this.#socket.destroyed) return;
+    if (this.#streams.size > 0 || this.#socket.destroyed) return;
     const { idleTimeout, writeTimeout } = this.#settings;
     if (!this.#isClosing) {
       this.#deadline.set(idleTimeout);

@@ -1,4 +1,4 @@
-import type { ServerHttp2Session } from "node:http2";
+import type { ServerHttp2Session, ServerHttp2Stream } from "node:http2";
 import type { Socket } from "node:net";
 import { hasMembers } from "../../internal/plain-object.js";
 import { Deadline } from "../transport/deadline.js";
@@ -6,11 +6,12 @@ import { Deadline } from "../transport/deadline.js";
 const CHECK_MS = 1000;
 
 /**
- * Finds two ways in which an HTTP/2 connection gets stuck, for neither of which Node has an event. A ping shows both.
+ * Finds the ways in which an HTTP/2 connection gets stuck, and for which Node has no event.
  *
  * - A head has begun and does not end. Node shows only its stream's number, as it does for a head that it refused. No
- *   frame may come in the middle of a head (RFC 9113 4.3), so the ping gets no answer.
- * - After some faults of the client's, Node sends GOAWAY and then neither reads, writes nor closes. The ping is not sent.
+ *   frame may come in the middle of a head (RFC 9113 4.3), so a ping gets no answer.
+ * - After some faults of the client's, Node sends GOAWAY and then neither reads, writes nor closes. A ping is not sent.
+ * - A stream that is reset without an error, while its last write is waiting, never closes.
  */
 export class Http2Watchdog {
   readonly #session: ServerHttp2Session;
@@ -20,6 +21,7 @@ export class Http2Watchdog {
   readonly #onStuck: () => void;
   readonly #nextCheck = new Deadline(() => this.#check());
   readonly #headDeadline: Deadline;
+  readonly #streams: ReadonlySet<ServerHttp2Stream>;
   /** The last streams whose heads are known to have begun and to have ended. */
   #begunHead = 0;
   #wholeHead = 0;
@@ -28,9 +30,16 @@ export class Http2Watchdog {
   /** Set while a ping has no answer. */
   #writtenAtPing: number | undefined;
 
-  constructor(session: ServerHttp2Session, socket: Socket, headTimeout: number, onStuck: () => void) {
+  constructor(
+    session: ServerHttp2Session,
+    socket: Socket,
+    streams: ReadonlySet<ServerHttp2Stream>,
+    headTimeout: number,
+    onStuck: () => void,
+  ) {
     this.#session = session;
     this.#socket = socket;
+    this.#streams = streams;
     this.#period = Math.min(headTimeout, CHECK_MS);
     this.#headTimeout = headTimeout;
     this.#onStuck = onStuck;
@@ -49,13 +58,14 @@ export class Http2Watchdog {
   }
 
   #check(): void {
+    this.#nextCheck.set(this.#period);
+    for (const stream of this.#streams) if (stream.closed && stream.writableLength > 0) stream.destroy();
     // Node sends no ping once either side has said GOAWAY.
     if (this.#session.closed || this.#session.destroyed) return;
     if (this.#hasStoppedWriting()) {
       this.#onStuck();
       return;
     }
-    this.#nextCheck.set(this.#period);
     const begun = this.#session.state.lastProcStreamID ?? 0;
     const isHeadInDoubt = begun > this.#wholeHead;
     if (isHeadInDoubt && begun > this.#begunHead) this.#headDeadline.set(this.#headTimeout);

@@ -116,6 +116,11 @@ export class StreamSender extends Http2Sender {
   #drain(): void {
     const { stream } = this;
     if (this.#isSwitched || stream.destroyed) return;
+    if (this.state.abortReason !== undefined) {
+      // Node would keep a stream that was reset without an error until its writes are done, which they never are.
+      setImmediate(() => stream.destroy());
+      return;
+    }
     this.#isDraining = true;
     let left = this.#settings.maxDrainBytes;
     this.#deadline.set(this.hasRequestFailed ? LINGER_MS : this.#settings.bodyTimeout);
