@@ -25,15 +25,14 @@ export class Attempt {
     };
     this.#listener = listener;
     this.#timer = setTimeout(expire, Math.min(connectTimeout, LONGEST_DELAY));
-    connector.open(origin, offersHttp2, signal).then(
-      (stream) => {
+    connector
+      .open(origin, offersHttp2, signal)
+      .then((stream) => {
         clearTimeout(this.#timer);
-        if (stream.destroyed || stream.readableEnded)
-          this.#fail(connectionFailure(origin.peer, stream.errored ?? undefined));
-        else if (!signal.aborted) listener.onConnect(stream);
-      },
-      (error: unknown) => this.#fail(error),
-    );
+        if (stream.destroyed || stream.readableEnded) throw stream.errored ?? undefined;
+        if (!signal.aborted) listener.onConnect(stream);
+      })
+      .catch((error: unknown) => this.#fail(connectionFailure(origin.peer, error)));
   }
 
   /** Closes what has been opened. The listener hears nothing more. */

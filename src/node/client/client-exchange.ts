@@ -1,28 +1,23 @@
 import { AsyncResource } from "node:async_hooks";
 import { type Body, type BodySource, bodyFromSource, markAsResponse } from "../../body/body.js";
 import { HttpError } from "../../error/http-error.js";
-import { markUnsent } from "../../error/unsent.js";
-import { ExchangeState } from "../../handler/exchange-state.js";
 import { ABORT_SIGNAL, SEND_INTERIM } from "../../handler/handler.js";
 import type { HeadEvent } from "../../http1/events.js";
 import { switchesProtocol } from "../../http1/framing-fields.js";
-import { onAbort } from "../../internal/abort.js";
 import type { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
 import { IncomingBody, readWholeBody } from "../transport/incoming-body.js";
 import { TUNNEL } from "../transport/tunnel.js";
-import { earlyBody } from "./early-body.js";
+import { watchAborts } from "./aborts.js";
+import { earlyBody, SOURCE_CHECK_MS } from "./early-body.js";
 import type { PendingRequest, Pool } from "./pool.js";
 import type { ConnectionUser, PooledConnection } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
-import { Upload, type UploadListener } from "./upload.js";
+import type { Upload, UploadListener } from "./upload.js";
 
 function isConnectionLost(error: unknown): boolean {
   return error instanceof HttpError && (error.code === "connection-closed" || error.code === "connection-failed");
 }
-
-/** How often to look whether an upload without a length is held up by its own source. */
-const SOURCE_CHECK_MS = 1000;
 
 /**
  * - waiting: for a connection, or for the head of the response. receiving: its body is being read.
@@ -57,22 +52,20 @@ export class ClientExchange implements PendingRequest, ConnectionUser, UploadLis
 
   constructor(
     request: Request<BodySource>,
+    upload: Upload,
     signal: AbortSignal | undefined,
     settings: ClientSettings,
     findPool: () => Pool,
   ) {
     this.#request = request;
-    this.#upload = new Upload(request);
+    this.#upload = upload;
     this.#settings = settings;
     this.#findPool = findPool;
     this.response = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
     });
-    const exchange = ExchangeState.behindSignal(request.extensions);
-    if (exchange !== undefined) this.#stopListening.push(exchange.onAbort((reason) => this.#abort(reason)));
-    else this.#obey(request.extensions.get(ABORT_SIGNAL));
-    this.#obey(signal);
+    this.#stopListening = watchAborts(request, signal, this);
     if (this.#phase !== "over") this.#acquire();
   }
 
@@ -83,9 +76,7 @@ export class ClientExchange implements PendingRequest, ConnectionUser, UploadLis
 
   fail(error: unknown): void {
     if (this.#phase === "over") return;
-    // Where no connection was to be had, the body is left for another try.
-    if (this.#upload.isBegun || (error instanceof HttpError && error.code === "aborted")) this.#upload.cancel(error);
-    else markUnsent(error);
+    this.#upload.fail(error);
     this.#finish()?.discard();
     this.#incoming?.cancel(error);
     this.#reject(error);
@@ -117,15 +108,6 @@ export class ClientExchange implements PendingRequest, ConnectionUser, UploadLis
   onProgress(): void {
     if (this.#phase === "receiving") this.#incoming?.wake();
     else if (this.#phase === "uploading") this.#pooled?.deadline.set(this.#settings.bodyTimeout);
-  }
-
-  #obey(signal: AbortSignal | undefined): void {
-    if (signal !== undefined && this.#phase !== "over")
-      this.#stopListening.push(onAbort(signal, () => this.#abort(signal.reason)));
-  }
-
-  #abort(cause: unknown): void {
-    this.fail(new HttpError("The request was aborted.", { code: "aborted", cause }));
   }
 
   #acquire(): void {

@@ -7,9 +7,12 @@ import type { Response } from "../../message/response.js";
 import type { UriInput } from "../../uri/uri.js";
 import { ClientExchange } from "./client-exchange.js";
 import { type Origin, route } from "./destination.js";
+import { Http2Exchange } from "./http2/exchange.js";
+import { Http2Pool } from "./http2/pool.js";
 import { Pool } from "./pool.js";
-import { routeByProxy } from "./proxy-route.js";
+import { mayTakeConnection, routeByProxy } from "./proxy-route.js";
 import { type ClientOptions, type ClientSettings, clientSettings } from "./settings.js";
+import { Upload } from "./upload.js";
 
 /** Options for one request. */
 export interface SendOptions {
@@ -23,8 +26,8 @@ export interface SendOptions {
 }
 
 /**
- * Sends requests over HTTP/1.1, with a pool of connections for each origin. It adds only `Host` and framing, follows no
- * redirects and decompresses nothing.
+ * Sends requests over HTTP/1.1 or HTTP/2, with a pool of connections for each origin. It adds only `Host` and framing,
+ * follows no redirects and decompresses nothing.
  *
  * @example
  * const response = await client.send(new Request({ target: "http://127.0.0.1:8080/" }));
@@ -32,6 +35,7 @@ export interface SendOptions {
 export class Client {
   readonly #settings: ClientSettings;
   readonly #pools = new Map<string, Pool>();
+  readonly #http2Pools = new Map<string, Http2Pool>();
   #isClosed = false;
 
   constructor(options: ClientOptions = {}) {
@@ -46,11 +50,21 @@ export class Client {
     try {
       if (!(request instanceof Request)) throw wrongType("The request", "hopwire's Request", request);
       if (this.#isClosed) throw invalidState("The Client is closed.");
-      const { proxy } = this.#settings;
-      const [origin, sent] = proxy
-        ? routeByProxy(request, options.origin, proxy, false)
-        : route(request, options.origin);
-      return new ClientExchange(sent, options.signal, this.#settings, () => this.#poolFor(origin)).response;
+      const { proxy, http2 } = this.#settings;
+      const isHttp2 = http2 && !mayTakeConnection(request);
+      const [origin, sent] =
+        proxy === undefined ? route(request, options.origin) : routeByProxy(request, options.origin, proxy, isHttp2);
+      const upload = new Upload(sent);
+      const { signal } = options;
+      if (!http2) return this.#sendOverHttp1(origin, sent, upload, signal);
+      // Under the origin's own key, a pool for HTTP/1.1 would mean that the server has chosen that.
+      if (!isHttp2) return this.#sendOverHttp1({ ...origin, key: `${origin.key} upgrade` }, sent, upload, signal);
+      if (this.#pools.has(origin.key)) return this.#sendOverHttp1(origin, sent, upload, signal);
+      const outgoing = { request: sent, scheme: origin.isSecure ? "https" : "http", upload } as const;
+      return new Http2Exchange(outgoing, signal, this.#settings, {
+        findPool: () => this.#http2PoolFor(origin),
+        sendOverHttp1: () => this.#sendOverHttp1(origin, sent, upload, signal),
+      }).response;
     } catch (error) {
       if (request instanceof Request) discard(request, error);
       return Promise.reject(error);
@@ -61,7 +75,28 @@ export class Client {
   async close(): Promise<void> {
     this.#isClosed = true;
     const error = new HttpError("The Client was closed.", { code: "aborted" });
-    for (const pool of this.#pools.values()) pool.close(error);
+    for (const pool of [...this.#pools.values(), ...this.#http2Pools.values()]) pool.close(error);
+  }
+
+  #sendOverHttp1(
+    origin: Origin,
+    request: Request<BodySource>,
+    upload: Upload,
+    signal: AbortSignal | undefined,
+  ): Promise<Response<Body>> {
+    return new ClientExchange(request, upload, signal, this.#settings, () => this.#poolFor(origin)).response;
+  }
+
+  #http2PoolFor(origin: Origin): Http2Pool {
+    const pools = this.#http2Pools;
+    const pool: Http2Pool =
+      pools.get(origin.key) ??
+      new Http2Pool(origin, this.#settings, {
+        onHttp1: (socket) => this.#poolFor(origin).adopt(socket),
+        onEmpty: () => void (pools.get(origin.key) === pool && pools.delete(origin.key)),
+      });
+    pools.set(origin.key, pool);
+    return pool;
   }
 
   #poolFor(origin: Origin): Pool {

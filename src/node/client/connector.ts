@@ -65,6 +65,7 @@ export class Connector {
     const { hostname: host, port, peer } = origin;
     // The pool must know of this attempt before the connect option runs, since that may abort the request.
     await undefined;
+    signal.throwIfAborted();
     const carrier = await this.#carrier(origin, signal);
     signal.throwIfAborted();
     const stream = blamingOptions(() =>
@@ -108,6 +109,7 @@ export class Connector {
       host,
       port,
     });
+    if (socket !== undefined) secured.on("close", () => socket.destroy());
     // Node gives a session only once the server's certificate was accepted.
     return secured.on("session", (fresh) => this.#keep(key, fresh)).on("error", () => this.#sessions.delete(key));
   }

@@ -1,6 +1,9 @@
 import { type Body, bodyFromSource, sourceOf, takeContent } from "../../body/body.js";
 import { ignore } from "../../internal/ignore.js";
 
+/** How often to look whether an upload without a length is held up by its own source. */
+export const SOURCE_CHECK_MS = 1000;
+
 /** The upload that a success has overtaken. */
 interface Remainder {
   /** Settles when the body may end, and rejects where the upload failed. */

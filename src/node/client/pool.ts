@@ -1,10 +1,11 @@
 import type { Duplex } from "node:stream";
-import { HttpError } from "../../error/http-error.js";
+import type { HttpError } from "../../error/http-error.js";
 import { LONGEST_DELAY } from "../../internal/arguments.js";
 import { Attempt } from "./attempt.js";
 import type { Origin } from "./destination.js";
 import { type ConnectionOwner, PooledConnection } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
+import { noneBecameFree, poolFull } from "./waiting.js";
 
 /** A request that waits for a connection. */
 export interface PendingRequest {
@@ -43,18 +44,19 @@ export class Pool implements ConnectionOwner {
       this.#serve(request);
       return;
     }
-    const { maxConnections, maxWaiting, connectTimeout } = this.#settings;
+    const { maxWaiting, connectTimeout } = this.#settings;
     if (this.#waiting.size >= maxWaiting) {
-      const message = `All ${maxConnections} connections are in use, and ${maxWaiting} requests wait. Read or cancel each body, or raise maxConnections.`;
-      request.fail(new HttpError(message, { code: "pool-full", status: 503 }));
+      request.fail(poolFull(this.#settings));
       return;
     }
-    const expire = (): void => {
-      const message = `No connection became free for ${connectTimeout} ms (connectTimeout). Read or cancel each body, or raise maxConnections.`;
-      request.fail(new HttpError(message, { code: "timeout", status: 504 }));
-    };
+    const expire = (): void => request.fail(noneBecameFree(this.#settings));
     this.#waiting.set(request, setTimeout(expire, Math.min(connectTimeout, LONGEST_DELAY)));
     this.#probe();
+  }
+
+  /** Takes a connection that was made for HTTP/2, and on which the server has chosen HTTP/1.1. */
+  adopt(stream: Duplex): void {
+    this.#add(stream).rest();
   }
 
   withdraw(request: PendingRequest): void {

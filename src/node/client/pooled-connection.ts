@@ -82,6 +82,12 @@ export class PooledConnection implements TransportOwner {
       return;
     }
     this.isReused = true;
+    this.rest();
+  }
+
+  /** Waits in the pool for a request. */
+  rest(): void {
+    const { transport } = this;
     this.deadline.set(this.#idleTimeout);
     if (transport.socket instanceof Socket) transport.socket.unref();
     this.#owner.onFree(this);

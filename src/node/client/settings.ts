@@ -1,8 +1,9 @@
 import { connect } from "node:net";
 import type { Duplex } from "node:stream";
 import type { ConnectionOptions } from "node:tls";
-import { type ParserOptions, parserOptionsIn } from "../../http1/parse/rules.js";
+import { type ParserOptions, parserOptionsIn, type Rules, rulesFrom } from "../../http1/parse/rules.js";
 import { checkFunction, invalidArgument, readLimit, wrongType } from "../../internal/arguments.js";
+import { isRecord } from "../../internal/plain-object.js";
 import type { Uri } from "../../uri/uri.js";
 import { readTimeout } from "../transport/deadline.js";
 import type { TransportSettings } from "../transport/socket-transport.js";
@@ -32,6 +33,11 @@ export interface ClientOptions extends ParserOptions {
    * An https request goes through a CONNECT tunnel.
    */
   proxy?: string | URL | Uri | ((target: Uri) => string | URL | Uri | undefined | null) | undefined;
+  /**
+   * Speaks HTTP/2: for https where the server agrees to it by ALPN, and for http without asking. CONNECT and a request
+   * that offers an upgrade still use HTTP/1.1. Off by default.
+   */
+  http2?: boolean | undefined;
   /** The most connections to one origin. Further requests wait. 10,000, which is as many as `serve` accepts. */
   maxConnections?: number | undefined;
   /** The most requests that wait for a connection to one origin. Further ones fail with `pool-full`. 1,024. */
@@ -52,6 +58,8 @@ export interface ClientOptions extends ParserOptions {
 
 export interface ClientSettings extends TransportSettings {
   readonly parser: ParserOptions;
+  readonly rules: Rules;
+  readonly http2: boolean;
   readonly connector: Connector;
   readonly proxy: ProxyChooser | undefined;
   readonly maxConnections: number;
@@ -67,6 +75,7 @@ const OPTIONS: readonly (keyof ClientOptions)[] = [
   "connect",
   "socketPath",
   "proxy",
+  "http2",
   "maxConnections",
   "maxWaiting",
   "connectTimeout",
@@ -89,8 +98,13 @@ function readConnect(options: ClientOptions): ClientOptions["connect"] {
 
 export function clientSettings(options: ClientOptions): ClientSettings {
   const parser = parserOptionsIn(options, false, OPTIONS);
+  const { http2 = false, tls = {} } = options;
+  if (typeof http2 !== "boolean") throw wrongType("http2", "a boolean", http2);
+  if (!isRecord(tls)) throw wrongType("tls", "an object with options of tls.connect", tls);
   return {
     parser,
+    rules: rulesFrom(parser, false),
+    http2,
     connector: new Connector(options.tls, readConnect(options), parser),
     proxy: readProxy(options.proxy),
     minBodyRate: 0,

@@ -1,8 +1,17 @@
-import { Body, type BodySource, isWhole, takeContent } from "../../body/body.js";
-import { contentToSend, lengthToAnnounce, sizedBody, startReading } from "../../handler/outgoing-content.js";
+import { Body, type BodySource, bodyFromSource, isWhole, takeContent } from "../../body/body.js";
+import { HttpError } from "../../error/http-error.js";
+import { markUnsent } from "../../error/unsent.js";
+import {
+  type Content,
+  contentToSend,
+  lengthToAnnounce,
+  sizedBody,
+  startReading,
+} from "../../handler/outgoing-content.js";
 import type { Request } from "../../message/request.js";
 import { Version } from "../../version/version.js";
 import { isSmall, sendSmall, sendStream } from "../transport/outgoing-body.js";
+import { Recording } from "./http2/recording.js";
 import type { ClientTransport } from "./pooled-connection.js";
 
 export interface UploadListener {
@@ -17,6 +26,7 @@ export class Upload {
   #body: Body;
   /** The body's content, where that can be sent again. */
   #whole: Uint8Array | string | undefined;
+  #recording: Recording | undefined;
   #proceed: (() => void) | undefined;
   #isBegun = false;
   #hasLength = false;
@@ -26,11 +36,6 @@ export class Upload {
     this.#body = Body.from(request.body);
     // This throws, before a connection is made for nothing.
     if (this.#body.isUsed) takeContent(this.#body);
-  }
-
-  /** Whether any of the body may have been read. */
-  get isBegun(): boolean {
-    return this.#isBegun;
   }
 
   /** Whether it is sure to end. A stream without a length may wait for the response, or go on for ever. */
@@ -51,30 +56,52 @@ export class Upload {
     return true;
   }
 
-  /** Sends the request. There is no promise where it went out in one write. */
+  /** As `rewind`, and also for a stream whose start was recorded. */
+  replay(): boolean {
+    if (this.rewind()) return true;
+    const source = this.#recording?.replay();
+    if (source === undefined) return false;
+    this.#proceed = undefined;
+    this.#body = bodyFromSource(source, this.#body.length);
+    return true;
+  }
+
+  /** Lets go of the recording, once the server has answered. */
+  forget(): void {
+    this.#recording?.forget();
+  }
+
+  /** Takes the content to send over HTTP/2, with the length to announce. */
+  beginRecorded(): [content: Content, length: number | undefined] {
+    const [content, length] = this.#begin(true);
+    if (isWhole(content)) return [content, length];
+    this.#recording = new Recording(content);
+    return [this.#recording, length];
+  }
+
+  /** Sends the request over HTTP/1.1. There is no promise where it went out in one write. */
   send(transport: ClientTransport, listener: UploadListener): Promise<void> | undefined {
     const request = this.#request;
-    this.#isBegun = true;
-    const body = sizedBody(this.#body, request.headers);
-    const length = lengthToAnnounce(request, body, request.version !== Version.HTTP_10);
-    this.#hasLength = body.length !== undefined;
-    const content = contentToSend(body);
-    this.#whole = isWhole(content) ? content : undefined;
+    const [content, length] = this.#begin(request.version !== Version.HTTP_10);
     transport.writer.head(request, length);
     if (isSmall(content) && !transport.connection.isWaitingForContinue)
       return void sendSmall(transport, content, request.trailers);
     const stream = async (): Promise<void> => {
       if (transport.connection.isWaitingForContinue) {
         transport.send();
-        await new Promise<void>((resolve) => {
-          this.#proceed = resolve;
-          listener.onAwaitContinue();
-        });
+        await this.awaitContinue(listener);
       }
       const started = isWhole(content) ? content : await startReading(content, length, setImmediate);
       await sendStream(transport, started, request.trailers, () => listener.onProgress());
     };
     return stream();
+  }
+
+  awaitContinue(listener: UploadListener): Promise<void> {
+    return new Promise((resolve) => {
+      this.#proceed = resolve;
+      listener.onAwaitContinue();
+    });
   }
 
   /** Ends the wait for 100 Continue. */
@@ -86,5 +113,21 @@ export class Upload {
   cancel(reason: unknown): void {
     this.#proceed = undefined;
     void this.#body.cancel(reason);
+  }
+
+  /** Where no connection was to be had, the body is left for another try, and the error says that nothing was sent. */
+  fail(error: unknown): void {
+    if (this.#isBegun || (error instanceof HttpError && error.code === "aborted")) this.cancel(error);
+    else markUnsent(error);
+  }
+
+  #begin(canChunk: boolean): [content: Content, length: number | undefined] {
+    this.#isBegun = true;
+    const body = sizedBody(this.#body, this.#request.headers);
+    const length = lengthToAnnounce(this.#request, body, canChunk);
+    this.#hasLength = body.length !== undefined;
+    const content = contentToSend(body);
+    this.#whole = isWhole(content) ? content : undefined;
+    return [content, length];
   }
 }

@@ -1,0 +1,60 @@
+import { type ClientHttp2Stream, constants } from "node:http2";
+import type { BodySource } from "../../../body/body.js";
+import { StateMachine } from "../../../http1/connection/state-machine.js";
+import { encodeRequestHead } from "../../../http1/encode/head-encoder.js";
+import { ignore } from "../../../internal/ignore.js";
+import type { Request } from "../../../message/request.js";
+import { Version } from "../../../version/version.js";
+import { toHttp2Headers } from "../../http2/to-http2.js";
+import { isSmall } from "../../transport/outgoing-body.js";
+import type { ClientSettings } from "../settings.js";
+import type { Upload, UploadListener } from "../upload.js";
+import type { Http2Connection } from "./connection.js";
+import { SLICE_BYTES, StreamWriter, sendingFields } from "./stream-writer.js";
+
+export interface Outgoing {
+  readonly request: Request<BodySource>;
+  readonly scheme: "http" | "https";
+  readonly upload: Upload;
+}
+
+/** What HTTP/1.1 would do decides whether a length is announced and a 100 awaited, so that both protocols agree. */
+function planFor(request: Request<unknown>, length: number | undefined): { hasLength: boolean; waits: boolean } {
+  const { framing } = encodeRequestHead(request, Version.HTTP_11, { length, hasTrailers: false });
+  const machine = new StateMachine();
+  machine.beginRequest(request, framing, true);
+  return { hasLength: framing.kind === "length", waits: machine.isWaitingForContinue };
+}
+
+/** Opens a stream with a request's head. The promise is for the sending of its content, where it has any. */
+export function openStream(
+  { session }: Http2Connection,
+  { request, scheme, upload }: Outgoing,
+  settings: ClientSettings,
+  listener: UploadListener,
+): [stream: ClientHttp2Stream, sending: Promise<void> | undefined] {
+  const { trailers } = request;
+  const [content, length] = upload.beginRecorded();
+  const headers = toHttp2Headers(request, { scheme });
+  const { hasLength, waits } = planFor(request, length);
+  if (hasLength) headers["content-length"] ??= length;
+  const isSimple = isSmall(content, SLICE_BYTES) && trailers.size === 0 && !waits;
+  const endStream = isSimple && content.length === 0;
+  const stream = sendingFields(() => session.request(headers, { endStream, waitForTrailers: !isSimple }));
+  const writer = new StreamWriter(stream.on("error", ignore), settings);
+  if (isSimple) return [stream, endStream ? undefined : writer.sendWhole(content)];
+  const send = async (): Promise<void> => {
+    if (waits) await upload.awaitContinue(listener);
+    await writer.sendStream(content, trailers, () => listener.onProgress());
+  };
+  return [stream, send()];
+}
+
+/**
+ * Resets a stream with CANCEL. Node first ends its side, but a stream that waits for trailers sends no END_STREAM, so
+ * the server cannot take a cut request for a whole one.
+ */
+export function cancelStream(stream: ClientHttp2Stream): void {
+  stream.close(constants.NGHTTP2_CANCEL);
+  stream.destroy();
+}
