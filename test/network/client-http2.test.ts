@@ -277,6 +277,13 @@ describe("connections", () => {
     }
   });
 
+  test("a burst gets through a server that takes one request on each connection", async () => {
+    const server = await start((stream) => stream.id === 1 && (stream.session.goaway(0, 1) ?? echo(stream)));
+    const client = client2();
+    const send = (body) => read(client.send(to(server, { method: "POST", body })));
+    expect(await many(8, send)).toEqual(await many(8, String));
+  });
+
   test("retries end, and none is made for a stream that was processed", async () => {
     for (const [code, name, tries] of [
       [NGHTTP2_REFUSED_STREAM, "REFUSED_STREAM", 4],

@@ -10,8 +10,8 @@ import { ignore } from "../../internal/ignore.js";
 import { hasMembers } from "../../internal/plain-object.js";
 import { connectionFailure, type PeerRole } from "../transport/failures.js";
 import type { Origin } from "./destination.js";
+import type { ClientOptions } from "./options.js";
 import { openTunnel } from "./proxy-tunnel.js";
-import type { ClientOptions } from "./settings.js";
 
 /** How many origins' TLS sessions are kept, as in Node's own agent. */
 const MOST_SESSIONS = 100;

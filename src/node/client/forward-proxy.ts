@@ -2,7 +2,7 @@ import { HeaderValue } from "../../header/header-value.js";
 import { invalidArgument, wrongType } from "../../internal/arguments.js";
 import { unescapeBytes } from "../../uri/percent-encoding.js";
 import { Uri } from "../../uri/uri.js";
-import type { ClientOptions } from "./settings.js";
+import type { ClientOptions } from "./options.js";
 
 export interface ForwardProxy {
   /** Without the credentials. */

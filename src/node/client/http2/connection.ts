@@ -16,6 +16,9 @@ const CONNECTION_WINDOW = 16 * 1024 * 1024;
 /** In megabytes. Flow control bounds each stream; past Node's default of 10, busy uploads would get responses refused. */
 const SESSION_MEMORY = 4096;
 const LAST_STREAM_ID = 2 ** 31 - 1;
+const RETRIES = 3;
+/** A server that ends each connection after so many requests, as nginx does, works through a burst in many rounds. */
+const RETRIES_AFTER_OTHERS = 100;
 
 /** An exchange that holds one of a connection's streams. */
 export interface StreamUser {
@@ -109,9 +112,10 @@ export class Http2Connection {
     this.#restIfIdle();
   }
 
-  /** Whether the server has said that it did nothing with a stream (RFC 9113 8.7). */
-  didNotProcess({ id = 0, rstCode }: ClientHttp2Stream): boolean {
-    return rstCode === constants.NGHTTP2_REFUSED_STREAM || id > this.#lastProcessed;
+  /** How often a stream's request may be sent again: never, unless the server did nothing with it (RFC 9113 8.7). */
+  retriesFor({ id = 0, rstCode }: ClientHttp2Stream): number {
+    if (id > this.#lastProcessed) return this.#lastProcessed > 0 ? RETRIES_AFTER_OTHERS : RETRIES;
+    return rstCode === constants.NGHTTP2_REFUSED_STREAM ? RETRIES : 0;
   }
 
   /** After a timeout the whole connection may be dead. Where it answers no PING, later requests take another. */

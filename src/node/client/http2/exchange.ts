@@ -23,9 +23,6 @@ import { checkSection } from "./section-limits.js";
 import { streamFailure } from "./stream-failure.js";
 import { StreamReader } from "./stream-reader.js";
 
-/** How often a request that the server did not process is sent again. */
-const MOST_RETRIES = 3;
-
 export interface Carriers {
   /** A pool that empties is dropped, so a retry asks again. */
   findPool(): Http2Pool;
@@ -222,9 +219,7 @@ export class Http2Exchange implements PendingStream, UploadListener {
     const isLost = connection.session.destroyed;
     const needsHttp1 = stream.rstCode === constants.NGHTTP2_HTTP_1_1_REQUIRED;
     const mayRetry = (): boolean =>
-      connection.didNotProcess(stream)
-        ? this.#retries < MOST_RETRIES && upload.replay()
-        : isLost && this.#survivesLoss && upload.rewind();
+      this.#retries < connection.retriesFor(stream) ? upload.replay() : isLost && this.#survivesLoss && upload.rewind();
     if (this.#phase === "uploading") this.#complete();
     else if (this.#phase === "waiting" && needsHttp1 && upload.replay()) this.fallBack();
     else if (this.#phase === "waiting" && mayRetry()) this.#retry();
