@@ -1,35 +1,22 @@
-import type { ConnectionOptions } from "node:tls";
-import { type ParserOptions, parserOptionsIn } from "../../http1/parse/rules.js";
-import { readLimit } from "../../internal/arguments.js";
+import { connect } from "node:net";
+import { type ParserOptions, parserOptionsIn, type Rules, rulesFrom } from "../../http1/parse/rules.js";
+import { checkFunction, invalidArgument, readLimit, wrongType } from "../../internal/arguments.js";
+import { isRecord } from "../../internal/plain-object.js";
 import { readTimeout } from "../transport/deadline.js";
 import type { TransportSettings } from "../transport/socket-transport.js";
 import { Connector } from "./connector.js";
+import { SERVER } from "./destination.js";
+import { type ProxyChooser, readProxy } from "./forward-proxy.js";
+import type { ClientOptions } from "./options.js";
 
-/** Options for a {@link Client}. Times are in milliseconds, and `Infinity` lifts a time or a limit. */
-export interface ClientOptions extends ParserOptions {
-  /** Options of `tls.connect`, such as `ca`. Certificates are verified unless these say otherwise. */
-  tls?: ConnectionOptions | undefined;
-  /** The most connections to one origin. Further requests wait. 10,000, which is as many as `serve` accepts. */
-  maxConnections?: number | undefined;
-  /** The most requests that wait for a connection to one origin. Further ones fail with `pool-full`. 1,024. */
-  maxWaiting?: number | undefined;
-  /** For a connection to become free, and again for a new one to be made. 10 s. */
-  connectTimeout?: number | undefined;
-  /** For the head of the final response, once the request is sent. 60 s. */
-  headTimeout?: number | undefined;
-  /** For the next piece of a response's body, while a reader waits for it. Any progress of the upload counts too. 60 s. */
-  bodyTimeout?: number | undefined;
-  /** For the server to take more of a request. 60 s. */
-  writeTimeout?: number | undefined;
-  /** For 100 Continue, after which the body is sent anyway. 1 s. */
-  continueTimeout?: number | undefined;
-  /** How long an unused connection is kept. 4 s, or less where the server's `Keep-Alive` field says so. */
-  idleTimeout?: number | undefined;
-}
+export type { ClientOptions };
 
 export interface ClientSettings extends TransportSettings {
   readonly parser: ParserOptions;
+  readonly rules: Rules;
+  readonly http2: boolean;
   readonly connector: Connector;
+  readonly proxy: ProxyChooser | undefined;
   readonly maxConnections: number;
   readonly maxWaiting: number;
   readonly connectTimeout: number;
@@ -40,6 +27,10 @@ export interface ClientSettings extends TransportSettings {
 
 const OPTIONS: readonly (keyof ClientOptions)[] = [
   "tls",
+  "connect",
+  "socketPath",
+  "proxy",
+  "http2",
   "maxConnections",
   "maxWaiting",
   "connectTimeout",
@@ -50,12 +41,29 @@ const OPTIONS: readonly (keyof ClientOptions)[] = [
   "idleTimeout",
 ];
 
+function readConnect(options: ClientOptions): ClientOptions["connect"] {
+  const { socketPath: path } = options;
+  if (path === undefined) return options.connect === undefined ? undefined : checkFunction("connect", options.connect);
+  if (typeof path !== "string") throw wrongType("socketPath", "a string", path);
+  if (path === "") throw invalidArgument("socketPath cannot be empty.");
+  const rival = (["connect", "proxy"] as const).find((name) => options[name] !== undefined);
+  if (rival !== undefined) throw invalidArgument(`socketPath and ${rival} both say where to connect. Give only one.`);
+  return () => connect({ path });
+}
+
 export function clientSettings(options: ClientOptions): ClientSettings {
+  const parser = parserOptionsIn(options, false, OPTIONS);
+  const { http2 = false, tls = {} } = options;
+  if (typeof http2 !== "boolean") throw wrongType("http2", "a boolean", http2);
+  if (!isRecord(tls)) throw wrongType("tls", "an object with options of tls.connect", tls);
   return {
-    parser: parserOptionsIn(options, false, OPTIONS),
-    connector: new Connector(options.tls),
+    parser,
+    rules: rulesFrom(parser, false),
+    http2,
+    connector: new Connector(options.tls, readConnect(options), parser),
+    proxy: readProxy(options.proxy),
     minBodyRate: 0,
-    peer: { name: "server", failed: 502, slow: 504 },
+    peer: SERVER,
     maxConnections: readLimit("maxConnections", options.maxConnections, 10_000, 1),
     maxWaiting: readLimit("maxWaiting", options.maxWaiting, 1024),
     connectTimeout: readTimeout("connectTimeout", options.connectTimeout, 10_000),
