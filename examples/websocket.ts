@@ -12,6 +12,6 @@ new WebSocketServer({ server: host }).on("connection", (socket) => {
 const sockets = fromNodeListener(host);
 
 export const server = await serve(
-  (request) => (request.target.path === "/echo" ? sockets(request) : new Response({ body: "Connect to /echo\n" })),
+  (request) => (request.target.equals("/echo") ? sockets(request) : new Response({ body: "Connect to /echo\n" })),
   { port: Number(process.env.PORT ?? 8080) },
 );
