@@ -3,6 +3,7 @@ import type { ChunkSource } from "../../body/chunk-source.js";
 import { concatBytes, withOwnBuffer } from "../../bytes/byte-buffer.js";
 import { HttpError } from "../../error/http-error.js";
 import type { Framing } from "../../http1/events.js";
+import { BodyPace } from "./body-pace.js";
 import { Deadline } from "./deadline.js";
 import type { AnyTransport } from "./socket-transport.js";
 
@@ -26,22 +27,18 @@ export function readWholeBody(transport: AnyTransport, framing: Framing): Body |
   return Body.from(pieces.length > 1 ? concatBytes(pieces) : pieces[0] && withOwnBuffer(pieces[0]));
 }
 
-/** How long a body may be waited for before `minBodyRate` counts, unless `bodyTimeout` is shorter. */
-const GRACE_MS = 3000;
-
 /** A body that is still arriving. Its bytes wait in the connection, and only a read takes them out. */
 export class IncomingBody implements ChunkSource {
   readonly body: Body;
   readonly #transport: AnyTransport;
   readonly #listener: BodyListener;
-  readonly #deadline = new Deadline(() => this.#expire());
+  readonly #deadline = new Deadline(() => this.cancel(this.#pace.timeout()));
   /** What `restLength` has taken from the connection and no read has had yet, the last first. */
   #taken: Uint8Array[] = [];
   /** How many bytes are still on the connection. For chunks, that is not known before their end. */
   #rest: number;
   #hasArrived = false;
-  /** How much longer the peer may keep a reader waiting. Each byte earns it more, at `minBodyRate`. */
-  #allowance: number;
+  readonly #pace: BodyPace;
   #wake: (() => void) | undefined;
   #isOver = false;
   #failure: { readonly error: unknown } | undefined;
@@ -52,7 +49,7 @@ export class IncomingBody implements ChunkSource {
     this.#rest = length ?? Number.POSITIVE_INFINITY;
     this.#transport = transport;
     this.#listener = listener;
-    this.#allowance = transport.settings.minBodyRate > 0 ? GRACE_MS : Number.POSITIVE_INFINITY;
+    this.#pace = new BodyPace(transport.settings);
   }
 
   /** Whether all of the body has been taken from the connection. */
@@ -120,10 +117,7 @@ export class IncomingBody implements ChunkSource {
   #next(): Uint8Array | undefined {
     const event = this.#hasArrived ? undefined : this.#transport.next();
     if (event?.type === "data") {
-      const { minBodyRate, bodyTimeout } = this.#transport.settings;
-      // A fast start buys no more than bodyTimeout.
-      if (minBodyRate > 0)
-        this.#allowance = Math.min(this.#allowance + (event.bytes.length * 1000) / minBodyRate, bodyTimeout);
+      this.#pace.noteBytes(event.bytes.length);
       this.#rest -= event.bytes.length;
       return event.bytes;
     }
@@ -133,19 +127,12 @@ export class IncomingBody implements ChunkSource {
 
   async #input(): Promise<void> {
     const start = performance.now();
-    this.#deadline.set(Math.max(0, Math.min(this.#allowance, this.#transport.settings.bodyTimeout)));
+    this.#deadline.set(this.#pace.longestWait);
     await new Promise<void>((resolve) => {
       this.#wake = resolve;
       this.#listener.onWait?.();
     });
-    this.#allowance -= performance.now() - start;
-  }
-
-  #expire(): void {
-    const { bodyTimeout, minBodyRate, peer } = this.#transport.settings;
-    const message = `The ${peer.name} sent the body at less than ${minBodyRate} bytes a second (minBodyRate).`;
-    if (this.#allowance < bodyTimeout) this.cancel(new HttpError(message, { code: "timeout", status: peer.slow }));
-    else this.cancel(this.#transport.timeout("sent no more of the body", "bodyTimeout", bodyTimeout));
+    this.#pace.noteWait(performance.now() - start);
   }
 
   #finish(): void {
