@@ -1,84 +1,48 @@
-import { HttpError } from "../error/http-error.js";
-import { EXCHANGE_END, type Handler } from "../handler/handler.js";
-import { messageOf } from "../internal/built-ins.js";
-import { PEER } from "../message/peer.js";
-import { Client } from "../node/client/client.js";
-import { serve } from "../node/server/serve.js";
-import { reverseProxy } from "../proxy/reverse-proxy.js";
+import { GRACE_MS, onError, startGateway } from "./proxy/gateway.js";
+import { readSettings } from "./proxy/settings.js";
+import { startWorkers } from "./proxy/supervisor.js";
+import { isOwnWorker, runWorker } from "./proxy/worker.js";
 import { printable, warn } from "./terminal.js";
-import { type Command, parseCall, UsageError } from "./usage.js";
+import type { Command } from "./usage.js";
 
-const help = `Usage: hopwire proxy [OPTIONS] UPSTREAM
+const help = `Usage: hopwire proxy [OPTIONS] UPSTREAM...
 
 Forwards every request to UPSTREAM, such as http://127.0.0.1:9000 or https://example.com/api.
+Several upstreams take turns, and one that cannot be reached is passed over for ten seconds.
 
-  --port N    the port to listen on (8080; 0 takes a free one)
-  --host H    the address to listen on (127.0.0.1)
-  --quiet     do not log each exchange
+  --port N             the port to listen on (8080; 0 takes a free one)
+  --host H             the address to listen on (127.0.0.1)
+  --tls-cert FILE      serve HTTPS with this certificate chain, in PEM form
+  --tls-key FILE       the certificate's private key
+  --http2              serve HTTP/2 beside HTTP/1.1
+  --upstream-http2     speak HTTP/2 to the upstreams
+  --upstream-ca FILE   trust only these certificates for https upstreams
+  --preserve-host      send the client's Host instead of the upstream's
+  --trust-forwarded    keep the client's Forwarded and X-Forwarded-* fields
+  --rewrite-location   map the upstream's origin and path to the proxy's, in Location and cookies
+  --public-url URL     the same, where clients reach the proxy at this URL or path
+  --workers N          serve from N processes, and replace one that ends
+  --quiet              do not log each exchange
 
 SIGINT or SIGTERM lets exchanges finish for up to ten seconds; a second one cuts them.
 Exit code: 0 after a signal, 1 if it cannot listen, 2 for a wrong call.
 `;
 
-/** One line when each exchange ends. A query is left out, since it often holds a secret. */
-function logged(handler: Handler): Handler {
-  return async (request) => {
-    const start = performance.now();
-    const { method, target, extensions } = request;
-    const path = target.toJSON().replace(/\?.*/, "?...");
-    let status = "-";
-    void extensions.get(EXCHANGE_END)?.then(() => {
-      const time = `${(performance.now() - start).toFixed(1)} ms`;
-      process.stdout.write(
-        `${new Date().toISOString()} ${extensions.get(PEER)?.address} ${method} ${path} ${status} ${time}\n`,
-      );
-    });
-    const response = await handler(request);
-    status = response.status.toString();
-    return response;
-  };
-}
-
-function onError(error: unknown): void {
-  warn(printable(messageOf(error)));
-}
-
-function proxyTo(upstream: string, client: Client): Handler {
-  try {
-    return reverseProxy({ upstream, send: (request) => client.send(request), onError });
-  } catch (error) {
-    throw error instanceof HttpError ? new UsageError(error.message) : error;
-  }
-}
-
 async function run(args: string[]): Promise<number> {
-  const { values, positionals } = parseCall(args, {
-    port: { type: "string" },
-    host: { type: "string" },
-    quiet: { type: "boolean" },
-  });
-  const { port = "8080", host = "127.0.0.1" } = values;
-  const [upstream] = positionals;
-  if (upstream === undefined || positionals.length > 1) throw new UsageError("proxy takes one upstream.");
-  if (!/^\d{1,5}$/.test(port) || Number(port) > 65535) throw new UsageError("--port takes a number from 0 to 65535.");
-  if (host === "") throw new UsageError("--host takes an address.");
-
   // A log that can no longer be written is no reason to stop serving.
   process.stdout.removeAllListeners("error").on("error", () => {});
-  const client = new Client();
-  const proxy = proxyTo(upstream, client);
-  const options = { host, port: Number(port), onError };
-  const server = await serve(values.quiet ? proxy : logged(proxy), options).catch(onError);
-  if (!server) return 1;
+  if (isOwnWorker()) return runWorker();
 
-  await new Promise<void>((resolve) => {
-    let signals = 0;
-    const stop = (): void => resolve(server.close(++signals > 1 ? { timeout: 0 } : {}));
-    process.on("SIGINT", stop).on("SIGTERM", stop);
-    warn(`listening on ${server.url}, forwarding to ${printable(upstream)}`);
-  });
-  await client.close();
-  return 0;
+  const settings = readSettings(args);
+  const { workers, upstreams } = settings;
+  const gateway = await (workers === undefined ? startGateway(settings) : startWorkers(settings, workers)).catch(onError);
+  if (!gateway) return 1;
+
+  let signals = 0;
+  const stop = (): void => gateway.stop(++signals > 1 ? 0 : GRACE_MS);
+  process.on("SIGINT", stop).on("SIGTERM", stop);
+  warn(`listening on ${gateway.url}, forwarding to ${printable(upstreams.join(", "))}`);
+  return gateway.ended;
 }
 
 export const proxyCommand: Command = { help, run };

@@ -13,9 +13,10 @@ import { addForwardingFields, isForwardingField } from "./forwarding-fields.js";
 import { hopsLeft } from "./max-forwards.js";
 import { addVia, endToEndHeaders, forwardedContent } from "./next-hop.js";
 import { type ForwardingRules, type ForwardOptions, forwardingRules } from "./rules.js";
+import { readUpstream, type Upstream } from "./upstream.js";
 
 /** The client gives only a path and a query. Whatever host it names, the request goes to the upstream. */
-function upstreamTarget({ method, target }: Request<unknown>, { origin, prefix }: ForwardingRules): RequestTarget {
+function upstreamTarget({ method, target }: Request<unknown>, { origin, prefix }: Upstream): RequestTarget {
   if (target.form === "authority")
     throw new HttpError("A reverse proxy opens no tunnels.", { code: "method-not-allowed", status: 501 });
   if (target.form === "absolute" && target.uri.scheme !== "http" && target.uri.scheme !== "https") {
@@ -30,7 +31,7 @@ function upstreamTarget({ method, target }: Request<unknown>, { origin, prefix }
 }
 
 /** RFC 9112 3.2.2: an absolute target overrides `Host`. */
-function requestedHost({ target, headers }: Request<unknown>): string | undefined {
+export function requestedHost({ target, headers }: Request<unknown>): string | undefined {
   return target.form === "absolute" ? target.uri.authority?.hostAndPort : headers.get("host")?.toString();
 }
 
@@ -57,10 +58,10 @@ function addOffers(headers: HeaderMap, request: Request<unknown>, { upgrades }: 
   if (options.length > 0) headers.append("Connection", options.join(", "));
 }
 
-export function forwardRequestBy<T>(request: Request<T>, rules: ForwardingRules): Request<T>;
-export function forwardRequestBy(request: Request<unknown>, rules: ForwardingRules): Request<unknown> {
+export function forwardRequestBy<T>(request: Request<T>, rules: ForwardingRules, upstream: Upstream): Request<T>;
+export function forwardRequestBy(request: Request<unknown>, rules: ForwardingRules, upstream: Upstream): Request<unknown> {
   if (!(request instanceof Request)) throw wrongType("The request", "hopwire's Request", request);
-  const target = upstreamTarget(request, rules);
+  const target = upstreamTarget(request, upstream);
   const hops = hopsLeft(request);
   if (hops === 0)
     throw invalidArgument(
@@ -71,7 +72,7 @@ export function forwardRequestBy(request: Request<unknown>, rules: ForwardingRul
   const headers = endToEndHeaders(request);
   if (!rules.isTrusted(request)) deleteFields(headers, isForwardingField);
   const host = requestedHost(request);
-  headers.set(headers.has("host") ? HeaderName.HOST : "Host", (rules.preserveHost && host) || rules.host);
+  headers.set(headers.has("host") ? HeaderName.HOST : "Host", (rules.preserveHost && host) || upstream.host);
   if (hops !== undefined) headers.set(HeaderName.MAX_FORWARDS, hops - 1);
   // RFC 9110 10.1.1: an HTTP/1.0 client's expectation is ignored.
   if (request.version === Version.HTTP_10) headers.delete("expect");
@@ -102,5 +103,5 @@ export function forwardRequestBy(request: Request<unknown>, rules: ForwardingRul
  * forwardRequest(request, { upstream: "http://127.0.0.1:9000/api" });
  */
 export function forwardRequest<T>(request: Request<T>, options: ForwardOptions): Request<T> {
-  return forwardRequestBy(request, forwardingRules(options));
+  return forwardRequestBy(request, forwardingRules(options), readUpstream("The upstream", options.upstream));
 }

@@ -1,84 +1,143 @@
-import { Body, type BodySource, hasFailedWith } from "../body/body.js";
-import { acceptsOffer } from "../connection/upgrade.js";
-import { HttpError } from "../error/http-error.js";
-import { type ErrorListener, responseForFailure } from "../handler/failure.js";
+import { Body, type BodySource } from "../body/body.js";
+import { type ErrorListener, reportError, responseForFailure } from "../handler/failure.js";
 import { ABORT_SIGNAL, type Handler } from "../handler/handler.js";
-import { declaredLength, discard } from "../handler/outgoing-content.js";
-import { wrongType } from "../internal/arguments.js";
-import { isError, messageOf } from "../internal/built-ins.js";
+import { checkFunction, checkKeys, invalidArgument, readLimit, wrongType } from "../internal/arguments.js";
+import { ignore } from "../internal/ignore.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
-import { forwardRequestBy } from "./forward-request.js";
+import type { UriInput } from "../uri/uri.js";
+import { tryInTurn } from "./failover.js";
+import { forwardRequestBy, requestedHost } from "./forward-request.js";
 import { forwardResponseAs } from "./forward-response.js";
 import { answerAsLastHop, hopsLeft } from "./max-forwards.js";
+import { publicBaseOf, readPublicBase } from "./public-base.js";
+import { rewriteLocations } from "./rewrite-location.js";
+import { Rotation } from "./rotation.js";
 import { type ForwardOptions, forwardingRules } from "./rules.js";
+import { readUpstream, type Upstream } from "./upstream.js";
+import { asGatewayError, checkResponse } from "./upstream-failure.js";
 
 /** Options for {@link reverseProxy}. */
-export interface ReverseProxyOptions extends ForwardOptions {
+export interface ReverseProxyOptions extends Omit<ForwardOptions, "upstream"> {
+  /**
+   * Where requests go: an http or https origin, and a path to put before each target, if any. The members of a list take
+   * turns, and a request moves on to the next only where none of it was sent. A function chooses for each request.
+   */
+  upstream: UriInput | readonly UriInput[] | ((request: Request<Body>) => UriInput | Promise<UriInput>);
   /** Carries a request to the upstream, such as `(request) => client.send(request)`. */
   send: Handler;
-  /** Hears why the upstream gave no response. The client learns only 502, 503 or 504. Defaults to `console.error`. */
+  /** For how many milliseconds a member of a list is passed over once it could not be reached. 10 s. */
+  restTime?: number | undefined;
+  /**
+   * Maps the upstream's origin and prefix to the proxy's, in `Location` and in a cookie's `Domain` and `Path`. With `true`,
+   * those come from the request and from where an app mounts the proxy. A path or a URL says where clients reach it.
+   */
+  rewriteLocation?: boolean | UriInput | undefined;
+  /** Hears why an upstream gave no response. The client learns only 502, 503 or 504. Defaults to `console.error`. */
   onError?: ErrorListener | undefined;
 }
 
-/** Why a response breaks the protocol, if it does. An upstream could otherwise open a tunnel that the rules had refused. */
-function faultOf(request: Request<Body>, response: Response<BodySource>): string | undefined {
-  const { code } = response.status;
-  if (code === 101 && !acceptsOffer(request, response)) return "switched to a protocol that was not offered";
-  return code === 205 && declaredLength(response.headers) ? "sent content in a 205 response" : undefined;
+const OPTIONS: readonly (keyof ReverseProxyOptions)[] = [
+  "upstream",
+  "send",
+  "restTime",
+  "rewriteLocation",
+  "preserveHost",
+  "trustForwarded",
+  "upgrades",
+  "via",
+  "onError",
+];
+
+/** `Array.isArray` does not narrow a readonly array. */
+const isList = (given: unknown): given is readonly UriInput[] => Array.isArray(given);
+
+/** The upstreams that are known before any request. */
+function readMembers(given: ReverseProxyOptions["upstream"]): Upstream[] {
+  if (typeof given === "function") return [];
+  if (!isList(given)) return [readUpstream("The upstream", given)];
+  if (given.length === 0) throw invalidArgument("The list in upstream is empty. Give at least one URL.");
+  return Array.from(given, (member, at) => readUpstream(`upstream[${at}]`, member));
 }
 
-function checkResponse(request: Request<Body>, response: Response<BodySource>): void {
-  const fault = faultOf(request, response);
-  if (fault === undefined) return;
-  discard(response);
-  throw new HttpError(`The upstream ${fault}.`, { code: "unexpected-response", status: 502 });
-}
+/** What to do where an upstream gave no response. */
+type Recovery = (error: unknown, request: Request<Body>) => Response<BodySource>;
 
-/** Whether an error has a status already, or arose on this side: from a mistake in the request, or in its body's source. */
-function hasOwnAnswer(error: unknown, { body }: Request<Body>): boolean {
-  if (error instanceof HttpError) return error.status !== undefined || error.code !== "aborted";
-  return body instanceof Body && hasFailedWith(body, error);
-}
-
-/** Any other error is the upstream's. */
-function asGatewayError(error: unknown, request: Request<Body>): unknown {
-  if (hasOwnAnswer(error, request)) return error;
-  const reason = error instanceof HttpError ? error.cause : error;
-  const isTimeout = isError(reason) && reason.name === "TimeoutError";
-  const message = `The upstream gave no response: ${isError(error) ? messageOf(error) : "it failed"}`;
-  return new HttpError(message, {
-    code: isTimeout ? "timeout" : "connection-failed",
-    status: isTimeout ? 504 : 502,
-    cause: error,
-  });
-}
+const rethrow: Recovery = (error) => {
+  throw error;
+};
 
 /**
- * A handler that forwards every request to one upstream, and streams both bodies.
+ * A handler that forwards every request to an upstream, and streams both bodies.
  *
  * @example
  * await serve(reverseProxy({ upstream: "http://127.0.0.1:9000", send: (request) => client.send(request) }));
  */
 export function reverseProxy(options: ReverseProxyOptions): Handler {
   const rules = forwardingRules(options);
-  const { send, onError } = options;
+  checkKeys("The options of reverseProxy", options, OPTIONS);
+  const { upstream: given, send, onError, rewriteLocation = false } = options;
+  const members = readMembers(given);
+  const restTime = readLimit("restTime", options.restTime, 10_000);
+  const fixedBase = typeof rewriteLocation === "boolean" ? {} : readPublicBase("rewriteLocation", rewriteLocation);
   if (typeof send !== "function")
     throw wrongType("send", "a function, such as (request) => client.send(request)", send);
-  return async (request) => {
+  if (onError !== undefined) checkFunction("onError", onError);
+
+  const rewrite = ({ headers }: Response<BodySource>, request: Request<Body>, upstream: Upstream): void =>
+    rewriteLocations(headers, () => ({
+      upstream,
+      members,
+      keptHost: rules.preserveHost ? requestedHost(request) : undefined,
+      base: publicBaseOf(request, fixedBase, rules.isTrusted(request)),
+    }));
+
+  // A client that has left is no failure of the upstream's.
+  const answer: Recovery = (error, request) =>
+    responseForFailure(error, request, request.extensions.get(ABORT_SIGNAL)?.aborted ? ignore : onError);
+  const answerAsGateway: Recovery = (error, request) => answer(asGatewayError(error, request), request);
+
+  // It takes `recover`, and does not just reject, so that a single upstream needs no second promise.
+  const relay = async (request: Request<Body>, upstream: Upstream, recover: Recovery): Promise<Response<BodySource>> => {
     try {
       if (hopsLeft(request) === 0) return answerAsLastHop(request);
-      const forwarded = forwardRequestBy(request, rules);
-      const response = await send(forwarded);
+      const forwarded = forwardRequestBy(request, rules, upstream);
+      let response = await send(forwarded);
       checkResponse(forwarded, response);
       // A Client ends this body once the upload is complete. A server would not read it, and would cut the upload short.
       if (response.status.code === 204 && response.body instanceof Body && response.body.length === 0)
-        return forwardResponseAs(response.with({ body: await response.body.bytes() }), rules.via);
-      return forwardResponseAs(response, rules.via);
+        response = response.with({ body: await response.body.bytes() });
+      const passed = forwardResponseAs(response, rules.via);
+      if (rewriteLocation !== false) rewrite(passed, request, upstream);
+      return passed;
     } catch (error) {
-      // A client that has left is no failure of the upstream's.
-      const hasLeft = request.extensions.get(ABORT_SIGNAL)?.aborted;
-      return responseForFailure(asGatewayError(error, request), request, hasLeft ? () => {} : onError);
+      return recover(error, request);
+    }
+  };
+
+  if (typeof given === "function") {
+    return async (request) => {
+      try {
+        const upstream = readUpstream("What the upstream function gave", await given(request));
+        return await relay(request, upstream, answerAsGateway);
+      } catch (error) {
+        return answer(error, request);
+      }
+    };
+  }
+  const [first] = members;
+  if (first !== undefined && members.length === 1) return (request) => relay(request, first, answerAsGateway);
+
+  const rotation = new Rotation(members, restTime);
+  const attempt = (request: Request<Body>, member: Upstream) => relay(request, member, rethrow);
+  return async (request) => {
+    try {
+      // The proxy's own answer must not count as a member's.
+      if (hopsLeft(request) === 0) return answerAsLastHop(request);
+      const onSkip = (error: unknown): void => reportError(asGatewayError(error, request), request, onError);
+      return await tryInTurn(request, rotation, attempt, onSkip);
+    } catch (error) {
+      return answerAsGateway(error, request);
     }
   };
 }

@@ -1,7 +1,7 @@
 import { isToken } from "../bytes/grammar.js";
 import { invalidArgument, wrongType } from "../internal/arguments.js";
 import type { Request } from "../message/request.js";
-import { layoutOf, Uri, type UriInput } from "../uri/uri.js";
+import type { UriInput } from "../uri/uri.js";
 
 /** Options for {@link forwardResponse}. */
 export interface ForwardResponseOptions {
@@ -21,12 +21,8 @@ export interface ForwardOptions extends ForwardResponseOptions {
   upgrades?: readonly string[] | undefined;
 }
 
-/** Options, checked once. */
+/** The options that hold for every upstream, checked once. */
 export interface ForwardingRules {
-  /** Byte strings, without a slash at the end. */
-  readonly origin: string;
-  readonly prefix: string;
-  readonly host: string;
   readonly via: string;
   readonly preserveHost: boolean;
   readonly isTrusted: (request: Request<unknown>) => boolean;
@@ -40,29 +36,18 @@ export function viaName({ via = "hopwire" }: ForwardResponseOptions): string {
   throw invalidArgument("via must be one word, such as a host name.");
 }
 
-export function forwardingRules(options: ForwardOptions): ForwardingRules {
+export function forwardingRules(options: Omit<ForwardOptions, "upstream">): ForwardingRules {
   if (typeof options !== "object" || options === null)
     throw wrongType("The options", "an object with an upstream", options);
-  const upstream = Uri.from(options.upstream);
-  const { scheme, authority } = upstream;
-  if ((scheme !== "http" && scheme !== "https") || !authority?.host) {
-    throw invalidArgument("The upstream must start with http:// or https:// and a host.");
-  }
-  if (authority.userinfo !== undefined || upstream.query !== undefined || upstream.fragment !== undefined) {
-    throw invalidArgument("The upstream cannot have userinfo, a query or a fragment, since none would be sent.");
-  }
-  const { trustForwarded = false, upgrades = [] } = options;
+  const { preserveHost, trustForwarded = false, upgrades = [] } = options;
   if (!Array.isArray(upgrades)) throw wrongType("upgrades", "an array of protocol names", upgrades);
-  const { bytes, pathStart } = layoutOf(upstream);
-  // A name beyond ASCII has been percent-encoded, and URL knows its form in the DNS.
-  const port = authority.hostAndPort.slice(authority.host.length);
-  const host = authority.host.includes("%") ? upstream.toURL().hostname + port : authority.hostAndPort;
+  // A value such as "true" would count as off.
+  if (preserveHost && preserveHost !== true) throw wrongType("preserveHost", "true or false", preserveHost);
+  if (trustForwarded && trustForwarded !== true && typeof trustForwarded !== "function")
+    throw wrongType("trustForwarded", "true, false or a function of the request", trustForwarded);
   return {
-    origin: `${scheme}://${host}`,
-    prefix: bytes.slice(pathStart, bytes.endsWith("/") ? -1 : undefined),
-    host,
     via: viaName(options),
-    preserveHost: options.preserveHost === true,
+    preserveHost: preserveHost === true,
     isTrusted:
       typeof trustForwarded === "function"
         ? (request) => trustForwarded(request) === true

@@ -1,0 +1,46 @@
+import type { Upstream } from "./upstream.js";
+
+/** Gives the members of a list in turn, and passes over those that rest. */
+export class Rotation {
+  readonly #members: readonly Upstream[];
+  readonly #restTime: number;
+  /** When the rest ends, for each member that has failed and not answered since. */
+  readonly #restEnds = new Map<Upstream, number>();
+  #turn = 0;
+
+  constructor(members: readonly Upstream[], restTime: number) {
+    this.#members = members;
+    this.#restTime = restTime;
+  }
+
+  /** The next member that is not among `tried`. One that rests is given only where no other is left. */
+  next(tried: readonly Upstream[]): Upstream | undefined {
+    const members = this.#members;
+    let resting: number | undefined;
+    for (let step = 0; step < members.length; step++) {
+      const at = (this.#turn + step) % members.length;
+      const member = members[at];
+      if (member === undefined || tried.includes(member)) continue;
+      const restEnd = this.#restEnds.get(member);
+      if (restEnd === undefined || restEnd <= performance.now()) return this.#take(at);
+      resting ??= at;
+    }
+    return resting === undefined ? undefined : this.#take(resting);
+  }
+
+  rest(member: Upstream): void {
+    this.#restEnds.set(member, performance.now() + this.#restTime);
+  }
+
+  wake(member: Upstream): void {
+    this.#restEnds.delete(member);
+  }
+
+  #take(at: number): Upstream | undefined {
+    const member = this.#members[at];
+    this.#turn = at + 1;
+    // One request finds out whether a member is back. The others do not wait for its connect timeout too.
+    if (member !== undefined && this.#restEnds.has(member)) this.rest(member);
+    return member;
+  }
+}

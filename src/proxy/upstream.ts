@@ -1,0 +1,44 @@
+import { HttpError } from "../error/http-error.js";
+import { invalidArgument, wrongType } from "../internal/arguments.js";
+import { layoutOf, Uri, type UriInput } from "../uri/uri.js";
+
+/** An origin, and a path that stands before each target. All are byte strings, without a slash at the end. */
+export interface Upstream {
+  readonly scheme: string;
+  /** With any port, as in `Host`. */
+  readonly host: string;
+  readonly origin: string;
+  readonly prefix: string;
+}
+
+/** Reads an option that holds a URI. An error names the option by `subject`, and never quotes what may be a password. */
+export function readUri(subject: string, given: UriInput): Uri {
+  try {
+    if (given === undefined || given === null) throw wrongType("It", "a URL", given);
+    return Uri.from(given);
+  } catch (cause) {
+    if (!(cause instanceof HttpError)) throw cause;
+    throw new HttpError(`${subject} is no URL. ${cause.message}`, { code: cause.code, offset: cause.offset, cause });
+  }
+}
+
+/** The bytes of a URI's path, without a slash at the end. */
+export function prefixOf(subject: string, uri: Uri): string {
+  if (uri.authority?.userinfo !== undefined || uri.query !== undefined || uri.fragment !== undefined) {
+    throw invalidArgument(`${subject} cannot have userinfo, a query or a fragment, since none would be sent.`);
+  }
+  const { bytes, pathStart } = layoutOf(uri);
+  return bytes.slice(pathStart, bytes.endsWith("/") ? -1 : undefined);
+}
+
+export function readUpstream(subject: string, given: UriInput): Upstream {
+  const uri = readUri(subject, given);
+  const { scheme, authority } = uri;
+  if ((scheme !== "http" && scheme !== "https") || !authority?.host) {
+    throw invalidArgument(`${subject} must start with http:// or https:// and a host.`);
+  }
+  // A name beyond ASCII has been percent-encoded, and URL knows its form in the DNS.
+  const port = authority.hostAndPort.slice(authority.host.length);
+  const host = authority.host.includes("%") ? uri.toURL().hostname + port : authority.hostAndPort;
+  return { scheme, host, origin: `${scheme}://${host}`, prefix: prefixOf(subject, uri) };
+}
