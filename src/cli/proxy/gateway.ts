@@ -42,11 +42,11 @@ export function onError(error: unknown): void {
 }
 
 export async function startGateway(settings: ProxySettings): Promise<Gateway> {
-  const { upstreams, host, port, tls, upstreamCa, preserveHost, trustForwarded, rewriteLocation } = settings;
+  const { upstreams, host, port, tls, http2, upstreamCa, preserveHost, trustForwarded, rewriteLocation } = settings;
   const client = new Client({ tls: upstreamCa === undefined ? undefined : { ca: upstreamCa } });
   const send: Handler = (request) => client.send(request);
   const proxy = reverseProxy({ upstream: upstreams, send, preserveHost, trustForwarded, rewriteLocation, onError });
-  const server = await serve(settings.quiet ? proxy : logged(proxy), { host, port, tls, onError });
+  const server = await serve(settings.quiet ? proxy : logged(proxy), { host, port, tls, http2, onError });
   let onStop: (closed: Promise<void>) => void = () => {};
   const ended = new Promise<void>((resolve) => {
     onStop = resolve;

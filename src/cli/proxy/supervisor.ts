@@ -25,6 +25,7 @@ class Supervisor {
   #settings: ProxySettings;
   readonly #alive = new Set<Worker>();
   readonly #listening = new Set<Worker>();
+  readonly #misplaced = new WeakSet<Worker>();
   /** Set once all have listened. */
   #address: Address | undefined;
   /** Set once they are to stop. */
@@ -82,6 +83,7 @@ class Supervisor {
     } else if (this.#address !== undefined && address.port !== this.#address.port) {
       // Workers that ask for port 0 share one port only while one of them holds it. After that it must be named.
       this.#settings = { ...this.#settings, port: this.#address.port };
+      this.#misplaced.add(worker);
       tell(worker, { type: "stop", timeout: 0 });
     }
   }
@@ -96,7 +98,7 @@ class Supervisor {
       if (this.#address !== undefined) onError(reason);
       this.stop(0);
     } else {
-      onError(`${reason} Starting another.`);
+      if (!this.#misplaced.has(worker)) onError(`${reason} Starting another.`);
       if (hasListened) this.#fork();
       else setTimeout(() => this.#fork(), RETRY_MS).unref();
     }
