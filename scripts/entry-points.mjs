@@ -9,6 +9,6 @@ export const entryPoints = Object.keys(manifest.exports)
   .filter((path) => path !== "./package.json")
   .map((path) => ({
     specifier: `hopwire${path.slice(1)}`,
-    name: path.slice(2) || "index",
+    name: path.slice(2).replace("/", "-") || "index",
     source: `${FOLDERS[path] ?? `src/${path.slice(2)}`}/index.ts`,
   }));

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address();
@@ -27,7 +27,11 @@ export async function startNginx({ server, http = "", prefix = [] }) {
     `daemon off; master_process off; pid nginx.pid; events {}
 http { access_log off; ${temporary} ${http} server { listen 127.0.0.1:${port}; root ${folder}; ${server} } }`,
   );
-  const [command, ...args] = [...prefix, "nginx", "-p", folder, "-c", "nginx.conf", "-e", "stderr"];
+  return startProgram([...prefix, "nginx", "-p", folder, "-c", "nginx.conf", "-e", "stderr"], port, folder);
+}
+
+/** Runs a server until `stop`, which also removes its folder. It waits until the port takes connections. */
+export async function startProgram([command, ...args], port, folder) {
   const child = spawn(command, args, {
     stdio: "inherit",
     env: { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` },
@@ -50,5 +54,5 @@ http { access_log off; ${temporary} ${http} server { listen 127.0.0.1:${port}; r
     await sleep(25);
   }
   await stop();
-  throw new Error("nginx did not start.");
+  throw new Error(`${command} did not start.`);
 }

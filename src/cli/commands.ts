@@ -1,3 +1,4 @@
+import { checkCommand } from "./check/command.js";
 import { inspectCommand } from "./inspect/command.js";
 import { proxyCommand } from "./proxy-command.js";
 import { printable, warn } from "./terminal.js";
@@ -7,12 +8,14 @@ import { type Command, UsageError } from "./usage.js";
 declare const HOPWIRE_VERSION: string;
 
 const COMMANDS = new Map<string, Command>([
+  ["check", checkCommand],
   ["inspect", inspectCommand],
   ["proxy", proxyCommand],
 ]);
 
 const HELP = `Usage: hopwire COMMAND [OPTIONS]
 
+  check URL          test a server or a proxy against the RFCs
   inspect [FILE|-]   show the HTTP/1.1 messages in a file
   proxy UPSTREAM     run a reverse proxy
 

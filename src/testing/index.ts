@@ -28,6 +28,7 @@ export {
   refusalRules,
 } from "./faults/malformed.js";
 export type { MessageKind, PlainField, PlainMessage, PlainRequest, PlainResponse } from "./plain-message.js";
+export { type AgreementOptions, checkAgreement } from "./properties/agreement.js";
 export type { Observed, Reading } from "./properties/observation.js";
 export {
   checkParsing,

@@ -1,6 +1,6 @@
 import { invalidArgument } from "../internal/arguments.js";
 
-const FEATURES = [
+export const FEATURES = [
   "extension-method",
   "absolute-form",
   "authority-form",

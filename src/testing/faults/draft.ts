@@ -28,20 +28,40 @@ export interface Draft {
   write(changes?: Changes): string;
 }
 
-export function draft(kind: MessageKind): Arbitrary<Draft> {
+/** A real server that the drafts are for, in place of generated hosts and paths. */
+export interface Site {
+  readonly method: string;
+  readonly authority: string;
+  /** With its query. */
+  readonly path: string;
+  /** Lines that every message has. */
+  readonly lines?: readonly string[];
+}
+
+/** Faults are written for a.test and the path "/". CONNECT keeps that host, so that it opens no tunnel. */
+function aimedAt(site: Site, line: string): string {
+  if (line.startsWith("CONNECT") || line.startsWith("HTTP/")) return line;
+  return line
+    .replace("a.test", () => site.authority)
+    .replace(/^ ?[^ \t:]+[ \t]+(?:http:\/\/[^/]+)?\//, (start) => start.slice(0, -1) + site.path)
+    .replace(/^POST/, site.method);
+}
+
+export function draft(kind: MessageKind, site?: Site): Arbitrary<Draft> {
   return fc
     .record({
-      method: fc.constantFrom("POST", "PUT"),
-      target: originForm(false),
+      method: site ? fc.constant("POST") : fc.constantFrom("POST", "PUT"),
+      target: site ? fc.constant("/") : originForm(false),
       status: fc.constantFrom("200 OK", "404 Not Found"),
-      host: hostAndPort(),
+      host: site ? fc.constant("a.test") : hostAndPort(),
       fields: fieldLines(ordinaryName(), false, 3),
       content: content(1),
       place: fc.nat(999),
     })
     .map(({ method, target, status, host, fields, content, place }) => {
       const size = content.length.toString(16);
-      const others = fields.map(([name, value]) => `${name}: ${value}`);
+      const others = [...fields.map(([name, value]) => `${name}: ${value}`), ...(site?.lines ?? [])];
+      const aimed = (line: string): string => (site ? aimedAt(site, line) : line);
       const write = ({
         version = "HTTP/1.1",
         start = kind === "request" ? `${method} ${target} ${version}` : `${version} ${status}`,
@@ -50,8 +70,8 @@ export function draft(kind: MessageKind): Arbitrary<Draft> {
         framing = [`Content-Length: ${content.length}`],
         body = content,
       }: Changes = {}): string => {
-        const all = insertAt(insertAt([...hosts, ...others], place, ...lines), place >> 3, ...framing);
-        return [start, ...all, "", body].join("\r\n");
+        const all = insertAt(insertAt([...hosts.map(aimed), ...others], place, ...lines), place >> 3, ...framing);
+        return [aimed(start), ...all, "", body].join("\r\n");
       };
       return { content, size, chunks: `${size}\r\n${content}\r\n0\r\n\r\n`, place, write };
     });

@@ -3,7 +3,7 @@ import { fromByteString } from "../../bytes/byte-string.js";
 import { invalidArgument, wrongType } from "../../internal/arguments.js";
 import { checkKind, type MessageKind } from "../plain-message.js";
 import { shownAs } from "../shown.js";
-import { draft } from "./draft.js";
+import { draft, type Site } from "./draft.js";
 import type { Fault, Variant } from "./fault.js";
 import { FRAMING_FAULTS } from "./framing-faults.js";
 import { LIMIT_FAULTS } from "./limit-faults.js";
@@ -59,12 +59,16 @@ function rowsFor(kind: MessageKind): { rule: RefusalRule; variants: readonly Var
 }
 
 /** An arbitrary for each way to break each chosen rule. */
-export function malformedVariants(kind: MessageKind, isChosen: (rule: RefusalRule) => boolean): Arbitrary<Malformed>[] {
+export function malformedVariants(
+  kind: MessageKind,
+  isChosen: (rule: RefusalRule) => boolean,
+  site?: Site,
+): Arbitrary<Malformed>[] {
   if (typeof isChosen !== "function")
     throw wrongType("rules", 'a function, such as (rule) => rule.name === "bare-lf"', isChosen);
   const rows = rowsFor(kind).filter(({ rule }) => isChosen(rule));
   if (rows.length === 0) throw invalidArgument(`rules chose no rule for a ${kind}. See refusalRules("${kind}").`);
-  const drafts = draft(kind);
+  const drafts = draft(kind, site);
   return rows.flatMap(({ rule, variants }) =>
     variants.map((write) => drafts.map((valid) => shownAs({ bytes: fromByteString(write(valid)), rule }))),
   );

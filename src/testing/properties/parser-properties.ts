@@ -46,7 +46,7 @@ interface AnyReading {
 const GET: readonly string[] = ["GET"];
 
 /** The function gets copies, so that a failure shows the input as it was. */
-async function readCopies<K extends MessageKind>(
+export async function readCopies<K extends MessageKind>(
   read: Read<K>,
   pieces: readonly Uint8Array[],
   methods: readonly string[],
@@ -65,7 +65,7 @@ function misreading(sent: readonly AnyParts[], reading: AnyReading): string | un
   return messagesDifference(sent, reading.messages);
 }
 
-function answering(kind: MessageKind, methods: readonly string[]): Record<string, unknown> {
+export function answering(kind: MessageKind, methods: readonly string[]): Record<string, unknown> {
   return kind === "response" ? { answering: methods } : {};
 }
 

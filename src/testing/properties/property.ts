@@ -38,6 +38,8 @@ export function describeError(error: unknown): string {
 }
 
 function describeCrash(error: unknown): string {
+  // A function skips an input with fc.pre.
+  if (fc.PreconditionFailure.isFailure(error)) throw error;
   const stack = isError(error) ? (error.stack ?? "") : "";
   const frame = stack.split("\n").find((line) => line.startsWith("    at "));
   return `The function threw ${describeError(error)}${frame ? ` (${escapeBytes(frame.trim())})` : ""}`;

@@ -1,7 +1,7 @@
 /** Messages that mix end-to-end fields with fields meant for one hop. */
 import fc, { type Arbitrary } from "fast-check";
 import { casing, insertAt, sometimes, spellList, token } from "../arbitraries/grammar.js";
-import { meaning } from "../arbitraries/meanings.js";
+import { type Meaning, meaning } from "../arbitraries/meanings.js";
 import { checkKind, type MessageKind, type PlainField, type PlainMessage } from "../plain-message.js";
 import { type WireFeature, type WireOptions, wantedBy } from "../wire-options.js";
 import { spell } from "./spelling.js";
@@ -42,6 +42,7 @@ const NOT_FORWARDED: readonly WireFeature[] = [
 export function hopMessage<K extends MessageKind>(
   kind: K,
   options: WireOptions,
+  meanings?: Arbitrary<Meaning<PlainMessage<K>>>,
 ): Arbitrary<HopMessage<PlainMessage<K>>> {
   checkKind(kind);
   const wanted = wantedBy({ ...options, without: [...(options.without ?? []), ...NOT_FORWARDED] });
@@ -56,7 +57,7 @@ export function hopMessage<K extends MessageKind>(
     isRepeated: fc.boolean(),
     places: fc.array(fc.nat(15), { maxLength: 12 }),
   });
-  return fc.tuple(meaning(kind, wanted), hop, style(wanted)).map(([{ message, method }, choices, how]) => {
+  return fc.tuple(meanings ?? meaning(kind, wanted), hop, style(wanted)).map(([{ message, method }, choices, how]) => {
     const { names, option, listStyles, standard, isRepeated, places } = choices;
     const listed = names.map((name): PlainField => [name, MARK]);
     // A proxy that matches part of a name would drop these.

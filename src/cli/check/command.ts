@@ -1,0 +1,82 @@
+import { HttpError } from "../../error/http-error.js";
+import { isError } from "../../internal/built-ins.js";
+import { painterFor, printable, printableJson, warn } from "../terminal.js";
+import { type Command, parseCall, UsageError } from "../usage.js";
+import { render } from "./rendering.js";
+
+const help = `Usage: hopwire check [OPTIONS] URL
+
+Tests the server at URL, such as http://127.0.0.1:8080/, against RFC 9110 and RFC 9112.
+It sends malformed requests and POSTs there, and never a method that deletes.
+
+  --upstream-port N   test a proxy that forwards to 127.0.0.1:N, where a recording origin is started
+  --seed N            send the same messages as an earlier run
+  --json              print the report as JSON
+  --remote            allow a host that is not loopback
+
+Exit code: 0 if no MUST is broken, 1 if one is or the server stalls or dies,
+2 for a wrong call or a server that cannot be reached.
+`;
+
+/** The engine needs an optional peer, so it is loaded here, and the other commands run without it. */
+async function loadEngine(): Promise<typeof import("../../testing/node/index.js") | undefined> {
+  try {
+    return await import("../../testing/node/index.js");
+  } catch (error) {
+    if (
+      isError(error) &&
+      "code" in error &&
+      error.code === "ERR_MODULE_NOT_FOUND" &&
+      error.message.includes("fast-check")
+    )
+      return undefined;
+    throw error;
+  }
+}
+
+function wholeNumber(flag: string, text: string | undefined, least: number, most: number): number | undefined {
+  if (text === undefined) return undefined;
+  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+  throw new UsageError(`${flag} takes a whole number from ${least} to ${most}.`);
+}
+
+/** Rewrites one line of a terminal. */
+function showProgress(text: string): void {
+  if (process.stderr.isTTY && process.env.TERM !== "dumb") process.stderr.write(`\r\x1b[K${text}`);
+}
+
+async function run(args: string[]): Promise<number> {
+  const { values, positionals } = parseCall(args, {
+    "upstream-port": { type: "string" },
+    seed: { type: "string" },
+    json: { type: "boolean" },
+    remote: { type: "boolean" },
+  });
+  const [url] = positionals;
+  if (url === undefined || positionals.length > 1) throw new UsageError("check takes one URL.");
+  const upstreamPort = wholeNumber("--upstream-port", values["upstream-port"], 1, 65535);
+  const seed = wholeNumber("--seed", values.seed, 0, Number.MAX_SAFE_INTEGER);
+
+  const engine = await loadEngine();
+  if (engine === undefined) {
+    warn("check needs the package fast-check. Install it beside hopwire: npm install fast-check");
+    return 2;
+  }
+  const onProgress = (done: number, total: number): void =>
+    showProgress(done < total ? `Tried ${done} of ${total} rules` : "Shrinking what was found");
+  try {
+    showProgress("Connecting");
+    const report = await engine
+      .checkServer(url, { upstreamPort, seed, remote: values.remote, onProgress })
+      .finally(() => showProgress(""));
+    process.stdout.write(`${values.json ? printableJson(report) : render(report, painterFor(process.stdout))}\n`);
+    return report.ok ? 0 : 1;
+  } catch (error) {
+    if (!(error instanceof HttpError)) throw error;
+    if (error.code === "invalid-argument") throw new UsageError(error.message);
+    warn(printable(error.message));
+    return 2;
+  }
+}
+
+export const checkCommand: Command = { help, run };

@@ -1,0 +1,61 @@
+/** Learns what the server does with ordinary requests, which every rule compares with. */
+import { HttpError } from "../../error/http-error.js";
+import { invalidArgument } from "../../internal/arguments.js";
+import { valuesOf } from "../plain-message.js";
+import { type Prober, TAG, WIDTH } from "./prober.js";
+import { answerProblem, probeOf, type Subject, type Verdict, verdict } from "./rules/rule.js";
+import type { Target } from "./socket/target.js";
+
+/** The first request may have to wake a server up, so it gets more time than the rest. */
+export const FIRST_WAIT_FACTOR = 2.5;
+
+/** Gives no subject where a plain GET fails, since nothing else could then be judged. */
+export async function survey(
+  prober: Prober,
+  target: Target,
+  upstreamPort: number | undefined,
+): Promise<{ first: Verdict; subject?: Subject }> {
+  const { authority } = target;
+  const path =
+    upstreamPort === undefined ? target.path : `${target.path}${target.path.includes("?") ? "&" : "?"}${TAG}`;
+  const getter = { target, site: { method: "GET", authority, path } };
+  const exchange = await prober.ask(probeOf(getter, "GET"), prober.timeout * FIRST_WAIT_FACTOR);
+  const [plain] = exchange.answers;
+  if (
+    plain &&
+    !plain.isComplete &&
+    (exchange.isUnclear || valuesOf(plain.headers, "content-type").join().includes("event-stream"))
+  )
+    throw invalidArgument("The answer at this URL is endless or larger than 4 MiB. Choose a smaller resource.");
+  const problem = answerProblem(exchange);
+  if (problem !== undefined || plain === undefined) {
+    const hint = plain === undefined && exchange.isClosed && !target.isSecure ? " If it speaks TLS, use https://." : "";
+    return { first: verdict("violation", `${problem}${hint}`, exchange) };
+  }
+  if (upstreamPort !== undefined && exchange.forwarded.length === 0) {
+    const message = `The request was answered with ${plain.status}, but did not reach 127.0.0.1:${upstreamPort} with its query. Point the proxy at that address.`;
+    throw new HttpError(message, { code: "connection-failed" });
+  }
+
+  const start = performance.now();
+  await prober.ask(probeOf(getter, "GET"), prober.timeout * FIRST_WAIT_FACTOR);
+  prober.timeout = Math.max(prober.timeout, 4 * (performance.now() - start));
+  if (await prober.servesMany(plain.status, prober.timeout / 3)) prober.width = WIDTH;
+
+  const statusWithContent = async (method: string): Promise<number | undefined> =>
+    (await prober.ask(probeOf(getter, method, ["Content-Length: 1"], "a"))).answers[0]?.status;
+  const post = await statusWithContent("POST");
+  // A server that turns every POST away would hide what its parser does. Framing is the same for GET (RFC 9112 6).
+  const takesPost = post !== undefined && (post < 400 || post === plain.status);
+  const usesGet = !takesPost && (await statusWithContent("GET")) === plain.status;
+  return {
+    first: verdict("passed", `Answered with ${plain.status}, in ${plain.startLine.slice(0, 8)}.`),
+    subject: {
+      target,
+      site: { method: usesGet ? "GET" : "POST", authority, path },
+      plain,
+      contentStatus: usesGet ? plain.status : post,
+      isHttp10: plain.startLine.startsWith("HTTP/1.0"),
+    },
+  };
+}
