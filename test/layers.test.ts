@@ -68,10 +68,11 @@ const ALLOWED = {
     ...["uri/uri.ts", "uri/authority.ts", "uri/request-target.ts", "schema/secret-value.ts"],
     ...["typed-header/cookies", "typed-header/fields/authorization.ts", "typed-header/redacted.ts"],
   ],
-  cli: [...CORE, "http1", "typed-header", "body", "handler", "proxy", "node", "node:"],
+  "testing/node": ["testing", "error", "internal", "bytes/byte-string.ts", "bytes/display.ts", "fast-check", "node:"],
+  cli: [...CORE, "http1", "typed-header", "body", "handler", "proxy", "node", "testing/node/index.ts", "node:"],
 };
 
-const unitOf = (file) => (file in ALLOWED ? file : file.split("/")[0]);
+const unitOf = (file) => [file, file.split("/", 2).join("/")].find((unit) => unit in ALLOWED) ?? file.split("/")[0];
 const covers = (entry, target) =>
   target === entry || (target.startsWith(entry.endsWith(":") ? entry : `${entry}/`) && !(target in ALLOWED));
 
@@ -132,7 +133,7 @@ const ZLIB_LOOKUP = {
 };
 
 test("portable code uses none of Node's globals", () => {
-  const portable = sources.filter(({ file }) => !["node", "cli", "bytes"].includes(unitOf(file)));
+  const portable = sources.filter(({ file }) => !["node", "testing/node", "cli", "bytes"].includes(unitOf(file)));
   const code = ({ file, text }) =>
     (file === ZLIB_LOOKUP.file ? text.replace(ZLIB_LOOKUP.code, "") : text).replace(/\/\*.*?\*\/|\/\/[^\n]*/gs, "");
   const offenders = portable.filter((source) =>

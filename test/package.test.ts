@@ -30,10 +30,14 @@ test("publint has nothing to say", async () => {
   expect((await publint({ pkgDir: installed, pack: false })).messages).toEqual([]);
 });
 
-test("every entry point but two loads without the optional peers, by import and by require", () => {
+test("every entry point but three loads without the optional peers, by import and by require", () => {
   const specifiers = entryPoints.map(({ specifier }) => specifier);
   const script = `for (const name of ${JSON.stringify(specifiers)}) import(name).then((all) => require(name) === all || console.log(name), () => console.log(name));`;
-  expect(node("-e", script).trim().split("\n").sort()).toEqual(["hopwire/schema", "hopwire/testing"]);
+  expect(node("-e", script).trim().split("\n").sort()).toEqual([
+    "hopwire/schema",
+    "hopwire/testing",
+    "hopwire/testing/node",
+  ]);
 });
 
 test.each(entryPoints)("the types of $specifier promise the values that it has, and no others", async ({ name }) => {
@@ -59,6 +63,13 @@ test("the command runs", () => {
   expect(
     node(join(installed, "dist/cli.js"), "inspect", join(process.cwd(), "test/fixtures/clients/curl-get.http")),
   ).toContain("GET /items");
+});
+
+test("check names the package that it needs", () => {
+  const run = () => node(join(installed, "dist/cli.js"), "check", "http://127.0.0.1:1");
+  expect(run).toThrow(
+    expect.objectContaining({ status: 2, stderr: expect.stringContaining("npm install fast-check") }),
+  );
 });
 
 test.each(["Method", "StatusCode"])("importing only %s bundles no parser", (name) => {

@@ -1,4 +1,4 @@
-// Fuzzes one target: node test/fuzz/campaign.mjs TARGET SECONDS SEED
+// Fuzzes one target: node test/fuzz/campaign.mjs TARGET SECONDS SEED [MESSAGES]
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { bundle } from "./bundle.mjs";
@@ -7,7 +7,7 @@ import { search } from "./search.mjs";
 
 const REPORT_MS = 60_000;
 
-const [name, seconds, seed] = process.argv.slice(2);
+const [name, seconds, seed, messages = "0"] = process.argv.slice(2);
 const corpusFile = `test/fuzz/corpus/${name}.json`;
 for (const folder of ["test/fuzz/build", "test/fuzz/corpus"]) mkdirSync(folder, { recursive: true });
 
@@ -19,13 +19,14 @@ let nextReport = REPORT_MS;
 
 function isDone(executions) {
   const elapsed = performance.now() - start;
-  const isOver = elapsed >= seconds * 1000;
+  const isOver = elapsed >= seconds * 1000 || (messages > 0 && executions >= messages);
   if (isOver || elapsed >= nextReport) {
     nextReport += REPORT_MS;
     const { inputs, branches } = coverage;
     writeFileSync(corpusFile, JSON.stringify(inputs));
     const time = `${Math.round(elapsed / 1000)} s (${Math.round(process.cpuUsage().user / 1e6)} s of CPU)`;
     console.log(`${time}: ${executions} executions, ${branches} branches, ${inputs.length} inputs`);
+    if (target.summary) console.log(`  ${target.summary()}`);
   }
   return isOver;
 }

@@ -62,8 +62,7 @@ async function run(args: string[]): Promise<number> {
     warn("check needs the package fast-check. Install it beside hopwire: npm install fast-check");
     return 2;
   }
-  const onProgress = (done: number, total: number): void =>
-    showProgress(done < total ? `Tried ${done} of ${total} rules` : "Shrinking what was found");
+  const onProgress = (done: number, total: number): void => showProgress(`Tried ${done} of ${total} rules`);
   try {
     showProgress("Connecting");
     const report = await engine

@@ -1,4 +1,5 @@
 import { randomInt } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
 import { checkFunction, checkKeys, invalidArgument, LONGEST_DELAY, readLimit } from "../../internal/arguments.js";
 import { Abandoned, Prober } from "./prober.js";
 import type { CheckReport, CheckResult } from "./report.js";
@@ -43,6 +44,9 @@ const OPTIONS: readonly (keyof CheckOptions)[] = [
   "onProgress",
 ];
 
+/** A rule that takes longer than this lets the next one start. */
+const HEAD_START_MS = 60;
+
 type Heading = Pick<Rule, "name" | "section" | "description">;
 
 const PLAIN_REQUEST: Heading = { name: "plain-request", section: "RFC 9112 2.1", description: "A plain GET" };
@@ -79,21 +83,29 @@ async function run(
   const { first, subject } = await survey(prober, target, options.upstreamPort);
   verdicts.set(PLAIN_REQUEST, first);
   if (subject === undefined) return false;
-  const findings = new Map<Rule, Finding>();
+  const stalls = new Map<Rule, Finding>();
   let [done, isComplete] = [0, true];
-  await Promise.all(
-    rules.map(async (rule) => {
-      // Each rule has its own seed, so that leaving one out does not change the others.
-      const ownSeed = [...rule.name].reduce((hash, char) => (Math.imul(hash, 31) + char.charCodeAt(0)) | 0, seed | 0);
-      const { worst, isWhole } = await explore(prober, rule, subject, ownSeed);
-      // A rule that was cut short has not passed.
-      if (worst !== undefined && (isWhole || worst.verdict.outcome === "warning")) findings.set(rule, worst);
-      isComplete &&= isWhole;
-      options.onProgress?.(++done, rules.length);
-    }),
-  );
-  // Shrinking comes last, so that it takes no time from rules that are yet to be tried.
-  await Promise.all([...findings].map(async ([rule, finding]) => verdicts.set(rule, await shrink(prober, finding))));
+  const tryRule = async (rule: Rule): Promise<void> => {
+    // Each rule has its own seed, so that leaving one out does not change the others.
+    const ownSeed = [...rule.name].reduce((hash, char) => (Math.imul(hash, 31) + char.charCodeAt(0)) | 0, seed | 0);
+    const { worst, isWhole } = await explore(prober, rule, subject, ownSeed);
+    isComplete &&= isWhole;
+    options.onProgress?.(++done, rules.length);
+    // A rule that was cut short has not passed.
+    if (worst === undefined || (!isWhole && worst.verdict.outcome !== "warning")) return;
+    if (worst.verdict.exchange?.hasStalled) stalls.set(rule, worst);
+    else verdicts.set(rule, await shrink(prober, worst));
+  };
+  // Rules start in order, the gentle ones first, so that most are done if the server dies.
+  const tasks: Promise<void>[] = [];
+  for (const rule of rules) {
+    const task = tryRule(rule);
+    tasks.push(task);
+    await Promise.race([task, sleep(HEAD_START_MS)]);
+  }
+  await Promise.all(tasks);
+  // A stall is slow to shrink, and must take no time from rules that are yet to be tried.
+  await Promise.all([...stalls].map(async ([rule, finding]) => verdicts.set(rule, await shrink(prober, finding))));
   await prober.checkAlive();
   verdicts.set(STAYS_UP, verdict("passed", "It went on answering."));
   return isComplete;

@@ -64,6 +64,7 @@ const checkHttp10: Check = async (subject, ask) => {
   const reply = {
     text: "HTTP/1.1 200 OK\r\nConnection: close\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nok\r\n0\r\n\r\n",
     closes: true,
+    isChunked: true,
   };
   let found = verdict("passed", "The answers suit an HTTP/1.0 client.");
   for (const text of [get, post]) {

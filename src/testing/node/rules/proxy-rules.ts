@@ -10,6 +10,7 @@ import {
   type MessageKind,
   type PlainMessage,
   type PlainResponse,
+  valuesOf,
 } from "../../plain-message.js";
 import { fieldDifference } from "../../properties/observation.js";
 import { show } from "../../shown.js";
@@ -17,6 +18,7 @@ import { type HopMessage, hopMessage, MARK } from "../../wire/hop-message.js";
 import { requestTo } from "../prober.js";
 import type { Exchange, Probe } from "../socket/exchange.js";
 import { BROKEN_CHUNKS, type Received } from "../socket/message-reader.js";
+import { isHttp10Request } from "../socket/origin.js";
 import { INVALID_LENGTHS } from "./refusal-rules.js";
 import { marked, notOneAnswer, probeOf, type Rule, type Subject, type Trial, type Verdict, verdict } from "./rule.js";
 import { requests, usableFeatures } from "./valid-rules.js";
@@ -52,12 +54,14 @@ function hopTrials(kind: MessageKind, subject: Subject, judge: Judge): Arbitrary
   return messages.map((sent) => async (ask) => {
     const { bytes, message, method } = sent.wire;
     const text = toByteString(bytes);
-    const reply = { text, closes: connectionOptionsOf(message.headers).includes("close") };
+    const isChunked = kind === "response" && valuesOf(message.headers, "transfer-encoding").length > 0;
+    const reply = { text, closes: connectionOptionsOf(message.headers).includes("close"), isChunked };
     const probe =
       kind === "request"
         ? { pieces: [text], methods: [method] }
         : marked(subject, { ...probeOf(subject, method), reply });
     const exchange = await ask(probe);
+    if (isChunked && exchange.forwarded.some(isHttp10Request)) return NOT_PASSED_ON;
     const seen =
       "status" in message
         ? exchange.answers.find(({ status }, at) => at === 0 && status === message.status)

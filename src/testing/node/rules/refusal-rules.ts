@@ -76,10 +76,16 @@ function judgeConnection({ name }: RefusalRule, exchange: Exchange, subject: Sub
     );
   }
   // A server that answers before it reads the content can only object to a bad chunk afterwards.
-  const isLateRefusal = second === 400 && exchange.answers.length === 2 && exchange.isClosed && name.includes("chunk");
+  const isInContent = /chunk|trailers|bare-cr/.test(name) && exchange.probe.pieces.join().includes("Encoding: chunked");
+  const isLateRefusal = isInContent && second === 400 && exchange.answers.length === 2 && exchange.isClosed;
   const problem = isLateRefusal ? undefined : lostPlace(exchange, subject);
   if (problem === undefined) return undefined;
   return verdict(MUST_KEEP_PLACE.includes(name) ? "violation" : "warning", `${answered} ${problem}`, exchange);
+}
+
+function sequel({ probe, answers: [, second], isClosed }: Exchange): string {
+  if (probe.marker === undefined) return "";
+  return second ? ` The marked request got ${second.status}.` : isClosed ? " The server then closed." : "";
 }
 
 function judgeStatus(rule: RefusalRule, status: number, exchange: Exchange, subject: Subject): Verdict {
@@ -96,7 +102,7 @@ function judgeStatus(rule: RefusalRule, status: number, exchange: Exchange, subj
     ? rule.name === "incomplete-head" && status < 300
     : rule.refusal === "required" && !MAY_PROCESS.includes(rule.name);
   if (isForbidden) return verdict("violation", `Answered with ${status}. The server must refuse this.`, exchange);
-  return verdict("accepted", `Answered with ${status}.`, exchange);
+  return verdict("accepted", `Answered with ${status}.${sequel(exchange)}`, exchange);
 }
 
 function judge(rule: RefusalRule, exchange: Exchange, subject: Subject): Verdict {
@@ -105,7 +111,7 @@ function judge(rule: RefusalRule, exchange: Exchange, subject: Subject): Verdict
   const others = [judgeForwarding(rule, exchange), answer && judgeConnection(rule, exchange, subject)];
   const worst = [own, ...others].find((found) => found?.outcome === "violation") ?? others.find(Boolean) ?? own;
   if (!subject.isHttp10 || worst.outcome !== "violation") return worst;
-  return verdict("warning", `${worst.detail} This binds HTTP/1.1 servers, and this one answers in HTTP/1.0.`, exchange);
+  return verdict("warning", `${worst.detail} That holds for HTTP/1.1, which this server does not claim.`, exchange);
 }
 
 function trial(rule: RefusalRule, text: string, subject: Subject): Trial {

@@ -30,7 +30,7 @@ export interface Exchange {
   readonly isClosed: boolean;
   /** The server neither sent what was awaited nor closed. */
   readonly hasStalled: boolean;
-  /** The end is unknown: a write failed, or the answer was too large to read. */
+  /** The end is unknown: the connection was reset, or the answer was too large to read. */
   readonly isUnclear: boolean;
   /** What the recording origin received. */
   readonly forwarded: readonly Received[];
@@ -82,7 +82,9 @@ export async function converse(peer: Peer, probe: Probe, timeout: number): Promi
   } else if (isInTime && probe.awaitsClose) {
     isInTime = await peer.until(() => false, timeout);
   }
-  const isUnclear = peer.received.length > MOST_BYTES || (peer.wasCutOff && !has(methods.length)());
+  // A server may answer early and close. Its reset can then overtake the answer, or the end of it.
+  const mayBeLost = peer.wasReset && (pieces.length > 1 || peer.received !== "") && !has(methods.length)();
+  const isUnclear = mayBeLost || peer.received.length > MOST_BYTES;
   return { probe, ...read(), isClosed: peer.isClosed, hasStalled: !isInTime, isUnclear, forwarded: [] };
 }
 

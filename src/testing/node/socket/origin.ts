@@ -4,7 +4,7 @@ import { createServer, type Socket } from "node:net";
 import { HttpError } from "../../../error/http-error.js";
 import { invalidArgument } from "../../../internal/arguments.js";
 import { ignore } from "../../../internal/ignore.js";
-import { valuesOf } from "../../plain-message.js";
+import { connectionOptionsOf, valuesOf } from "../../plain-message.js";
 import { describeError } from "../../properties/property.js";
 import { type Received, readTranscript } from "./message-reader.js";
 import { MOST_BYTES } from "./peer.js";
@@ -12,6 +12,8 @@ import { MOST_BYTES } from "./peer.js";
 export interface Reply {
   readonly text: string;
   readonly closes: boolean;
+  /** Chunks must not answer an HTTP/1.0 request (RFC 9112 6.1), so one of those gets the plain reply. */
+  readonly isChunked?: boolean;
 }
 
 export interface Origin {
@@ -22,11 +24,16 @@ export interface Origin {
 /** Hears a request that is whole or beyond repair. Without a reply from it, the answer is a plain 200. */
 export type OnRequest = (request: Received) => Reply | undefined;
 
+export function isHttp10Request({ startLine }: Received): boolean {
+  return startLine.endsWith("HTTP/1.0");
+}
+
 /** Even a faulty request gets 200: a 400 from here would look like the proxy's own refusal. */
 function plainReply({ startLine }: Received): Reply {
-  const content = startLine.startsWith("HEAD ") ? "" : "ok";
-  const head = "HTTP/1.1 200 OK\r\nCache-Control: no-store\r\nConnection: close\r\nContent-Length: 2\r\n\r\n";
-  return { text: head + content, closes: true };
+  // The content tells the answers in a pipeline apart. A probe's number is left out, since it never repeats.
+  const content = startLine.replace(/\d/g, "").slice(0, 200);
+  const head = `HTTP/1.1 200 OK\r\nCache-Control: no-store\r\nConnection: close\r\nContent-Length: ${content.length}\r\n\r\n`;
+  return { text: startLine.startsWith("HEAD ") ? head : head + content, closes: true };
 }
 
 function serveConnection(socket: Socket, onRequest: OnRequest): void {
@@ -40,14 +47,12 @@ function serveConnection(socket: Socket, onRequest: OnRequest): void {
     for (const request of readTranscript("request", text, false).messages.slice(heard)) {
       if (request.isComplete || request.fault !== undefined) {
         heard++;
-        const reply = onRequest(request) ?? plainReply(request);
+        const given = onRequest(request);
+        const reply =
+          given === undefined || (given.isChunked && isHttp10Request(request)) ? plainReply(request) : given;
         write(reply.text);
-        if (reply.closes) socket.end();
-      } else if (
-        continued < heard &&
-        valuesOf(request.headers, "expect").length > 0 &&
-        request.startLine.endsWith("1.1")
-      ) {
+        if (reply.closes || connectionOptionsOf(request.headers).includes("close")) socket.end();
+      } else if (continued < heard && valuesOf(request.headers, "expect").length > 0 && !isHttp10Request(request)) {
         continued = heard;
         write("HTTP/1.1 100 Continue\r\n\r\n");
       }

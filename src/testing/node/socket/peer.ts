@@ -13,8 +13,8 @@ const TICKS = 10;
 export class Peer {
   received = "";
   isClosed = false;
-  /** A write failed. The server had closed, and an answer that it sent first may be lost (RFC 9112 9.6). */
-  wasCutOff = false;
+  /** The server closed with input unread, so some of what it sent may be lost (RFC 9112 9.6). */
+  wasReset = false;
   readonly #socket: Socket;
   #isOpen = false;
   #error: Error | undefined;
@@ -41,7 +41,7 @@ export class Peer {
       .on("close", () => note(() => (this.isClosed = true)))
       .on("error", (error: NodeJS.ErrnoException) => {
         this.#error = error;
-        this.wasCutOff ||= error.syscall === "write";
+        this.wasReset ||= error.code === "ECONNRESET" || error.code === "EPIPE";
       });
   }
 
