@@ -1,6 +1,7 @@
 /** A fault as plain data: where it is, an excerpt that is safe to print, and the rule that it breaks. */
 import { escapeBytes, REDACTED } from "../../bytes/display.js";
 import type { HttpErrorCode } from "../../error/codes.js";
+import { countLines } from "./cursor.js";
 import type { Fault } from "./transcript.js";
 
 export interface FaultReport {
@@ -48,13 +49,8 @@ const RULES: Partial<Record<HttpErrorCode, string>> = {
 };
 
 const CONTEXT_BYTES = 60;
-const SECRET_NAME = /(?<![/\w=?&])(?:authorization|cookie)\b[ \t]?:? ?/i;
-
-function countLines(text: string): number {
-  let count = 0;
-  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
-  return count;
-}
+/** The name may also follow a line end that is still escaped. */
+const SECRET_NAME = /(?:(?<![/\w=?&])|(?<=\\(?:[rn]|x0a|012|u000a)))(?:authorization|cookie)\b[ \t]?:? ?/i;
 
 /** Whether a line that is no field line follows a secret one, as a folded or wrapped token does. */
 function continuesSecret(before: string, line: string): boolean {
@@ -92,7 +88,7 @@ function reword(message: string, line: number, wire: string): string {
   return mayAnswerHead ? `${text} If it answers HEAD, as with curl -I, add --method HEAD.` : text;
 }
 
-export function describeFault({ error, wire, before }: Fault, showSecrets: boolean): FaultReport {
+export function describeFault({ error, wire, lineAt }: Fault, showSecrets: boolean): FaultReport {
   const offset = error.offset ?? 0;
   const start = offset === 0 ? 0 : wire.lastIndexOf("\n", offset - 1) + 1;
   const line = wire.slice(start, wire.indexOf("\n", offset) + 1 || wire.length);
@@ -108,7 +104,7 @@ export function describeFault({ error, wire, before }: Fault, showSecrets: boole
   const left = (at > CONTEXT_BYTES ? "..." : "") + escapeBytes(shown.slice(Math.max(0, at - CONTEXT_BYTES), at));
   const right = escapeBytes(shown.slice(at, at + CONTEXT_BYTES)) + (shown.length > at + CONTEXT_BYTES ? "..." : "");
 
-  const number = countLines(before) + countLines(wire.slice(0, start)) + 1;
+  const number = lineAt(countLines(wire.slice(0, start)));
   return {
     code: error.code,
     message: reword(error.message, number, wire),

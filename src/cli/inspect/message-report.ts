@@ -3,10 +3,9 @@ import { decodeUtf8, fromByteString, toByteString } from "../../bytes/byte-strin
 import { REDACTED } from "../../bytes/display.js";
 import { stripHopByHopHeaders } from "../../connection/hop-by-hop.js";
 import type { HeaderMap } from "../../header/header-map.js";
-import type { Framing } from "../../http1/events.js";
 import { Request } from "../../message/request.js";
 import type { RequestTarget } from "../../uri/request-target.js";
-import type { ReadMessage } from "./transcript.js";
+import type { ReadMessage, ShownFraming } from "./transcript.js";
 
 const PREVIEW_BYTES = 512;
 
@@ -22,7 +21,7 @@ export interface FieldReport {
 }
 
 export interface TargetReport {
-  readonly form: RequestTarget["form"];
+  readonly form: RequestTarget["form"] | "unresolved";
   readonly text: string;
   readonly scheme?: string | undefined;
   readonly host?: string | undefined;
@@ -35,21 +34,23 @@ type StartLineReport =
   | { readonly type: "request"; readonly method: string; readonly target: TargetReport }
   | { readonly type: "response"; readonly status: number; readonly reason: string };
 
+/** `null` stands for what the format of the input does not hold. */
 export type MessageReport = StartLineReport & {
-  readonly version: string;
+  readonly version: string | null;
   readonly headers: FieldReport[];
-  readonly framing: Framing;
-  readonly keepAlive: boolean;
+  readonly framing: ShownFraming;
+  readonly keepAlive: boolean | null;
   readonly body: {
-    readonly length: number;
-    readonly preview: string;
+    readonly length: number | null;
+    readonly preview: string | null;
     readonly encoding: Encoding;
     readonly isCut: boolean;
   };
   readonly trailers: FieldReport[];
 };
 
-function describeTarget(target: RequestTarget): TargetReport {
+function describeTarget(target: RequestTarget | string): TargetReport {
+  if (typeof target === "string") return { form: "unresolved", text: target };
   const base = { form: target.form, text: target.toString() };
   switch (target.form) {
     case "origin":
@@ -87,7 +88,8 @@ function describeFields(fields: HeaderMap, showSecrets: boolean): FieldReport[] 
 /** A body may hold another message, as that of TRACE does, or one that a wrong length swallowed. */
 const SECRET_LINE = /^((?:proxy-)?authorization|(?:set-)?cookie):[^\r\n]*/gim;
 
-function describeBody(body: Uint8Array, showSecrets: boolean): MessageReport["body"] {
+function describeBody(body: Uint8Array | null, showSecrets: boolean): MessageReport["body"] {
+  if (body === null) return { length: null, preview: null, encoding: "utf-8", isCut: false };
   let end = Math.min(body.length, PREVIEW_BYTES);
   // Cut between characters: a UTF-8 continuation byte is 10xxxxxx.
   while (end > PREVIEW_BYTES - 3 && ((body[end] ?? 0) & 0xc0) === 0x80) end--;
@@ -102,12 +104,16 @@ function describeBody(body: Uint8Array, showSecrets: boolean): MessageReport["bo
 }
 
 export function describeMessage(
-  { message, framing, keepAlive, body }: ReadMessage,
+  { message, framing, keepAlive, body, recorded }: ReadMessage,
   showSecrets: boolean,
 ): MessageReport {
   const startLine: StartLineReport =
     message instanceof Request
-      ? { type: "request", method: message.method.toString(), target: describeTarget(message.target) }
+      ? {
+          type: "request",
+          method: message.method.toString(),
+          target: describeTarget(recorded?.template ?? message.target),
+        }
       : {
           type: "response",
           status: message.status.code,
@@ -115,11 +121,11 @@ export function describeMessage(
         };
   return {
     ...startLine,
-    version: String(message.version),
-    headers: describeFields(message.headers, showSecrets),
+    version: recorded ? recorded.version : String(message.version),
+    headers: describeFields((recorded ?? message).headers, showSecrets),
     framing,
     keepAlive,
     body: describeBody(body, showSecrets),
-    trailers: describeFields(message.trailers, showSecrets),
+    trailers: describeFields((recorded ?? message).trailers, showSecrets),
   };
 }

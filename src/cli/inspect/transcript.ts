@@ -2,6 +2,7 @@
 import { ByteBuffer } from "../../bytes/byte-buffer.js";
 import { fromByteString } from "../../bytes/byte-string.js";
 import { HttpError } from "../../error/http-error.js";
+import type { HeaderMap } from "../../header/header-map.js";
 import type { Framing, HeadEvent } from "../../http1/events.js";
 import { switchesProtocol } from "../../http1/framing-fields.js";
 import { RequestParser, ResponseParser } from "../../http1/parse/parsers.js";
@@ -10,15 +11,29 @@ import { Request } from "../../message/request.js";
 import type { Response } from "../../message/response.js";
 import { Method } from "../../method/method.js";
 import { UsageError } from "../usage.js";
+import { countLines } from "./cursor.js";
 import { startsMessage, TypedInput } from "./typed-input.js";
 
+export const MAX_INPUT_MIB = 64;
 const MAX_MESSAGES = 10_000;
 
+/** HTTP/2 and 3 end a body with a frame, and some formats do not say how it ends. */
+export type ShownFraming = Framing | { readonly kind: "frames" | "not-captured" };
+
+/** `null` stands for what the input's format does not hold. */
 export interface ReadMessage {
   readonly message: Request | Response;
-  readonly framing: Framing;
-  readonly keepAlive: boolean;
-  readonly body: Uint8Array;
+  readonly framing: ShownFraming;
+  readonly keepAlive: boolean | null;
+  readonly body: Uint8Array | null;
+  /** What a tool recorded, where the parser was given a stand-in. */
+  readonly recorded?: {
+    readonly version: string | null;
+    /** A target with a `{{variable}}` in it. */
+    readonly template: string | undefined;
+    readonly headers: HeaderMap;
+    readonly trailers: HeaderMap;
+  };
 }
 
 export interface Fault {
@@ -26,8 +41,8 @@ export interface Fault {
   readonly error: HttpError;
   /** The bytes of the message that was refused. */
   readonly wire: string;
-  /** The input before that message. */
-  readonly before: string;
+  /** The number in the input of a line of `wire`, whose first has the index 0. */
+  readonly lineAt: (index: number) => number;
 }
 
 export interface Transcript {
@@ -38,6 +53,9 @@ export interface Transcript {
 
 export interface TranscriptOptions {
   readonly isStrict: boolean;
+  readonly wasUtf16: boolean;
+  /** The number in the file of the first line of the text. */
+  readonly firstLine: number;
   /** What a response answers where no request stands before it. */
   readonly method: Method;
 }
@@ -52,8 +70,8 @@ class TranscriptReader {
   readonly #unanswered: Method[] = [];
   #answered = 0;
 
-  constructor(bytes: Uint8Array, options: TranscriptOptions) {
-    this.input = new TypedInput(bytes, options.isStrict);
+  constructor(text: string, options: TranscriptOptions) {
+    this.input = new TypedInput(text, options.isStrict, options.wasUtf16);
     this.#options = options;
   }
 
@@ -64,8 +82,7 @@ class TranscriptReader {
       const method = this.#unanswered[this.#answered] ?? this.#options.method;
       const read = this.#readMessage(method);
       const { message } = read;
-      if (this.messages.push(read) > MAX_MESSAGES)
-        throw new UsageError(`The input holds more than ${MAX_MESSAGES} messages. Split it.`);
+      checkCount(this.messages.push(read));
       if (message instanceof Request) this.#unanswered.push(message.method);
       else if (!message.status.isInformational && this.#answered < this.#unanswered.length) this.#answered++;
 
@@ -148,7 +165,16 @@ class TranscriptReader {
   }
 }
 
-function noMessage(): HttpError {
+export function checkCount(count: number, max = MAX_MESSAGES): void {
+  if (count > max) throw new UsageError(`The input holds more than ${max} messages. Split it.`);
+}
+
+/** For formats in which a few bytes can stand for many. */
+export function checkSize(length: number): void {
+  if (length > MAX_INPUT_MIB * 2 ** 20) throw new UsageError(`The input stands for more than ${MAX_INPUT_MIB} MiB.`);
+}
+
+export function noMessage(): HttpError {
   return refusal(
     { isRequest: true },
     "incomplete-message",
@@ -166,14 +192,15 @@ function offersSwitch({ message, framing }: ReadMessage): boolean {
   );
 }
 
-export function readTranscript(bytes: Uint8Array, options: TranscriptOptions): Transcript {
-  const reader = new TranscriptReader(bytes, options);
+export function readTranscript(text: string, options: TranscriptOptions): Transcript {
+  const reader = new TranscriptReader(text, options);
   let fault: Fault | undefined;
   try {
     reader.readAll();
   } catch (error) {
     if (!(error instanceof HttpError)) throw error;
-    fault = { error, wire: reader.wire, before: reader.input.text.slice(0, reader.start) };
+    const first = options.firstLine + countLines(text.slice(0, reader.start));
+    fault = { error, wire: reader.wire, lineAt: (index) => first + index };
   }
   return { messages: reader.messages, notes: [...reader.input.notes], fault };
 }

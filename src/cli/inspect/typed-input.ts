@@ -2,7 +2,7 @@
 import { encodeUtf8, toByteString } from "../../bytes/byte-string.js";
 import type { Framing } from "../../http1/events.js";
 
-const UTF8_BOM = "\xef\xbb\xbf";
+export const UTF8_BOM = "\xef\xbb\xbf";
 const LF_NOTE = "Lines end with LF, and were read as if they ended with CRLF.";
 const LAST_LINE_NOTE = "The empty line that ends the last message is missing, and was added.";
 const BODY_NOTE = "The line ends inside a body were changed too, and were put back to match its length.";
@@ -13,12 +13,13 @@ export class TypedInput {
   readonly text: string;
   at = 0;
   readonly #isStrict: boolean;
-  #wasUtf16 = false;
+  readonly #wasUtf16: boolean;
   #hasLfHead = false;
 
-  constructor(bytes: Uint8Array, isStrict: boolean) {
+  constructor(text: string, isStrict: boolean, wasUtf16: boolean) {
     this.#isStrict = isStrict;
-    this.text = isStrict ? toByteString(bytes) : this.#decode(bytes);
+    this.#wasUtf16 = wasUtf16;
+    this.text = text;
   }
 
   /** Skips empty lines, and tells whether anything follows them. */
@@ -55,24 +56,6 @@ export class TypedInput {
       framing.length,
       (end) => this.#afterEmptyLines(end) === this.text.length || startsMessage(this.text, this.#afterEmptyLines(end)),
     );
-  }
-
-  #decode(bytes: Uint8Array): string {
-    const [first, second, third, fourth] = bytes;
-    const isLittle =
-      (first === 0xff && second === 0xfe) || (first !== 0 && second === 0 && third !== 0 && fourth === 0);
-    const isBig = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0 && third === 0 && fourth !== 0);
-    if ((isLittle || isBig) && bytes.length >= 4) {
-      try {
-        const text = new TextDecoder(isLittle ? "utf-16le" : "utf-16be", { fatal: true }).decode(bytes);
-        this.#wasUtf16 = true;
-        this.notes.add("The input is UTF-16, and was read as if it were UTF-8.");
-        return toByteString(encodeUtf8(text));
-      } catch {
-        this.notes.add("The input starts like UTF-16 but is not valid UTF-16, so it was read as it is.");
-      }
-    }
-    return toByteString(bytes);
   }
 
   #afterEmptyLines(start: number): number {
@@ -165,4 +148,21 @@ export function startsMessage(text: string, at: number): boolean {
   return /^(?:HTTP\/\d|(?:GET|HEAD|POST|PUT|DELETE|OPTIONS|TRACE|PATCH|QUERY) +[/*]|[\w.-]+ [^\n]* HTTP\/)/.test(
     text.slice(at, at + 32768),
   );
+}
+
+/** A file as a byte string, in UTF-8 where it was UTF-16. */
+export function decodeFile(bytes: Uint8Array, notes: Set<string>): { text: string; wasUtf16: boolean } {
+  const [first, second, third, fourth] = bytes;
+  const isLittle = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0 && third !== 0 && fourth === 0);
+  const isBig = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0 && third === 0 && fourth !== 0);
+  if ((isLittle || isBig) && bytes.length >= 4) {
+    try {
+      const text = new TextDecoder(isLittle ? "utf-16le" : "utf-16be", { fatal: true }).decode(bytes);
+      notes.add("The input is UTF-16, and was read as if it were UTF-8.");
+      return { text: toByteString(encodeUtf8(text)), wasUtf16: true };
+    } catch {
+      notes.add("The input starts like UTF-16 but is not valid UTF-16, so it was read as it is.");
+    }
+  }
+  return { text: toByteString(bytes), wasUtf16: false };
 }

@@ -1,0 +1,83 @@
+/** Heads with whatever a tool prints after them: `curl -i`, `-I` and `-L`, and the raw view of a browser. */
+import type { Method } from "../../../method/method.js";
+import { type Capture, fieldOf, isCompressed, readCaptures } from "../capture.js";
+import { Cursor, type Line, MAX_HEAD_LINES } from "../cursor.js";
+import { captureOf, declaredLength, withoutComplaints, withoutMeter } from "./curl-output.js";
+
+/** The next response follows a body at once, even in the middle of a line. */
+const NEXT_HEAD =
+  /HTTP\/[123](?:\.\d)? \d{3}(?: [^\r\n]{0,99})?\r?\n(?=[\w-]{1,99}:|\r?\n)|(?<![^\n])[A-Z]{3,20} \S{1,16384} HTTP\/[123](?:\.\d)?\r?\n/g;
+const STARTS_HEAD = /^[\r\n]{0,9}(?:HTTP\/\d|[A-Z]+ \S+ HTTP\/\d|$)/;
+
+function takeHead(cursor: Cursor): Line[] {
+  const head = [cursor.takeLine()];
+  while (!cursor.isAtEnd && head.length < MAX_HEAD_LINES && !/^HTTP\/\d/.test(cursor.peek())) {
+    const line = cursor.takeLine();
+    if (line.text === "") break;
+    head.push(line);
+  }
+  return head;
+}
+
+function takeBody(cursor: Cursor, head: Line[]): string {
+  const startsHead = (at: number): boolean => STARTS_HEAD.test(cursor.text.slice(at, at + 20_000));
+  const end = cursor.at + (declaredLength(head) ?? Number.POSITIVE_INFINITY);
+  // -L leaves out the body of a redirect, and -I every body. Any other may itself look like a response.
+  const mayBeLeftOut =
+    !/^message\/|^text\/plain/.test(fieldOf(head, "content-type") ?? "") || fieldOf(head, "location");
+  const isWhole = end <= cursor.text.length && startsHead(end) && !(mayBeLeftOut && startsHead(cursor.at));
+  return cursor.takeUntil(isWhole ? end : cursor.find(NEXT_HEAD));
+}
+
+export function* readPrinted(input: Cursor, notes: Set<string>): Generator<Capture> {
+  const cursor = input.over(withoutComplaints(withoutMeter(input.text), notes));
+  while (cursor.skipBlankLines()) {
+    const head = takeHead(cursor);
+    yield captureOf(head, takeBody(cursor, head));
+  }
+}
+
+function hasChunkFraming(body: string): boolean {
+  return (
+    /^[\da-f]+[ \t]*(?:;.*)?(?:\r\n|\n[^\n]+\n[\da-f]+\r?\n)/i.test(body) || /(?:^|\n)0\r?\n\r?\n$/.test(body.slice(-9))
+  );
+}
+
+/** Whether curl can have made this of a valid HTTP/1.1 response. If not, the fault is the server's. */
+function isExplained({ head, body }: Capture): boolean {
+  const start = head[0]?.text ?? "";
+  if (body === undefined || /^HTTP\/[23]/.test(start)) return true;
+  if (/^\S+ (?:1..|204|304)/.test(start)) return false;
+  if (fieldOf(head, "transfer-encoding") !== undefined) return !hasChunkFraming(body);
+  if (fieldOf(head, "content-encoding") !== undefined && !isCompressed(body)) return true;
+  return body.length === (declaredLength(head) ?? body.length);
+}
+
+/** Bytes that were dumped or escaped are exact, so there a missing body or chunk is a fault. */
+export function isCurlInclude(text: string, method: Method, isExact: boolean): boolean {
+  const start = withoutMeter(text.slice(0, 65536)).trimStart();
+  if (/^HTTP\/[23](?:\.0)? \d{3}(?![^\n]*\\n)/.test(start)) return true;
+  if (isExact || !/^HTTP\/1\.[01] \d{3}(?![^\n]*\\(?:n|x0a|012|u000a))/i.test(start)) return false;
+  if (!text.trimStart().startsWith("HTTP/")) return true;
+  let isPlausible = true;
+  function* explained(): Generator<Capture> {
+    for (const capture of readPrinted(new Cursor(text), new Set())) {
+      isPlausible = isExplained(capture) && (capture.head[0]?.text.startsWith("HTTP/") ?? false);
+      if (!isPlausible) return;
+      yield capture;
+    }
+  }
+  const { fault } = readCaptures(explained(), method, new Set());
+  return isPlausible && fault === undefined;
+}
+
+/** A request in HTTP/2 or 3, or a browser's copy of a head, which stops before the empty line and the body. */
+export function isPrintedRequest(text: string): boolean {
+  const start = text.slice(0, 65536).trimStart();
+  if (/^(?!PRI )[A-Z-]+ (?!http|\{\{)\S+ HTTP\/[23](?:\.0)?[ \t]*(?:\r?\n|$)/.test(start)) return !/\n###/.test(start);
+  return (
+    /^[A-Z-]+ \/\S* HTTP\/1\.1\r?\n/.test(start) &&
+    !/\n\r?\n|\{\{/.test(start) &&
+    [/^host:/im, /^user-agent: Mozilla/im, /^content-length: [1-9]/im].every((field) => field.test(start))
+  );
+}

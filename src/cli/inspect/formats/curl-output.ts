@@ -1,0 +1,56 @@
+/** What the outputs of `curl -v` and `curl -i` share: the progress meter, curl's own messages, and the body. */
+import { parseContentLength } from "../../../http1/framing-fields.js";
+import { type Capture, fieldOf } from "../capture.js";
+import { type Line, trimEnd } from "../cursor.js";
+
+const TITLES = / {0,2}% Total +% Received [^\n]{0,80}\n {0,40}Dload +Upload [^\n]{0,60}/g;
+/** Twelve columns, of which three are times, or the bar of `-#`. */
+const METER =
+  /(?:\r|(?<![^\n]))(?: {0,2}\d{1,3}(?: {1,6}\d[\d.]{0,5}[kMGTP]?){7}(?: {1,2}[\d:-]{7,8}){3} {1,5}\d[\d.]{0,5}[kMGTP]?|[# ]{20,300} \d{1,3}\.\d%)(?:\r?\n)?/g;
+const COMPLAINT =
+  /curl: \((\d+)\) [^\n]{0,500}\n?|Warning: (?:Binary output|curl to output|"--output|<FILE>)[^\n]{0,99}\n?/g;
+
+/** The meter is taken out but for the line ends of its titles, so that later lines keep their numbers. */
+export function withoutMeter(text: string): string {
+  return text.replace(TITLES, "\n").replace(METER, "");
+}
+
+export function withoutComplaints(text: string, notes: Set<string>): string {
+  return text.replace(COMPLAINT, (_, code: string | undefined) => {
+    if (code !== undefined) notes.add(`curl ended with error ${code}, so a message may be cut short.`);
+    return "";
+  });
+}
+
+export function declaredLength(head: Line[]): number | undefined {
+  return parseContentLength(fieldOf(head, "content-length") ?? "");
+}
+
+/** The body at its declared length, where it differs from that only by what copying does to line ends. */
+export function fitToLength(printed: string, length: number | undefined): string | undefined {
+  if (length === undefined) return undefined;
+  const fits = (text: string): boolean => text.length >= length && /^%?$/.test(trimEnd(text.slice(length)));
+  if (fits(printed)) return printed.slice(0, length);
+  return [printed.replaceAll("\r\n", "\n"), printed.replace(/\r?\n/g, "\r\n")]
+    .find((text) => fits(text) && trimEnd(text) !== text.slice(0, length - 2))
+    ?.slice(0, length);
+}
+
+/** curl prints trailers right after the body, so only the names in `Trailer` tell them apart. */
+export function captureOf(head: Line[], printed: string): Capture {
+  const names =
+    fieldOf(head, "trailer")
+      ?.toLowerCase()
+      .match(/[\w-]+/g) ?? [];
+  const trailers: Line[] = [];
+  let body = printed;
+  for (let left = Math.min(names.length, 32); left > 0; left--) {
+    const tail = body.slice(-4096);
+    const match = new RegExp(`(?:< )?((?:${names.join("|")}): [^\\r\\n]*)[\\r\\n]{0,4}$`, "i").exec(tail);
+    if (match?.[1] === undefined) break;
+    trailers.unshift({ text: match[1], number: head[0]?.number ?? 1 });
+    body = body.slice(0, -match[0].length);
+  }
+  const fitted = fitToLength(body, declaredLength(head));
+  return { head, trailers, body: fitted ?? (trimEnd(body) === "" ? undefined : body) };
+}

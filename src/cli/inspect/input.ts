@@ -1,0 +1,114 @@
+/** Finds the format of a file, and reads it. Raw HTTP comes first, so no valid message is taken for something else. */
+import { toByteString } from "../../bytes/byte-string.js";
+import type { Method } from "../../method/method.js";
+import { UsageError } from "../usage.js";
+import { type Capture, readCaptures } from "./capture.js";
+import { Cursor } from "./cursor.js";
+import { isCurlInclude, isPrintedRequest, readPrinted } from "./formats/curl-include.js";
+import { isCurlVerbose, readCurlVerbose } from "./formats/curl-verbose.js";
+import { decodeEscaped, isEscaped, isEscapedResponse } from "./formats/escaped.js";
+import { isHar, MAX_HAR_MESSAGES, readHar } from "./formats/har.js";
+import { isHeaderList, readHeaderList } from "./formats/header-list.js";
+import { decodeHexDump, isHexDump } from "./formats/hex-dump.js";
+import { isHttpFile, readHttpFile } from "./formats/http-file.js";
+import { type Paste, unwrap } from "./paste.js";
+import { readTranscript, type Transcript } from "./transcript.js";
+import { decodeFile } from "./typed-input.js";
+
+export const FORMAT_NAMES = ["raw", "curl-v", "curl-i", "headers", "http", "har", "escaped", "hex"] as const;
+type FormatName = (typeof FORMAT_NAMES)[number];
+
+export interface InputOptions {
+  readonly isStrict: boolean;
+  /** What a response answers where no request stands before it. */
+  readonly method: Method;
+  readonly format: FormatName | undefined;
+  readonly path: string;
+}
+
+interface Context extends InputOptions {
+  readonly notes: Set<string>;
+  readonly wasUtf16: boolean;
+  /** How many layers of escapes or hex have been taken off. */
+  readonly depth: number;
+}
+
+type Format = {
+  readonly title: string;
+  recognises(text: string, context: Context): boolean;
+} & (
+  | { decode(text: string, notes: Set<string>, firstLine: number): string }
+  | { read(cursor: Cursor, notes: Set<string>): Iterable<Capture>; readonly maxMessages?: number }
+);
+
+const MAX_DEPTH = 3;
+
+/** In the order in which they are tried. */
+const FORMATS: Record<Exclude<FormatName, "raw">, Format> = {
+  har: { title: "a HAR file", recognises: isHar, read: readHar, maxMessages: MAX_HAR_MESSAGES },
+  "curl-v": { title: "the output of curl -v", recognises: isCurlVerbose, read: readCurlVerbose },
+  hex: { title: "a hex dump", recognises: isHexDump, decode: decodeHexDump },
+  headers: {
+    title: "headers as a browser or an HTTP/2 tool prints them",
+    recognises: (text) => isHeaderList(text) || isPrintedRequest(text),
+    read: (cursor, notes) => (isHeaderList(cursor.text) ? readHeaderList : readPrinted)(cursor, notes),
+  },
+  "curl-i": {
+    title: "the output of curl -i or -I",
+    recognises: (text, { method, depth }) => isCurlInclude(text, method, depth > 0),
+    read: readPrinted,
+  },
+  http: {
+    title: "a .http file",
+    recognises: (text, { path, depth }) => isHttpFile(text, depth === 0 && /\.(?:http|rest)$/i.test(path)),
+    read: readHttpFile,
+  },
+  escaped: { title: "an escaped string", recognises: isEscaped, decode: decodeEscaped },
+};
+
+function readRaw({ text, firstLine }: Paste, context: Context): Transcript {
+  const transcript = readTranscript(text, { ...context, firstLine });
+  return { ...transcript, notes: [...new Set([...context.notes, ...transcript.notes])] };
+}
+
+function readAs(format: Format, { text, firstLine }: Paste, context: Context): Transcript {
+  const { notes, method, depth, isStrict } = context;
+  notes.add(`The input was read as ${format.title}.`);
+  if ("read" in format)
+    return readCaptures(format.read(new Cursor(text, firstLine), notes), method, notes, format.maxMessages);
+  const decoded = { text: format.decode(text, notes, firstLine), firstLine: 1 };
+  const inner = { ...context, wasUtf16: false, depth: depth + 1 };
+  const transcript = isStrict ? readRaw(decoded, inner) : guess(decoded.text, inner);
+  if (transcript.fault && depth === 0) transcript.notes.push("Lines and columns count in the decoded bytes.");
+  return transcript;
+}
+
+/** An escaped response is valid as it stands, with all of it in the reason phrase, but nobody means that. */
+function isSettled(text: string, raw: Transcript): boolean {
+  return raw.fault === undefined && !isEscapedResponse(text);
+}
+
+function guess(text: string, context: Context): Transcript {
+  let paste: Paste = { text, firstLine: 1 };
+  let raw = readRaw(paste, context);
+  if (isSettled(text, raw) || context.depth >= MAX_DEPTH) return raw;
+  if (context.depth === 0) paste = unwrap(text, context.notes);
+  if (paste.text !== text) raw = readRaw(paste, context);
+  if (isSettled(paste.text, raw)) return raw;
+  const format = Object.values(FORMATS).find(({ recognises }) => recognises(paste.text, context));
+  return format ? readAs(format, paste, context) : raw;
+}
+
+export function readInput(bytes: Uint8Array, options: InputOptions): Transcript {
+  const { format: name, isStrict } = options;
+  const notes = new Set<string>();
+  const isRaw = name === "raw" || (isStrict && name === undefined);
+  const { text, wasUtf16 } =
+    isRaw && isStrict ? { text: toByteString(bytes), wasUtf16: false } : decodeFile(bytes, notes);
+  const context = { ...options, notes, wasUtf16, depth: 0 };
+  if (isRaw) return readRaw({ text, firstLine: 1 }, context);
+  if (name === undefined) return guess(text, context);
+  if (isStrict && "read" in FORMATS[name])
+    throw new UsageError(`--strict needs the bytes that were sent, which --format ${name} does not hold.`);
+  return readAs(FORMATS[name], unwrap(text, notes), context);
+}

@@ -1,0 +1,95 @@
+/** Takes off what a terminal, a chat or an issue puts around a paste. */
+import { Cursor, countLines, trimEnd } from "./cursor.js";
+import { startsMessage, UTF8_BOM } from "./typed-input.js";
+
+export interface Paste {
+  readonly text: string;
+  /** The number in the file of the first line of `text`. */
+  readonly firstLine: number;
+}
+
+const FENCE = /(?<![^\n]) {0,8}(`{3,9}|~{3,9})[\w -]{0,40}\r?\n/;
+/** As in `$ `, `ann@box:~$ `, `[ann@box ~]# `, `PS C:\> `, and the arrows of zsh themes in UTF-8. */
+const PROMPT =
+  /^ *(?:\([\w.-]+\) )?(?:\$ |% (?!Total)|\[?[\w.-]+@[\w.-]+[: ][^\n$#%]{0,200}[$#%] |(?:ba|z)?sh-[\d.]+[$#] |[~/][^\s$]{0,200} ?\$ |(?:PS |[A-Z]:\\)[^\n>]{0,200}>|\xe2\x9d\xaf |\xe2\x9e\x9c |(?:[#>] )?(?=(?:curl|xxd|hexdump|od|nghttp)(?:\.exe)? (?!:)))/;
+const STYLING = /\x1b\[[\d;]{0,20}[mK]|\x1b\]8;;[^\x1b\x07]{0,4096}(?:\x1b\\|\x07)/g;
+
+function unfence(paste: Paste): Paste {
+  const { text } = paste;
+  const open = FENCE.exec(text.slice(0, 4096));
+  // A fence after a start line, a comment or a line of curl belongs to a body.
+  if (open === null || /HTTP\/\d|^(?:[A-Z]+ (?:\/|http|\{\{)|:method)/m.test(text.slice(0, open.index))) return paste;
+  const start = open.index + open[0].length;
+  const close = text.lastIndexOf(open[1] ?? "");
+  return {
+    text: close < start ? text.slice(start) : trimEnd(text.slice(start, close), " "),
+    firstLine: paste.firstLine + countLines(text.slice(0, start)),
+  };
+}
+
+function dropPrompt(paste: Paste): Paste {
+  const cursor = new Cursor(paste.text);
+  cursor.skipBlankLines();
+  const prompt = PROMPT.exec(cursor.peek().slice(0, 500))?.[0];
+  if (prompt === undefined) return paste;
+  while (/[\\`^]$/.test(cursor.takeLine().text));
+  // A command with nothing after it, such as printf, may hold the message itself.
+  if (!cursor.skipBlankLines()) return paste;
+  const rest = paste.text.slice(cursor.at);
+  const [ended, sign] = [trimEnd(rest), prompt.trim()];
+  const endsWithPrompt = sign.length > 1 ? ended.endsWith(sign) : sign !== "" && ended.endsWith(`\n${sign}`);
+  return {
+    text: endsWithPrompt ? ended.slice(0, -sign.length) : rest,
+    firstLine: paste.firstLine + countLines(paste.text.slice(0, cursor.at)),
+  };
+}
+
+/** Only blanks that every line has are layout. On one line alone they may be the fault that the user looks for. */
+function dropMargins(paste: Paste): Paste {
+  const cursor = new Cursor(paste.text);
+  let indent: string | undefined;
+  let [lines, unpadded] = [0, 0];
+  while (cursor.skipBlankLines() && (indent !== "" || unpadded === 0)) {
+    const start = cursor.at;
+    const { text } = cursor.takeLine();
+    indent ??= /^[ \t]{0,64}/.exec(text)?.[0] ?? "";
+    while (!text.startsWith(indent)) indent = indent.slice(0, -1);
+    if (!cursor.isAtEnd && !/[ \t]/.test(paste.text.charAt(start + text.length))) unpadded++;
+    lines++;
+  }
+  let { text } = paste;
+  if (indent && (lines > 1 || !startsMessage(text, indent.length)))
+    text = text.replace(new RegExp(`(?<![^\\n])${indent}`, "g"), "");
+  if (lines > 1 && unpadded === 0) text = text.replace(/(?<![ \t])[ \t]+(?=\r?\n|$)/g, "");
+  return { ...paste, text };
+}
+
+function dropStyling(paste: Paste): Paste {
+  // Where curl has styled no field name, an escape sequence is a part of the message.
+  const isStyled = /\n(?:\x1b\]8;;\x1b\\)?\x1b\[1m[\w-]+\x1b\[0m:|^\x1b\[[\d;]+m|^[\da-f]+: \x1b\[/.test(paste.text);
+  const text = isStyled ? paste.text.replace(STYLING, "") : paste.text;
+  // A terminal writes CRLF for each LF, so its log has two CRs where the message had one.
+  const isLog = /^(?:HTTP\/|[<>] )[^\r\n]*\r\r\n[^\r\n]*\r\r\n/m.test(text.slice(0, 65536));
+  return { ...paste, text: isLog ? text.replaceAll("\r\n", "\n") : text };
+}
+
+const STEPS: [undo: (paste: Paste) => Paste, note: string][] = [
+  [
+    (paste) => ({ ...paste, text: paste.text.slice(paste.text.startsWith(UTF8_BOM) ? UTF8_BOM.length : 0) }),
+    "A byte order mark before a message was ignored.",
+  ],
+  [unfence, "A Markdown fence, and any text around it, was ignored."],
+  [dropPrompt, "A shell's command line was ignored."],
+  [dropMargins, "Blanks at the start or the end of every line were ignored."],
+  [dropStyling, "A terminal's styling and line ends were undone."],
+];
+
+export function unwrap(text: string, notes: Set<string>): Paste {
+  let paste: Paste = { text, firstLine: 1 };
+  for (const [undo, note] of STEPS) {
+    const next = undo(paste);
+    if (next.text !== paste.text) notes.add(note);
+    paste = next;
+  }
+  return paste;
+}
