@@ -47,7 +47,7 @@ test("shows every message, and frames a response by its request", () => {
     "response ",
     "response hello",
   ]);
-  expect([inspect(head).status, inspect(head, "--method", "HEAD").status]).toEqual([1, 0]);
+  expect([inspect(head, "--strict").status, inspect(head, "--strict", "--method", "HEAD").status]).toEqual([1, 0]);
 });
 
 describe.each([
@@ -91,9 +91,27 @@ test.each([
   ["POST / HTTP/1.1\nHost: h\n\nSELECT * FROM t\n", "without Content-Length"],
   ["GET / HTTP/1.1\nHost: h\n\n  \n", "A line of blanks"],
   ["GET /cookies/set a HTTP/1.1\n", "GET /cookies/set a HTTP"],
-  ["HTTP/1.1 200 OK\r\nContent-Length: 5\r\n\r\n", "--method HEAD"],
 ])("%j is refused with its true cause", (input, cause) => {
   expect(inspect(input)).toMatchObject({ status: 1, stderr: expect.stringContaining(cause) });
+});
+
+test("a head alone is the output of curl -I, unless it is said to be raw", () => {
+  const head = "HTTP/1.1 200 OK\r\nContent-Length: 5\r\n\r\n";
+  expect(inspect(head)).toEqual({
+    status: 0,
+    stdout: expect.stringContaining("body         not captured\n"),
+    stderr: expect.stringContaining("note: The input was read as the output of curl -i or -I."),
+  });
+  expect(inspect(head, "--format", "raw")).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("--method HEAD"),
+  });
+});
+
+test("a variable's name cannot steer the terminal", () => {
+  const { stdout, stderr } = inspect("GET {{a\xc2\x9b}}/x\n\n{{\x1b[2J}}");
+  expect(stderr).toContain("{{\\x1B[2J}} is unresolved");
+  expect(stdout + stderr).toMatch(/^[ -~\n]+$/);
 });
 
 test("takes what a shell leaves of a file, and a BOM on each of several", () => {
@@ -153,6 +171,8 @@ test.each([
   [["inspect", "a", "b"]],
   [["inspect", "absent.http"]],
   [["inspect", "src"]],
+  [["inspect", "--format", "nope"]],
+  [["inspect", "--format", "har", "--strict"]],
 ])("%j is a wrong call", (args) => {
   expect(hopwire(args)).toEqual({ status: 2, stdout: "", stderr: expect.stringContaining("--help") });
 });

@@ -42,6 +42,10 @@ export function targetOf(url: string, notes: Set<string>): string {
   return escapeHighBytes(bare.replace(/#[^#@]*$/, "")).replace(/[\0- "<>]/g, (char) => encodeURIComponent(char));
 }
 
+function isUnresolvedControl(line: string): boolean {
+  return /^(?:host|content-length|transfer-encoding):[ -~]{1,1000}$/i.test(line) && line.includes("{{");
+}
+
 function toHeaderMap(lines: Line[]): HeaderMap {
   const map = new HeaderMap();
   for (const { text } of lines) {
@@ -86,9 +90,7 @@ class CaptureReader {
     const major = PRINTED_VERSION.exec(start.text)?.slice(1).join("");
     const template = capture.isTemplate ? /^\S+ (?=\S*\{\{)(.*) \S+$/.exec(start.text)?.[1] : undefined;
     // The parser cannot judge what a variable stands for, so it does not see those parts.
-    const known = fields.filter(
-      ({ text }) => !(capture.isTemplate && /^(?:host|content-length|transfer-encoding):[ -~]*\{\{[ -~]*$/i.test(text)),
-    );
+    const known = capture.isTemplate ? fields.filter(({ text }) => !isUnresolvedControl(text)) : fields;
     const text = start.text.replace(PRINTED_VERSION, "HTTP/1.1");
     const startLine = template === undefined ? text : text.replace(` ${template} `, " / ");
     const { message, framing, keepAlive } = this.#parse([{ ...start, text: startLine }, ...known]);

@@ -11,6 +11,7 @@ import { isHar, MAX_HAR_MESSAGES, readHar } from "./formats/har.js";
 import { isHeaderList, readHeaderList } from "./formats/header-list.js";
 import { decodeHexDump, isHexDump } from "./formats/hex-dump.js";
 import { isHttpFile, readHttpFile } from "./formats/http-file.js";
+import { isNetworkPanel, readNetworkPanel } from "./formats/network-panel.js";
 import { type Paste, unwrap } from "./paste.js";
 import { readTranscript, type Transcript } from "./transcript.js";
 import { decodeFile } from "./typed-input.js";
@@ -50,8 +51,11 @@ const FORMATS: Record<Exclude<FormatName, "raw">, Format> = {
   hex: { title: "a hex dump", recognises: isHexDump, decode: decodeHexDump },
   headers: {
     title: "headers as a browser or an HTTP/2 tool prints them",
-    recognises: (text) => isHeaderList(text) || isPrintedRequest(text),
-    read: (cursor, notes) => (isHeaderList(cursor.text) ? readHeaderList : readPrinted)(cursor, notes),
+    recognises: (text) => isNetworkPanel(text) || isHeaderList(text) || isPrintedRequest(text),
+    read: (cursor, notes) => {
+      if (isNetworkPanel(cursor.text)) return readNetworkPanel(cursor, notes);
+      return isHeaderList(cursor.text) ? readHeaderList(cursor, notes) : readPrinted(cursor, notes);
+    },
   },
   "curl-i": {
     title: "the output of curl -i or -I",

@@ -88,7 +88,11 @@ function describeFields(fields: HeaderMap, showSecrets: boolean): FieldReport[] 
 /** A body may hold another message, as that of TRACE does, or one that a wrong length swallowed. */
 const SECRET_LINE = /^((?:proxy-)?authorization|(?:set-)?cookie):[^\r\n]*/gim;
 
-function describeBody(body: Uint8Array | null, showSecrets: boolean): MessageReport["body"] {
+/** In what a tool printed, a field may also follow a sign or a bracket, and have its value on the next line. */
+const PRINTED_SECRET_LINE =
+  /(?<=^[ \t<>]*|\[|\\n)((?:proxy-)?authorization|(?:set-)?cookie)(?::?\r?\n|[:\t])[^\r\n]*/gim;
+
+function describeBody({ body, recorded }: ReadMessage, showSecrets: boolean): MessageReport["body"] {
   if (body === null) return { length: null, preview: null, encoding: "utf-8", isCut: false };
   let end = Math.min(body.length, PREVIEW_BYTES);
   // Cut between characters: a UTF-8 continuation byte is 10xxxxxx.
@@ -97,16 +101,14 @@ function describeBody(body: Uint8Array | null, showSecrets: boolean): MessageRep
   const preview = text ?? toByteString(body, 0, end);
   return {
     length: body.length,
-    preview: showSecrets ? preview : preview.replace(SECRET_LINE, `$1: ${REDACTED}`),
+    preview: showSecrets ? preview : preview.replace(recorded ? PRINTED_SECRET_LINE : SECRET_LINE, `$1: ${REDACTED}`),
     encoding: text === undefined ? "latin1" : "utf-8",
     isCut: end < body.length,
   };
 }
 
-export function describeMessage(
-  { message, framing, keepAlive, body, recorded }: ReadMessage,
-  showSecrets: boolean,
-): MessageReport {
+export function describeMessage(read: ReadMessage, showSecrets: boolean): MessageReport {
+  const { message, framing, keepAlive, recorded } = read;
   const startLine: StartLineReport =
     message instanceof Request
       ? {
@@ -125,7 +127,7 @@ export function describeMessage(
     headers: describeFields((recorded ?? message).headers, showSecrets),
     framing,
     keepAlive,
-    body: describeBody(body, showSecrets),
+    body: describeBody(read, showSecrets),
     trailers: describeFields((recorded ?? message).trailers, showSecrets),
   };
 }

@@ -49,6 +49,7 @@ export class TypedInput {
       const rest = this.#take(this.text.length);
       if (/^(?:[A-Z]+ \S+ )?HTTP\/1\.\d/m.test(rest))
         this.notes.add("A response has no length, so all that follows it is its body, though that holds a start line.");
+      if (/^HTTP\/[\d.]+ \d{3}/.test(rest)) this.notes.add("If this is the output of curl, add --format curl-i.");
       return rest;
     }
     if (framing.kind === "chunked") return this.#readChunks();

@@ -30,7 +30,9 @@ function takeBody(cursor: Cursor, head: Line[]): string {
 }
 
 export function* readPrinted(input: Cursor, notes: Set<string>): Generator<Capture> {
-  const cursor = input.over(withoutComplaints(withoutMeter(input.text), notes));
+  // A body may quote curl. The meter comes before the first head, and a complaint comes last.
+  const text = input.text.startsWith("HTTP/") ? input.text : withoutMeter(input.text);
+  const cursor = input.over(text.slice(0, -400) + withoutComplaints(text.slice(-400), notes));
   while (cursor.skipBlankLines()) {
     const head = takeHead(cursor);
     yield captureOf(head, takeBody(cursor, head));

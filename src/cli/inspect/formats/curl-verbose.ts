@@ -13,7 +13,7 @@ const REMARK =
   /(?:[{}] \[\d+ bytes data\]|\* (?:Connection #\d|Closing connection|[Ss]hutting down connection|(?:TLS|SSL)v[\d.]+ \((?:IN|OUT)\)|Ignoring the response-body|old SSL session|Leftovers after|Excess found|transfer closed|HTTP\/[23] stream \d|Failure writing|Failed (?:writing|reading)|[Nn]o chunk, no close|we are done reading|Recv failure|Connection state changed|setting size while|abort upload|HTTP error before)[^\n]{0,500})\r?(?:\n|$)/g;
 /** From here on curl speaks of its next request. */
 const NEXT_TRANSFER =
-  /\* {1,3}(?:Issue another request|Clear auth|Found bundle|Re-?using existing|Trying [\d[:a-f]|Host(?:name)? \S+ was |CONNECT (?:phase|tunnel)|Proxy replied)/;
+  /\* {1,3}(?:Issue another request|Clear auth|Found bundle|Re-?using existing|Trying [\d[:a-f]|Host(?:name)? \S+ was |CONNECT (?:phase|tunnel)|Proxy replied|h2(?:h3)? \[|\[HTTP\/[23]\] \[\d+\] (?:OPENED|\[))/;
 
 export function isCurlVerbose(text: string): boolean {
   const start = withoutMeter(text.slice(0, 65536)).replace(STAMP, "").trimStart();

@@ -2,9 +2,9 @@
 import { encodeUtf8, toByteString } from "../../../bytes/byte-string.js";
 import { trim, trimEnd } from "../cursor.js";
 
-const LINE_END = String.raw`\\+(?:[rn]|x0[aAdD]|01[25]|u000[aAdD])`;
+const LINE_END = String.raw`\\{1,8}(?:[rn]|x0[aAdD]|01[25]|u000[aAdD])`;
 /** A start line up to an escaped line end, or bytes that are all escaped, as a TLS handshake in an access log is. */
-const START = String.raw`(?:${LINE_END}){0,4}(?:(?:HTTP\\{0,3}/\d|[A-Z-]{3,20} [^\s"']{1,4096}(?: |(?=\\))|:(?:authority|method|status):)[^\n]{0,4096}?${LINE_END}|\\x[\da-fA-F]{2}|\\[0-3][0-7]{1,2}|\\u00[\da-fA-F]{2})`;
+const START = String.raw`(?:${LINE_END}){0,4}(?:(?:HTTP\\{0,3}/\d|[A-Z-]{3,20} [^\s"']|:(?:authority|method|status):)[^\n"]{0,4096}?${LINE_END}|\\x[\da-fA-F]{2}|\\[0-3][0-7]{1,2}|\\u00[\da-fA-F]{2})`;
 const BARE = new RegExp(`^${START}`);
 const QUOTED = new RegExp(`("""|'''|["'\`])(?:\\\\\\r?\\n\\s{0,99})?(?=${START})`, "g");
 const AFTER_PREFIX = new RegExp(
@@ -13,7 +13,7 @@ const AFTER_PREFIX = new RegExp(
 /** What may stand between two pieces of one string, and the quote that opens the second. */
 const JOINT = /^[\s+.\\]*(?:(?:\/\/|# )[^\n]*\n[\s+.]*)?(?:[bBu$]|u8)?(["'`])/;
 const ESCAPE =
-  /(?:\\u[\da-fA-F]{4})+|\\(?:x[\da-fA-F]{2}|u\{[\da-fA-F]{1,6}\}|U[\da-fA-F]{8}|[0-3][0-7]{0,2}|[4-7][0-7]?|\r?\n[ \t]*|.)/gs;
+  /\\u[dD][89abAB][\da-fA-F]{2}\\u[\da-fA-F]{4}|\\(?:u[\da-fA-F]{4}|x[\da-fA-F]{2}|u\{[\da-fA-F]{1,6}\}|U[\da-fA-F]{8}|[0-3][0-7]{0,2}|[4-7][0-7]?|\r?\n[ \t]*|.)/gs;
 const NAMED: Readonly<Record<string, string>> = {
   a: "\x07",
   b: "\b",
@@ -101,10 +101,13 @@ function decodeLiterals(text: string, notes: Set<string>): string {
 export function decodeEscaped(input: string, notes: Set<string>): string {
   const text = trimEnd(input, "\r\n").replace(/^[ \t\r\n]+/, "");
   const start = text.slice(0, 16384);
-  if (BARE.test(start)) return decode(text);
+  if (BARE.test(start)) return decode(trimEnd(text));
   const [quoted, bare] = [start.search(QUOTED), start.search(AFTER_PREFIX)];
   if (quoted >= 0 && (bare < 0 || quoted < bare)) return decodeLiterals(text, notes);
   if (bare < 0) return decode(/^b?(["'`])(.*)\1$/s.exec(text)?.[2] ?? text);
-  notes.add("The text before the start line was ignored.");
-  return decode(text.slice(bare));
+  notes.add("The text of the log around the messages was ignored.");
+  return text.replace(/[^\n]*\n?/g, (line) => {
+    const at = line.search(AFTER_PREFIX);
+    return at < 0 ? "" : decode(trimEnd(line.slice(at), "\r\n"));
+  });
 }

@@ -8,7 +8,7 @@ const NEXT_LIST = /(?<![^\n])(?::(?:method|scheme|authority|path|status)\b|(?:Re
 const TITLE = /^(?:Request|Response)(?: Headers)?:?$/i;
 const NGHTTP = /^\[ *\d+\.\d{3}\] (?:send|recv) \w+ frame /m;
 
-interface Field {
+export interface Field {
   readonly name: string;
   readonly value: string;
   readonly number: number;
@@ -31,26 +31,26 @@ function fieldsOfNghttp(text: string): string {
 }
 
 /** Chrome puts a value on the line after its name, which may or may not have a colon. */
-function takeField(cursor: Cursor, hasTwoLines: boolean): Field {
+export function takeField(cursor: Cursor, hasTwoLines: boolean): Field {
   const { text, number } = cursor.takeLine();
   const [, name = "", value = ""] = /^[ \t]*(:?[^:\t]*)[:\t]?(.*)$/s.exec(text) ?? [];
   const isEmpty = text.endsWith(":") && /^:?[\w-]+:$/.test(cursor.peek());
   return { name, number, value: trim(hasTwoLines && value === "" && !isEmpty ? cursor.takeLine().text : value) };
 }
 
-function splitPseudo(fields: Field[]): { pseudo: Map<string, string>; lines: Line[] } {
-  const isPseudo = ({ name }: Field): boolean => PSEUDO.test(name);
-  return {
-    pseudo: new Map(fields.filter(isPseudo).map(({ name, value }) => [name.slice(1), value])),
-    lines: fields
-      .filter((field) => !isPseudo(field))
-      .map(({ name, value, number }) => ({ text: `${name}: ${value}`, number })),
-  };
+/** The lines of the fields that are no pseudo-headers. */
+export function linesOf(fields: Field[]): Line[] {
+  return fields
+    .filter(({ name }) => !PSEUDO.test(name))
+    .map(({ name, value, number }) => ({ text: `${name}: ${value}`, number }));
 }
 
 function headOf(fields: Field[], notes: Set<string>): Line[] {
   const number = fields[0]?.number ?? 1;
-  const { pseudo, lines } = splitPseudo(fields);
+  const lines = linesOf(fields);
+  const pseudo = fields
+    .filter(({ name }) => PSEUDO.test(name))
+    .map(({ name, value }): [string, string] => [name.slice(1), value]);
   const { method, scheme, authority, path, status, protocol } = Object.fromEntries(pseudo);
   if (status !== undefined) return [{ text: `HTTP/2 ${status}`, number }, ...lines];
   const target = method === "CONNECT" && path === undefined ? authority : path;

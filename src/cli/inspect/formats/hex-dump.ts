@@ -78,11 +78,9 @@ function chooseReader(rows: string[]): RowReader {
     (notation: Notation): RowReader =>
     (row) =>
       bytesInGroups(row, notation);
-  const spellsMessage = (read: RowReader): boolean => {
-    const bytes = rows.map((row) => read(row) ?? "").join("");
-    return startsMessage(bytes, 0) || /^[A-Z]{3,9} /.test(bytes);
-  };
-  return [...NOTATIONS.map(readerOf), bytesInColumns].find(spellsMessage) ?? readerOf(inHex);
+  const readers = [...NOTATIONS.map(readerOf), bytesInColumns];
+  const starts = readers.map((read) => rows.map((row) => read(row) ?? "").join(""));
+  return readers[starts.findIndex((bytes) => startsMessage(bytes, 0))] ?? readerOf(inHex);
 }
 
 function unreadable(number: number, problem: string): UsageError {
@@ -148,11 +146,13 @@ function plainDigits(text: string): string {
 export function isHexDump(text: string): boolean {
   const rows = firstRows(text).map((row) => row[3] ?? "");
   if (rows.length > 0) return (chooseReader(rows)(rows[0] ?? "") ?? "") !== "";
-  return /^[\da-f]{8,}$/i.test(plainDigits(text.slice(0, 4096)));
+  return /^[\da-f]{8}[\da-f*]*$/i.test(plainDigits(text.slice(0, 4096)));
 }
 
 function decodePlain(text: string): string {
   const digits = plainDigits(text);
+  if (digits.includes("*"))
+    throw new UsageError("Cannot read the hex dump: without offsets, * does not say how many rows it stands for.");
   if (/[^\da-f]/i.test(digits)) throw new UsageError("Cannot read the hex dump: it holds more than hex digits.");
   if (digits.length % 2 === 1) throw new UsageError("Cannot read the hex dump: it has an odd number of digits.");
   return Buffer.from(digits, "hex").toString("latin1");

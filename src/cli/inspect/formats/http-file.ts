@@ -41,7 +41,7 @@ export function isHttpFile(text: string, hasExtension: boolean): boolean {
   if (/\{\{[^{}\n]{1,200}\}\}|\n(?:#|\/\/)/.test(head)) return true;
   if (/^\S+ +http/.test(line) && (!/^host:/im.test(head) || /HTTP\/[23]/.test(line))) return true;
   if (/^(?:content-length|transfer-encoding):/im.test(head))
-    return /\n###.*\s+(?:[#A-Z@]|$)/.test(rest.slice(0, 65536));
+    return /\n###[^\n]*\n[\r\n]*(?:[A-Z]{3,7} |[#@]|$)/.test(rest.slice(0, 65536));
   return (
     /\n###|\n> \{%/.test(rest) ||
     (trim(body) !== "" && (hasExtension || /^\S+ +http/.test(line) || /^<@? \./.test(body)))
