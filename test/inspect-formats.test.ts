@@ -346,7 +346,7 @@ test.each([
   ['{"log":{"entries":[SECRET', /^Cannot read the HAR file: it is not whole, valid JSON\.$/],
   ['{"log":{"entries":[{}]}}', /entry 1 has no request/],
   [String(sample("xxd.txt")).replace(/\n.*/, ""), /line 2 has an offset/],
-  ["47455420 2", /odd number/],
+  ["474554202", /odd number/],
   ["47 45 54 20\n*\n0d 0a", /how many rows/],
   ["0000 47 45 54 20\n*\nfffffff0\n", /more than 64 MiB/],
   [

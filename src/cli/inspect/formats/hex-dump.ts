@@ -113,8 +113,8 @@ function joinRows(rows: Row[], radix: number, room: number, padsRows: boolean): 
 /** `padsRows` puts back the spaces that end a row of `od -c`, which cannot be seen. */
 function joinRun(rows: Row[], room: number, padsRows: boolean): string {
   let furthest = 0;
-  // od counts in octal, and `xxd -d` in decimal.
-  for (const radix of [16, 8, 10]) {
+  // od counts in octal, with seven digits, and `xxd -d` in decimal.
+  for (const radix of rows[0]?.offset.length === 7 ? [16, 8, 10] : [16, 10]) {
     const joined = joinRows(rows, radix, room, padsRows);
     if (typeof joined === "string") return joined;
     furthest = Math.max(furthest, joined.number);
