@@ -35,7 +35,9 @@ async function run(args: string[]): Promise<number> {
 
   const settings = readSettings(args);
   const { workers, upstreams } = settings;
-  const gateway = await (workers === undefined ? startGateway(settings) : startWorkers(settings, workers)).catch(onError);
+  const gateway = await (workers === undefined ? startGateway(settings) : startWorkers(settings, workers)).catch(
+    onError,
+  );
   if (!gateway) return 1;
 
   let signals = 0;

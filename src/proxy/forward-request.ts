@@ -59,7 +59,11 @@ function addOffers(headers: HeaderMap, request: Request<unknown>, { upgrades }: 
 }
 
 export function forwardRequestBy<T>(request: Request<T>, rules: ForwardingRules, upstream: Upstream): Request<T>;
-export function forwardRequestBy(request: Request<unknown>, rules: ForwardingRules, upstream: Upstream): Request<unknown> {
+export function forwardRequestBy(
+  request: Request<unknown>,
+  rules: ForwardingRules,
+  upstream: Upstream,
+): Request<unknown> {
   if (!(request instanceof Request)) throw wrongType("The request", "hopwire's Request", request);
   const target = upstreamTarget(request, upstream);
   const hops = hopsLeft(request);

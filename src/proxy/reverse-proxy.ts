@@ -98,7 +98,11 @@ export function reverseProxy(options: ReverseProxyOptions): Handler {
   const answerAsGateway: Recovery = (error, request) => answer(asGatewayError(error, request), request);
 
   // It takes `recover`, and does not just reject, so that a single upstream needs no second promise.
-  const relay = async (request: Request<Body>, upstream: Upstream, recover: Recovery): Promise<Response<BodySource>> => {
+  const relay = async (
+    request: Request<Body>,
+    upstream: Upstream,
+    recover: Recovery,
+  ): Promise<Response<BodySource>> => {
     try {
       if (hopsLeft(request) === 0) return answerAsLastHop(request);
       const forwarded = forwardRequestBy(request, rules, upstream);

@@ -56,7 +56,9 @@ describe("Location", () => {
   });
 
   test.each([
-    ...["/apiary", "/API/a", "/api%2fa", "/", "api/a", "../a", "?q", "#f", "", "/api/../a", "/api/%2E%2e"].map((a) => [a]),
+    ...["/apiary", "/API/a", "/api%2fa", "/", "api/a", "../a", "?q", "#f", "", "/api/../a", "/api/%2E%2e"].map((a) => [
+      a,
+    ]),
     ...["up/other", "up:81/api", "up.test/api", "up@other/api", "up\\@other/api", "[/api"].map((a) => [`http://${a}`]),
     ["https://up/api"],
     ["ftp://up/api"],
@@ -102,6 +104,11 @@ describe("a cookie", () => {
 
 test("other fields, spelling, order and sensitivity stay", async () => {
   const headers = await answer("set-COOKIE: a=1; Path=/api\r\nLink: </api>\r\nlocation: /api/a\r\nSet-Cookie: b=2");
-  expect(lines(headers).slice(0, 4)).toEqual(["set-COOKIE: a=1; Path=/", "Link: </api>", "location: /a", "Set-Cookie: b=2"]);
+  expect(lines(headers).slice(0, 4)).toEqual([
+    "set-COOKIE: a=1; Path=/",
+    "Link: </api>",
+    "location: /a",
+    "Set-Cookie: b=2",
+  ]);
   expect(headers.get("set-cookie").isSensitive).toBe(true);
 });

@@ -2,9 +2,9 @@
 import { Body, type BodySource, hasFailedWith } from "../body/body.js";
 import { acceptsOffer } from "../connection/upgrade.js";
 import { HttpError } from "../error/http-error.js";
+import { sentNothing } from "../error/unsent.js";
 import { declaredLength, discard } from "../handler/outgoing-content.js";
 import { isError, messageOf } from "../internal/built-ins.js";
-import { sentNothing } from "../error/unsent.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
 
@@ -59,7 +59,9 @@ function isConnectError(error: unknown): boolean {
   if ("syscall" in error && (error.syscall === "connect" || error.syscall === "getaddrinfo")) return true;
   if ("code" in error && NEVER_READY.some((code) => code === error.code)) return true;
   // A host with several addresses gives an error for each.
-  return "errors" in error && Array.isArray(error.errors) && error.errors.length > 0 && error.errors.every(isConnectError);
+  return (
+    "errors" in error && Array.isArray(error.errors) && error.errors.length > 0 && error.errors.every(isConnectError)
+  );
 }
 
 /** Whether the upstream could not be reached, so that it is certain to have seen no byte of the request. */

@@ -52,11 +52,15 @@ test("takes turns, keeps Host and rewrites, with TLS on both sides", async () =>
     return `${await body.text()} ${headers.get("location")}`;
   };
   expect([await ask(), await ask()]).toEqual([`a 127.0.0.1:${proxy.port} /next`, `b 127.0.0.1:${proxy.port} /next`]);
-  expect(proxy.stderr).toBe(`hopwire: listening on https://127.0.0.1:${proxy.port}, forwarding to ${upstreams.join(", ")}\n`);
+  expect(proxy.stderr).toBe(
+    `hopwire: listening on https://127.0.0.1:${proxy.port}, forwarding to ${upstreams.join(", ")}\n`,
+  );
 });
 
 test("stands behind another proxy", async () => {
-  const upstream = await startServer(({ headers }) => new Response({ headers: { Location: `http://${headers.get("host")}/a` } }));
+  const upstream = await startServer(
+    ({ headers }) => new Response({ headers: { Location: `http://${headers.get("host")}/a` } }),
+  );
   const proxy = await start("--trust-forwarded", "--public-url", "/shop", upstream.url);
   const { headers } = await fetch(proxy.url, { headers: { Forwarded: "host=shop.test;proto=https" } });
   expect(headers.get("location")).toBe("https://shop.test/shop/a");
@@ -116,7 +120,11 @@ describe("workers", () => {
       }
     }
     waiting.write("HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n");
-    expect([workers.length, await busy.closed, await proxy.exit]).toEqual([2, expect.stringContaining("200 OK"), [0, null]]);
+    expect([workers.length, await busy.closed, await proxy.exit]).toEqual([
+      2,
+      expect.stringContaining("200 OK"),
+      [0, null],
+    ]);
     expect(proxy.stderr).toMatch(/^hopwire: listening on [^\n]+\n$/);
     expect((await proxy.log).match(/GET \S+ \d+/g).sort()).toEqual(["GET / 200", "GET /idle 204"]);
   });
@@ -149,6 +157,9 @@ describe("workers", () => {
   test("say once that the port is taken", async () => {
     const { port, url } = await listen(createServer());
     const command = launch("--workers", "2", "--port", String(port), url);
-    expect([await command.exit, command.stderr]).toEqual([[1, null], expect.stringMatching(/^[^\n]+EADDRINUSE[^\n]+\n$/)]);
+    expect([await command.exit, command.stderr]).toEqual([
+      [1, null],
+      expect.stringMatching(/^[^\n]+EADDRINUSE[^\n]+\n$/),
+    ]);
   });
 });

@@ -2,7 +2,7 @@
 import cluster, { type Worker } from "node:cluster";
 import { messageOf } from "../../internal/built-ins.js";
 import { ignore } from "../../internal/ignore.js";
-import { onError, type Gateway } from "./gateway.js";
+import { type Gateway, onError } from "./gateway.js";
 import type { ProxySettings } from "./settings.js";
 import { type Order, type Report, WORKER_VARIABLE } from "./worker.js";
 

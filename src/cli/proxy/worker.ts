@@ -13,9 +13,7 @@ export type Order = { type: "start"; settings: ProxySettings } | { type: "stop";
 
 /** From a worker. */
 export type Report =
-  | { type: "ready" }
-  | { type: "listening"; url: string; port: number }
-  | { type: "failed"; message: string };
+  { type: "ready" } | { type: "listening"; url: string; port: number } | { type: "failed"; message: string };
 
 export function isOwnWorker(): boolean {
   return cluster.isWorker && process.env[WORKER_VARIABLE] !== undefined;
