@@ -37,7 +37,7 @@ export class StreamWriter {
   }
 
   async sendWhole(content: WholeContent): Promise<void> {
-    await this.#until("finish", () => this.#stream.end(content));
+    await this.#until("finish", () => this.#stream.end(content, "latin1"));
   }
 
   /** The stream must have been opened with `waitForTrailers`. */
