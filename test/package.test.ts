@@ -57,7 +57,7 @@ test.each(entryPoints)("the types of $specifier promise the values that it has, 
 });
 
 test("the types of those entry points need no optional peer either", () => {
-  const alone = entryPoints.filter(({ name }) => name !== "schema" && name !== "testing");
+  const alone = entryPoints.filter(({ name }) => name !== "schema" && !name.startsWith("testing"));
   const source = alone.map(({ specifier }, at) => `export * as entry${at} from "${specifier}";`).join("\n");
   writeFileSync(join(project, "user.mts"), source);
   const options = ["--noEmit", "--strict", "--module", "nodenext", "--skipDefaultLibCheck", "--types", "node"];

@@ -304,5 +304,7 @@ test.each([
 test("a proxy that does not lead to the origin, and a port that is taken, are named", async () => {
   const { url, port } = await startServer(readsAll);
   await expect(checkServer(url, { ...PATIENT, upstreamPort: await freePort() })).rejects.toThrow("Point the proxy at");
-  await expect(checkServer(url, { ...PATIENT, upstreamPort: port })).rejects.toThrow("must be free");
+  await expect(checkServer(url, { ...PATIENT, upstreamPort: port })).rejects.toThrow("not the proxy's own");
+  const other = await startServer(readsAll);
+  await expect(checkServer(url, { ...PATIENT, upstreamPort: other.port })).rejects.toThrow("must be free");
 });

@@ -11,7 +11,7 @@ import { validRules } from "./rules/valid-rules.js";
 import { explore, type Finding, shrink } from "./search.js";
 import { shellLine } from "./shell-line.js";
 import type { Probe } from "./socket/exchange.js";
-import { type Origin, startOrigin } from "./socket/origin.js";
+import { type OnRequest, startOrigin } from "./socket/origin.js";
 import { connectToAny } from "./socket/peer.js";
 import { resolveTargets, type Target } from "./socket/target.js";
 import { FIRST_WAIT_FACTOR, survey } from "./survey.js";
@@ -138,14 +138,23 @@ export async function checkServer(url: string | URL, options: CheckOptions = {})
   const rules = all.filter(({ name }) => isChosen(name));
 
   const start = performance.now();
-  const [peer, target] = await connectToAny(await resolveTargets(url, remote), timeout * FIRST_WAIT_FACTOR);
+  const targets = await resolveTargets(url, remote);
+  if (targets.some(({ address, port }) => address === "127.0.0.1" && port === upstreamPort))
+    throw invalidArgument("The upstream port is the one that the proxy forwards to, not the proxy's own.");
+  // The origin listens first, since a proxy may connect to it as soon as it has a client.
+  let onForwarded: OnRequest | undefined;
+  const origin =
+    upstreamPort === undefined ? undefined : await startOrigin(upstreamPort, (request) => onForwarded?.(request));
+  const [peer, target] = await connectToAny(targets, timeout * FIRST_WAIT_FACTOR).catch(async (error: unknown) => {
+    await origin?.close();
+    throw error;
+  });
   const prober = new Prober(target, timeout, peer);
+  onForwarded = prober.onForwarded;
   const timer = setTimeout(() => prober.stop(), Math.max(0, start + timeLimit - performance.now()));
   const verdicts = new Map<Heading, Verdict>();
   let complete = false;
-  let origin: Origin | undefined;
   try {
-    origin = upstreamPort === undefined ? undefined : await startOrigin(upstreamPort, prober.onForwarded);
     complete = await run(prober, target, rules, seed, options, verdicts);
   } catch (error) {
     if (!(error instanceof Abandoned)) throw error;

@@ -40,7 +40,7 @@ export function requests(
   }));
 }
 
-export function styles(features: readonly WireFeature[]): Arbitrary<Style> {
+function styles(features: readonly WireFeature[]): Arbitrary<Style> {
   return style(wantedBy({ without: FEATURES.filter((name) => !features.includes(name)) }));
 }
 
