@@ -90,7 +90,7 @@ const SECRET_LINE = /^((?:proxy-)?authorization|(?:set-)?cookie):[^\r\n]*/gim;
 
 /** In what a tool printed, a field may also follow a sign or a bracket, and have its value on the next line. */
 const PRINTED_SECRET_LINE =
-  /(?<=^[ \t<>]*|\[|\\n)((?:proxy-)?authorization|(?:set-)?cookie)(?::?\r?\n|[:\t])[^\r\n]*/gim;
+  /((?:^[ \t<>]*|\[|\\n)(?:(?:proxy-)?authorization|(?:set-)?cookie))(?::?\r?\n|[:\t])[^\r\n]*/gim;
 
 function describeBody({ body, recorded }: ReadMessage, showSecrets: boolean): MessageReport["body"] {
   if (body === null) return { length: null, preview: null, encoding: "utf-8", isCut: false };

@@ -59,7 +59,7 @@ function dropMargins(paste: Paste): Paste {
   }
   let { text } = paste;
   if (indent && (lines > 1 || !startsMessage(text, indent.length)))
-    text = text.replace(new RegExp(`(?<![^\\n])${indent}`, "g"), "");
+    text = `\n${text}`.replaceAll(`\n${indent}`, "\n").slice(1);
   if (lines > 1 && unpadded === 0) text = text.replace(/(?<![ \t])[ \t]+(?=\r?\n|$)/g, "");
   return { ...paste, text };
 }
@@ -69,7 +69,7 @@ function dropStyling(paste: Paste): Paste {
   const isStyled = /\n(?:\x1b\]8;;\x1b\\)?\x1b\[1m[\w-]+\x1b\[0m:|^\x1b\[[\d;]+m|^[\da-f]+: \x1b\[/.test(paste.text);
   const text = isStyled ? paste.text.replace(STYLING, "") : paste.text;
   // A terminal writes CRLF for each LF, so its log has two CRs where the message had one.
-  const isLog = /^(?:HTTP\/|[<>] )[^\r\n]*\r\r\n[^\r\n]*\r\r\n/m.test(text.slice(0, 65536));
+  const isLog = /^(?:HTTP\/|[<>] ).*\r\r\n.*\r\r\n/m.test(text.slice(0, 65536));
   return { ...paste, text: isLog ? text.replaceAll("\r\n", "\n") : text };
 }
 

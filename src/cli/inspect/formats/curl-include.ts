@@ -6,7 +6,7 @@ import { captureOf, declaredLength, withoutComplaints, withoutMeter } from "./cu
 
 /** The next response follows a body at once, even in the middle of a line. */
 const NEXT_HEAD =
-  /HTTP\/[123](?:\.\d)? \d{3}(?: [^\r\n]{0,99})?\r?\n(?=[\w-]{1,99}:|\r?\n)|(?<![^\n])[A-Z]{3,20} \S{1,16384} HTTP\/[123](?:\.\d)?\r?\n/g;
+  /HTTP\/[123](?:\.\d)? \d{3}(?: [^\r\n/]*(?:\/[^\r\n/]*)?)?\r?\n(?=[\w-]+:|\r?\n)|(?<![^\n])[A-Z]{3,20} \S+ HTTP\/[123](?:\.\d)?\r?\n/g;
 const STARTS_HEAD = /^[\r\n]{0,9}(?:HTTP\/\d|[A-Z]+ \S+ HTTP\/\d|$)/;
 
 function takeHead(cursor: Cursor): Line[] {

@@ -3,7 +3,7 @@ import { parseContentLength } from "../../../http1/framing-fields.js";
 import { type Capture, fieldOf } from "../capture.js";
 import { type Line, trimEnd } from "../cursor.js";
 
-const TITLES = / {0,2}% Total +% Received [^\n]{0,80}\n {0,40}Dload +Upload [^\n]{0,60}/g;
+const TITLES = / {0,2}% Total +% Received +% Xferd[ A-Za-z]*\r*\n *Dload +Upload[ A-Za-z]*/g;
 /** Twelve columns, of which three are times, or the bar of `-#`. */
 const METER =
   /(?:\r|(?<![^\n]))(?: {0,2}\d{1,3}(?: {1,6}\d[\d.]{0,5}[kMGTP]?){7}(?: {1,2}[\d:-]{7,8}){3} {1,5}\d[\d.]{0,5}[kMGTP]?|[# ]{20,300} \d{1,3}\.\d%)(?:\r?\n)?/g;
@@ -36,20 +36,25 @@ export function fitToLength(printed: string, length: number | undefined): string
     ?.slice(0, length);
 }
 
+/** The index in `line` of the first field that has one of the names, or -1. */
+function findField(line: string, names: string[]): number {
+  const lower = line.toLowerCase();
+  const found = names.map((name) => lower.indexOf(`${name}: `)).filter((at) => at >= 0);
+  return found.length === 0 ? -1 : Math.min(...found);
+}
+
 /** curl prints trailers right after the body, so only the names in `Trailer` tell them apart. */
 export function captureOf(head: Line[], printed: string): Capture {
-  const names =
-    fieldOf(head, "trailer")
-      ?.toLowerCase()
-      .match(/[\w-]+/g) ?? [];
+  const names = (fieldOf(head, "trailer")?.toLowerCase() ?? "").match(/[\w-]+/g)?.slice(0, 32) ?? [];
   const trailers: Line[] = [];
   let body = printed;
-  for (let left = Math.min(names.length, 32); left > 0; left--) {
-    const tail = body.slice(-4096);
-    const match = new RegExp(`(?:< )?((?:${names.join("|")}): [^\\r\\n]*)[\\r\\n]{0,4}$`, "i").exec(tail);
-    if (match?.[1] === undefined) break;
-    trailers.unshift({ text: match[1], number: head[0]?.number ?? 1 });
-    body = body.slice(0, -match[0].length);
+  while (trailers.length < names.length) {
+    const ended = trimEnd(body, "\r\n");
+    const line = ended.slice(ended.lastIndexOf("\n") + 1).slice(-4096);
+    const at = findField(line, names);
+    if (at < 0) break;
+    trailers.unshift({ text: line.slice(at), number: head[0]?.number ?? 1 });
+    body = ended.slice(0, at - line.length - (line.endsWith("< ", at) ? 2 : 0));
   }
   const fitted = fitToLength(body, declaredLength(head));
   return { head, trailers, body: fitted ?? (trimEnd(body) === "" ? undefined : body) };

@@ -2,14 +2,15 @@
 import { encodeUtf8, toByteString } from "../../../bytes/byte-string.js";
 import { trim, trimEnd } from "../cursor.js";
 
-const LINE_END = String.raw`\\{1,8}(?:[rn]|x0[aAdD]|01[25]|u000[aAdD])`;
-/** A start line up to an escaped line end, or bytes that are all escaped, as a TLS handshake in an access log is. */
-const START = String.raw`(?:${LINE_END}){0,4}(?:(?:HTTP\\{0,3}/\d|[A-Z-]{3,20} [^\s"']|:(?:authority|method|status):)[^\n"]{0,4096}?${LINE_END}|\\x[\da-fA-F]{2}|\\[0-3][0-7]{1,2}|\\u00[\da-fA-F]{2})`;
-const BARE = new RegExp(`^${START}`);
-const QUOTED = new RegExp(`("""|'''|["'\`])(?:\\\\\\r?\\n\\s{0,99})?(?=${START})`, "g");
-const AFTER_PREFIX = new RegExp(
-  String.raw`(?<=[\s:=>\]])(?=(?:HTTP/\d\S{0,2} \d{3}[^\n\\]{0,99}|[A-Z]{3,20} \S{1,4096} HTTP/\d\S{0,2}?)${LINE_END})`,
-);
+/** How far a start line is followed in search of its end. */
+const MAX_LINE = 4096;
+const LINE_END = /\\{1,8}(?:[rn]|x0[aAdD]|01[25]|u000[aAdD])/g;
+const ESCAPED_BYTE = /^\\(?:x[\da-fA-F]{2}|[0-3][0-7]{1,2}|u00[\da-fA-F]{2})/;
+const FIRST_LINE =
+  /^(?:\\{1,8}[rn]){0,4}(?:HTTP\\{0,3}\/\d|[A-Z-]{3,20} [^\s"']|:(?:authority|method|status):)([^\n"]*)/;
+const OPENING_QUOTE = /("""|'''|["'`])(?:\\\r?\n\s*)?/g;
+/** A start line at the end of a text, after the words of a log. */
+const LOGGED_START_LINE = /[\s:=>\]](?:HTTP\/\d(?:\.\d)? \d{3}[^/]*|[A-Z]{3,20} \S+ HTTP\/\d(?:\.\d)?)$/;
 /** What may stand between two pieces of one string, and the quote that opens the second. */
 const JOINT = /^[\s+.\\]*(?:(?:\/\/|# )[^\n]*\n[\s+.]*)?(?:[bBu$]|u8)?(["'`])/;
 const ESCAPE =
@@ -25,16 +26,51 @@ const NAMED: Readonly<Record<string, string>> = {
   v: "\v",
 };
 
+/** A start line up to an escaped line end, or bytes that are all escaped, as a TLS handshake in an access log is. */
+function startsEscaped(text: string): boolean {
+  const start = text.slice(0, MAX_LINE);
+  return ESCAPED_BYTE.test(start) || (FIRST_LINE.exec(start)?.[1] ?? "").search(LINE_END) >= 0;
+}
+
+function endOfLiteral(text: string, start: number, quote: string): number {
+  let at = start;
+  while (at < text.length && !text.startsWith(quote, at)) at += text[at] === "\\" ? 2 : 1;
+  return Math.min(at, text.length);
+}
+
+/** The next quote that opens an escaped message. */
+function findQuote(text: string, from: number): RegExpExecArray | undefined {
+  OPENING_QUOTE.lastIndex = from;
+  for (let open = OPENING_QUOTE.exec(text); open !== null; open = OPENING_QUOTE.exec(text)) {
+    const ahead = text.slice(OPENING_QUOTE.lastIndex, OPENING_QUOTE.lastIndex + MAX_LINE);
+    if (/^[\\A-Z:]/.test(ahead) && startsEscaped(ahead.slice(0, endOfLiteral(ahead, 0, open[1] ?? "")))) return open;
+  }
+  return undefined;
+}
+
+/** The index of an escaped message that follows the words of a log with no quote, or -1. */
+function findLogged(text: string): number {
+  let from = 0;
+  for (const { 0: end, index } of text.matchAll(LINE_END)) {
+    const before = text.slice(Math.max(from, index - MAX_LINE), index);
+    const line = before.slice(Math.max(0, before.lastIndexOf("\n")));
+    const at = line.search(LOGGED_START_LINE);
+    if (at >= 0) return index - line.length + at + 1;
+    from = index + end.length;
+  }
+  return -1;
+}
+
 export function isEscapedResponse(text: string): boolean {
-  const [line = ""] = text.slice(0, 4096).trimStart().split("\n", 1);
-  return new RegExp(String.raw`^HTTP/1\.\d \d{3}[^\\]*(?:${LINE_END}){1,2}(?:[\w-]+:|${LINE_END}|\r?$)`).test(line);
+  const [line = ""] = text.slice(0, MAX_LINE).trimStart().split("\n", 1);
+  return /^HTTP\/1\.\d \d{3}[^\\\n]*\n(?:\n|[\w-]+:|\r?$)/.test(line.replace(LINE_END, "\n"));
 }
 
 export function isEscaped(text: string): boolean {
   const start = text.slice(0, 16384).trimStart();
   // A raw message may have such a string in a field or in its body.
   if (/^(?:HTTP\/\d[^\n\\]*|[\w-]+ [^\n"'`\\]* HTTP\/[\d.]+\s*)\n/.test(start)) return false;
-  return BARE.test(start) || start.search(QUOTED) >= 0 || AFTER_PREFIX.test(start);
+  return startsEscaped(start) || findQuote(start, 0) !== undefined || findLogged(start) >= 0;
 }
 
 /** `\x` and octal stand for a byte, and `\u` for a character in UTF-8. An unknown escape stays as it is. */
@@ -52,12 +88,6 @@ export function decodeEscape(sequence: string): string {
 /** A line break after an escaped one is only layout. */
 function decode(text: string): string {
   return text.replace(/(?<=\\n|\\x0[aA])[ \t]*\r?\n[ \t]*/g, "").replace(ESCAPE, decodeEscape);
-}
-
-function endOfLiteral(text: string, start: number, quote: string): number {
-  let at = start;
-  while (at < text.length && !text.startsWith(quote, at)) at += text[at] === "\\" ? 2 : 1;
-  return Math.min(at, text.length);
 }
 
 /** A log gives each piece a line of its own, behind the same words, such as `send: b` or `write(3, `. */
@@ -79,8 +109,7 @@ function findNextPiece(
 function decodeLiterals(text: string, notes: Set<string>): string {
   let bytes = "";
   let end = 0;
-  QUOTED.lastIndex = 0;
-  for (let open = QUOTED.exec(text); open !== null; open = QUOTED.exec(text)) {
+  for (let open = findQuote(text, 0); open !== undefined; open = findQuote(text, end)) {
     const before = text.slice(end, open.index);
     if (/[^\sb]/.test(before)) notes.add("The text outside the quotes was ignored.");
     const label = before.slice(before.lastIndexOf("\n") + 1);
@@ -92,7 +121,6 @@ function decodeLiterals(text: string, notes: Set<string>): string {
       end = close + quote.length;
       piece = findNextPiece(text, end, label, quote);
     }
-    QUOTED.lastIndex = end;
   }
   if (trim(text.slice(end)) !== "") notes.add("The text outside the quotes was ignored.");
   return bytes;
@@ -101,13 +129,13 @@ function decodeLiterals(text: string, notes: Set<string>): string {
 export function decodeEscaped(input: string, notes: Set<string>): string {
   const text = trimEnd(input, "\r\n").replace(/^[ \t\r\n]+/, "");
   const start = text.slice(0, 16384);
-  if (BARE.test(start)) return decode(trimEnd(text));
-  const [quoted, bare] = [start.search(QUOTED), start.search(AFTER_PREFIX)];
+  if (startsEscaped(start)) return decode(trimEnd(text));
+  const [quoted, bare] = [findQuote(start, 0)?.index ?? -1, findLogged(start)];
   if (quoted >= 0 && (bare < 0 || quoted < bare)) return decodeLiterals(text, notes);
   if (bare < 0) return decode(/^b?(["'`])(.*)\1$/s.exec(text)?.[2] ?? text);
   notes.add("The text of the log around the messages was ignored.");
   return text.replace(/[^\n]*\n?/g, (line) => {
-    const at = line.search(AFTER_PREFIX);
+    const at = findLogged(line);
     return at < 0 ? "" : decode(trimEnd(line.slice(at), "\r\n"));
   });
 }
