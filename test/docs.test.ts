@@ -65,9 +65,12 @@ async function run(file, expectedOutput) {
 /** The guide has two programs that the reader leaves running, on ports that it names. */
 const staysUp = ({ code }) => /^\/\/ (server|proxy)\.mjs\n/.test(code);
 
-test.each(examples.filter((example) => !staysUp(example)))("the example at $name logs what it says", async (example) => {
-  await run(example.file, () => promisedOutput(example.code));
-});
+test.each(examples.filter((example) => !staysUp(example)))(
+  "the example at $name logs what it says",
+  async (example) => {
+    await run(example.file, () => promisedOutput(example.code));
+  },
+);
 
 test.runIf(pages.includes("docs/guide.md"))("the guide's server and proxy answer as it says", async () => {
   const start = async ({ file, code }, name, upstream) => {
