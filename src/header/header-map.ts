@@ -5,7 +5,7 @@ import { splitList } from "../bytes/grammar.js";
 import { checkFunction, invalidArgument, invalidState } from "../internal/arguments.js";
 import { COMPARABLE, Contents, disguised, setTypeName } from "../internal/comparable.js";
 import { INTERNAL, takeInternal } from "../internal/private-access.js";
-import { fieldLine, storedValue } from "./field-line.js";
+import { type FieldLine, fieldLine, storedValue } from "./field-line.js";
 import { FieldList, SCAN_LIMIT } from "./field-list.js";
 import { FieldSection, NO_FIELDS } from "./field-section.js";
 import { emptiedNames, type HeaderMapInput, linesOf } from "./header-input.js";
@@ -69,6 +69,8 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
     deleteFields(map: HeaderMap, isUnwanted: (key: string) => boolean): void {
       if (map.size > 0) map.#fields = FieldList.without(map.#fields, isUnwanted);
     },
+    /** Adds a line that was checked before. */
+    appendLine: (map: HeaderMap, line: FieldLine): void => map.#own().append(line),
     /** A copy with one more line, in front of the others. */
     withFirstField: (map: HeaderMap, name: HeaderNameInput, value: HeaderValueInput): HeaderMap => {
       const copy = map.clone();
@@ -276,6 +278,6 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
   }
 }
 
-export const { addParsedFields, deleteFields, withFirstField, serializeFields } = takeInternal(HeaderMap);
+export const { addParsedFields, appendLine, deleteFields, withFirstField, serializeFields } = takeInternal(HeaderMap);
 
 setTypeName(HeaderMap, "HeaderMap");

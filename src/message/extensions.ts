@@ -1,6 +1,7 @@
 import { escapeBytes, INSPECT, type InspectArguments, inspectAs, verbatim } from "../bytes/display.js";
 import { checkFunction, wrongType } from "../internal/arguments.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
+import { INTERNAL, takeInternal } from "../internal/private-access.js";
 
 declare const valueType: unique symbol;
 
@@ -36,6 +37,12 @@ export class Extensions {
     this.comparable = new Contents(this, Extensions.#comparedEntries);
     if (init !== undefined) this.#copy(init);
   }
+
+  /** @internal */
+  static readonly [INTERNAL] = {
+    /** The key of the entry that was stored just before the one under `key`. */
+    keyBefore: (extensions: Extensions, key: Entry["key"]): object | undefined => extensions.#find(key)?.next?.key,
+  };
 
   #copy(init: Extensions): void {
     if (!(init instanceof Extensions)) throw wrongType("Extensions", "an Extensions object", init);
@@ -155,5 +162,7 @@ export class Extensions {
     return true;
   }
 }
+
+export const { keyBefore } = takeInternal(Extensions);
 
 setTypeName(Extensions, "Extensions");

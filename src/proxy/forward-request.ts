@@ -1,22 +1,28 @@
 import { offersUpgrade } from "../connection/upgrade.js";
 import { HttpError } from "../error/http-error.js";
 import { SEND_INTERIM } from "../handler/handler.js";
-import { deleteFields, type HeaderMap } from "../header/header-map.js";
+import type { HeaderMap } from "../header/header-map.js";
 import { HeaderName } from "../header/header-name.js";
 import { invalidArgument, wrongType } from "../internal/arguments.js";
 import { Request } from "../message/request.js";
 import { Method } from "../method/method.js";
-import { pathAndQueryBytes, type RequestTarget, targetFromBytes } from "../uri/request-target.js";
+import {
+  pathAndQueryBytes,
+  type RequestTarget,
+  targetFromBytes,
+  toAbsoluteForm,
+  toOriginForm,
+} from "../uri/request-target.js";
 import { Version } from "../version/version.js";
 import { forwardResponseAs } from "./forward-response.js";
-import { addForwardingFields, isForwardingField } from "./forwarding-fields.js";
+import { addForwardingFields } from "./forwarding-fields.js";
 import { hopsLeft } from "./max-forwards.js";
 import { addVia, endToEndHeaders, forwardedContent } from "./next-hop.js";
 import { type ForwardingRules, type ForwardOptions, forwardingRules } from "./rules.js";
 import { readUpstream, type Upstream } from "./upstream.js";
 
 /** The client gives only a path and a query. Whatever host it names, the request goes to the upstream. */
-function upstreamTarget({ method, target }: Request<unknown>, { origin, prefix }: Upstream): RequestTarget {
+function upstreamTarget({ method, target }: Request<unknown>, upstream: Upstream): RequestTarget {
   if (target.form === "authority")
     throw new HttpError("A reverse proxy opens no tunnels.", { code: "method-not-allowed", status: 501 });
   if (target.form === "absolute" && target.uri.scheme !== "http" && target.uri.scheme !== "https") {
@@ -24,10 +30,10 @@ function upstreamTarget({ method, target }: Request<unknown>, { origin, prefix }
   }
   const rest = target.form === "asterisk" ? "" : pathAndQueryBytes(target);
   // RFC 9112 3.2.4: "*" travels as an absolute target with no path.
-  if (rest === "" && method === Method.OPTIONS) return targetFromBytes(origin);
+  if (rest === "" && method === Method.OPTIONS) return targetFromBytes(upstream.origin);
   if (target.form === "asterisk")
     throw new HttpError('Only OPTIONS can be forwarded with "*".', { code: "invalid-target", status: 400 });
-  return targetFromBytes(origin + prefix + (rest.startsWith("/") ? rest : `/${rest}`));
+  return toAbsoluteForm(upstream.base, toOriginForm(target));
 }
 
 /** RFC 9112 3.2.2: an absolute target overrides `Host`. */
@@ -37,6 +43,7 @@ export function requestedHost({ target, headers }: Request<unknown>): string | u
 
 /** This hop's own offers: trailers where the client takes them, and the upgrades that are allowed. */
 function addOffers(headers: HeaderMap, request: Request<unknown>, { upgrades }: ForwardingRules): void {
+  if (!request.headers.has("te") && !request.headers.has("upgrade")) return;
   const takesTrailers = request.headers.list("te").some((member) => member.toString().toLowerCase() === "trailers");
   const offered = offersUpgrade(request) ? request.headers.list("upgrade") : [];
   const allowed = offered.filter((protocol) => upgrades.includes(protocol.toString().toLowerCase()));
@@ -74,7 +81,6 @@ export function forwardRequestBy(
 
   // Stripping comes first, so that a client cannot name in Connection what is set below.
   const headers = endToEndHeaders(request);
-  if (!rules.isTrusted(request)) deleteFields(headers, isForwardingField);
   const host = requestedHost(request);
   headers.set(headers.has("host") ? HeaderName.HOST : "Host", (rules.preserveHost && host) || upstream.host);
   if (hops !== undefined) headers.set(HeaderName.MAX_FORWARDS, hops - 1);
@@ -82,7 +88,7 @@ export function forwardRequestBy(
   if (request.version === Version.HTTP_10) headers.delete("expect");
   addOffers(headers, request, rules);
   addVia(headers, request, rules.via);
-  addForwardingFields(headers, request, host);
+  addForwardingFields(headers, request, host, rules.isTrusted(request));
 
   const { body, trailers } = forwardedContent(request);
   const forwarded = new Request({

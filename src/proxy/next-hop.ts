@@ -1,22 +1,31 @@
 /** What is done to a message in either direction. */
 import { Body, bodyFromSource } from "../body/body.js";
 import { stripHopByHopHeaders } from "../connection/hop-by-hop.js";
-import { deleteFields, HeaderMap } from "../header/header-map.js";
+import { type FieldLine, fieldLine } from "../header/field-line.js";
+import { appendLine, deleteFields, HeaderMap } from "../header/header-map.js";
 import type { Message } from "../message/message.js";
+import type { Version } from "../version/version.js";
 import { isForwardingField } from "./forwarding-fields.js";
 
 /** A message's headers without the hop-by-hop ones. Its length stays, even where `Connection` names it. */
 export function endToEndHeaders({ headers }: Message<unknown>): HeaderMap {
   const kept = headers.clone();
   stripHopByHopHeaders(kept);
-  if (!kept.has("content-length"))
+  if (kept.size < headers.size && headers.has("content-length") && !kept.has("content-length"))
     for (const length of headers.getAll("content-length")) kept.append("Content-Length", length);
   return kept;
 }
 
+/** It is nearly always the same. */
+let lastVia: { readonly name: string; readonly version: Version | undefined; readonly line: FieldLine } | undefined;
+
 /** RFC 9110 7.6.3: the version that the message was received in, and this proxy's name. */
 export function addVia(headers: HeaderMap, { version }: Message<unknown>, name: string): void {
-  headers.append("Via", `${version?.toString().slice("HTTP/".length) ?? "1.1"} ${name}`);
+  if (lastVia === undefined || lastVia.name !== name || lastVia.version !== version) {
+    const line = fieldLine("Via", `${version?.toString().slice("HTTP/".length) ?? "1.1"} ${name}`);
+    lastVia = { name, version, line };
+  }
+  appendLine(headers, lastVia.line);
 }
 
 /** A reader that merges trailers into headers must not find there what was kept out of the headers. */

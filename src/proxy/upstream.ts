@@ -1,3 +1,4 @@
+import { fromByteString } from "../bytes/byte-string.js";
 import { HttpError } from "../error/http-error.js";
 import { invalidArgument, wrongType } from "../internal/arguments.js";
 import { layoutOf, Uri, type UriInput } from "../uri/uri.js";
@@ -9,6 +10,8 @@ export interface Upstream {
   readonly host: string;
   readonly origin: string;
   readonly prefix: string;
+  /** The origin and the prefix together. */
+  readonly base: Uri;
 }
 
 /** Reads an option that holds a URI. An error names the option by `subject`, and never quotes what may be a password. */
@@ -40,5 +43,7 @@ export function readUpstream(subject: string, given: UriInput): Upstream {
   // A name beyond ASCII has been percent-encoded, and URL knows its form in the DNS.
   const port = authority.hostAndPort.slice(authority.host.length);
   const host = authority.host.includes("%") ? uri.toURL().hostname + port : authority.hostAndPort;
-  return { scheme, host, origin: `${scheme}://${host}`, prefix: prefixOf(subject, uri) };
+  const origin = `${scheme}://${host}`;
+  const prefix = prefixOf(subject, uri);
+  return { scheme, host, origin, prefix, base: Uri.from(fromByteString(origin + prefix)) };
 }

@@ -193,6 +193,28 @@ export function pathAndQueryBytes(target: OriginTarget | AbsoluteTarget): string
   return target.form === "origin" ? targetBytes(target) : targetBytes(target).slice(layoutOf(target.uri).pathStart);
 }
 
+/** The path and query of a target. They were checked with it, and are not read again. */
+export function toOriginForm(target: OriginTarget | AbsoluteTarget): OriginTarget {
+  if (target.form === "origin") return target;
+  const rest = pathAndQueryBytes(target);
+  const bytes = rest.charCodeAt(0) === SLASH ? rest : `/${rest}`;
+  const text = layoutOf(target.uri).hasHighBytes ? escapeHighBytes(bytes) : bytes;
+  return new Target(VALIDATED, "origin", bytes, text, undefined, undefined);
+}
+
+/** A target put behind `base`, which has a scheme and a host, and neither a query nor a fragment. Nothing is read again. */
+export function toAbsoluteForm(base: Uri, target: OriginTarget): AbsoluteTarget {
+  const { bytes: start, hasHighBytes: isBaseHigh, schemeEnd, hostStart, hostEnd, pathStart } = layoutOf(base);
+  const rest = targetBytes(target);
+  const bytes = start + rest;
+  const hasHighBytes = isBaseHigh || target.toString().length !== rest.length;
+  const mark = rest.indexOf("?");
+  const queryEnd = bytes.length;
+  const pathEnd = mark < 0 ? queryEnd : start.length + mark;
+  const uri = checkedUri({ bytes, hasHighBytes, schemeEnd, hostStart, hostEnd, pathStart, pathEnd, queryEnd });
+  return new Target(VALIDATED, "absolute", bytes, hasHighBytes ? escapeHighBytes(bytes) : bytes, uri, undefined);
+}
+
 function unlessFlawed(target: RequestTarget | Flaw): RequestTarget {
   if (target instanceof Flaw) throw target.toError("The request target", "invalid-target");
   return target;

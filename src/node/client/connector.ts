@@ -1,4 +1,4 @@
-import { connect, isIP, Socket } from "node:net";
+import { isIP, Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { type ConnectionOptions, connect as connectSecurely, type TLSSocket } from "node:tls";
 import { HttpError } from "../../error/http-error.js";
@@ -9,8 +9,10 @@ import { messageOf } from "../../internal/built-ins.js";
 import { ignore } from "../../internal/ignore.js";
 import { hasMembers } from "../../internal/plain-object.js";
 import { connectionFailure, type PeerRole } from "../transport/failures.js";
+import { tuneSocket } from "../transport/socket-options.js";
 import type { Origin } from "./destination.js";
 import type { ClientOptions } from "./options.js";
+import { connectPlainly } from "./plain-socket.js";
 import { openTunnel } from "./proxy-tunnel.js";
 
 /** How many origins' TLS sessions are kept, as in Node's own agent. */
@@ -69,9 +71,9 @@ export class Connector {
     const carrier = await this.#carrier(origin, signal);
     signal.throwIfAborted();
     const stream = blamingOptions(() =>
-      origin.isSecure ? this.#secure(origin, offersHttp2, carrier) : (carrier ?? connect({ host, port })),
+      origin.isSecure ? this.#secure(origin, offersHttp2, carrier) : (carrier ?? connectPlainly(host, port)),
     );
-    if (stream instanceof Socket) stream.setNoDelay(true).setKeepAlive(true, 60_000);
+    if (stream instanceof Socket) tuneSocket(stream);
     return stream === carrier ? stream : whenReady(stream, peer, signal);
   }
 

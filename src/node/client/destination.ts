@@ -1,10 +1,12 @@
-import { HeaderMap } from "../../header/header-map.js";
+import { fromByteString, toByteString } from "../../bytes/byte-string.js";
+import { type HeaderMap, withFirstField } from "../../header/header-map.js";
 import type { HeaderValue } from "../../header/header-value.js";
 import { invalidArgument } from "../../internal/arguments.js";
 import type { Request } from "../../message/request.js";
 import { Method } from "../../method/method.js";
-import { pathAndQueryBytes, targetFromBytes } from "../../uri/request-target.js";
-import { Uri, type UriInput } from "../../uri/uri.js";
+import { type AbsoluteTarget, pathAndQueryBytes, RequestTarget, toOriginForm } from "../../uri/request-target.js";
+import { layoutOf, Uri, type UriInput } from "../../uri/uri.js";
+import { hasUserinfo } from "../../uri/uri-syntax.js";
 import type { PeerRole } from "../transport/failures.js";
 
 export const SERVER: PeerRole = { name: "server", failed: 502, slow: 504 };
@@ -33,7 +35,26 @@ export function addressOf({ hostname, port }: Origin): string {
   return `${hostname.includes(":") ? `[${hostname}]` : hostname}:${port}`;
 }
 
+/** The origins that were used lately, by how they were written. */
+const recentOrigins = new Map<string, Origin>();
+const MOST_RECENT_ORIGINS = 256;
+
 export function originOf(uri: Uri): Origin {
+  const layout = layoutOf(uri);
+  // A password is not kept.
+  if (hasUserinfo(layout)) return readOrigin(uri);
+  const written = layout.bytes.slice(0, layout.pathStart);
+  const known = recentOrigins.get(written);
+  if (known !== undefined) return known;
+  // A slice would keep the whole target alive.
+  const copy = toByteString(fromByteString(written));
+  const origin = readOrigin(Uri.from(copy));
+  if (recentOrigins.size >= MOST_RECENT_ORIGINS) recentOrigins.clear();
+  recentOrigins.set(copy, origin);
+  return origin;
+}
+
+function readOrigin(uri: Uri): Origin {
   const { scheme, authority, effectivePort: port } = uri;
   if ((scheme !== "http" && scheme !== "https") || !authority?.host || port === undefined) {
     throw invalidArgument("A Client connects to http and https URIs that have a host.");
@@ -55,7 +76,7 @@ export function originOf(uri: Uri): Origin {
 
 function withHost<T>(request: Request<T>, uri: Uri): HeaderMap {
   if (request.headers.has("host")) return request.headers;
-  return new HeaderMap([["Host", uri.authority?.hostAndPort ?? ""], ...request.headers.rawEntries()]);
+  return withFirstField(request.headers, "Host", uri.authority?.hostAndPort ?? "");
 }
 
 /** Where a request goes, and the form in which it is sent there (RFC 9112 3.2). */
@@ -71,11 +92,10 @@ export function route<T>(request: Request<T>, via: UriInput | undefined): Route<
       "The request's target must be absolute, such as http://host/path, or send() needs { origin }.",
     );
   const origin = originOf(target.uri);
-  const sent = targetFromBytes(originFormOf(request.method, pathAndQueryBytes(target)));
+  const sent = originFormOf(request.method, target);
   return [origin, request.with({ target: sent, headers: withHost(request, target.uri) })];
 }
 
-function originFormOf(method: Method, pathAndQuery: string): string {
-  if (pathAndQuery === "" && method === Method.OPTIONS) return "*";
-  return pathAndQuery.startsWith("/") ? pathAndQuery : `/${pathAndQuery}`;
+function originFormOf(method: Method, target: AbsoluteTarget): RequestTarget {
+  return method === Method.OPTIONS && pathAndQueryBytes(target) === "" ? RequestTarget.from("*") : toOriginForm(target);
 }

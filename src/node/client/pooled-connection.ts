@@ -53,7 +53,8 @@ export class PooledConnection implements TransportOwner {
 
   /** A server that says how long it keeps an idle connection is believed, with a margin for the way there. */
   obeyKeepAlive(headers: HeaderMap): void {
-    const seconds = /(?:^|[ ,;])timeout ?= ?"?(\d{1,9})/i.exec(headers.get("keep-alive")?.toString() ?? "")?.[1];
+    const value = headers.get("keep-alive")?.toString();
+    const seconds = value === undefined ? undefined : /(?:^|[ ,;])timeout ?= ?"?(\d{1,9})/i.exec(value)?.[1];
     if (seconds === undefined) return;
     const kept = Number(seconds) * 1000;
     this.#idleTimeout = Math.min(this.#settings.idleTimeout, Math.max(kept - 1000, kept / 2));

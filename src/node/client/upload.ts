@@ -1,4 +1,12 @@
-import { Body, type BodySource, bodyFromSource, isWhole, takeContent } from "../../body/body.js";
+import {
+  Body,
+  type BodySource,
+  bodyFromSource,
+  isWhole,
+  takeContent,
+  type WholeContent,
+  wholeBody,
+} from "../../body/body.js";
 import { HttpError } from "../../error/http-error.js";
 import { markUnsent } from "../../error/unsent.js";
 import {
@@ -25,7 +33,7 @@ export class Upload {
   readonly #request: Request<BodySource>;
   #body: Body;
   /** The body's content, where that can be sent again. */
-  #whole: Uint8Array | string | undefined;
+  #whole: WholeContent | undefined;
   #recording: Recording | undefined;
   #proceed: (() => void) | undefined;
   #isBegun = false;
@@ -52,7 +60,7 @@ export class Upload {
     const source = this.#request.body instanceof Blob ? this.#request.body : this.#whole;
     if (source === undefined) return false;
     this.cancel(undefined);
-    this.#body = Body.from(source);
+    this.#body = source instanceof Blob ? Body.from(source) : wholeBody(source);
     return true;
   }
 

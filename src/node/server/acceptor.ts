@@ -1,6 +1,7 @@
 import type { Server as NetServer, Socket } from "node:net";
 import type { Server as TlsServer } from "node:tls";
 import { LONGEST_DELAY } from "../../internal/arguments.js";
+import { tuneSocket } from "../transport/socket-options.js";
 import type { Accepted } from "./accepted.js";
 import { http2Starter } from "./http2-session.js";
 import { awaitPreface } from "./preface.js";
@@ -60,15 +61,16 @@ export class Acceptor {
       tcp.destroy();
       return;
     }
-    this.#track(tcp).setNoDelay(true).setKeepAlive(true, 60_000);
+    this.#track(tcp);
+    const { http2, headTimeout } = this.#settings;
+    if (secure === undefined && !http2) {
+      this.#start(tcp, tcp, false);
+      return;
+    }
+    tuneSocket(tcp);
     if (secure === undefined) {
-      const { http2, headTimeout } = this.#settings;
-      if (http2)
-        this.#sessions.set(
-          tcp,
-          awaitPreface(tcp, headTimeout, (isHttp2) => this.#start(tcp, tcp, isHttp2)),
-        );
-      else this.#start(tcp, tcp, false);
+      const start = (isHttp2: boolean): void => this.#start(tcp, tcp, isHttp2);
+      this.#sessions.set(tcp, awaitPreface(tcp, headTimeout, start));
       return;
     }
     const key = peerKey(tcp);
@@ -86,7 +88,7 @@ export class Acceptor {
 
   #track(socket: Socket): Socket {
     this.#sessions.set(socket, undefined);
-    return socket.once("close", () => {
+    return socket.on("close", () => {
       this.#sessions.delete(socket);
       if (this.#sessions.size === 0) this.#onEmpty?.();
     });

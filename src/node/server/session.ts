@@ -9,6 +9,7 @@ import { PEER } from "../../message/peer.js";
 import { Deadline } from "../transport/deadline.js";
 import { sendSmall } from "../transport/outgoing-body.js";
 import { peerOf } from "../transport/peer.js";
+import { tuneSocket } from "../transport/socket-options.js";
 import { SocketTransport, type TransportOwner } from "../transport/socket-transport.js";
 import { type Accepted, afterArrived, LINGER_MS } from "./accepted.js";
 import { dateLine } from "./date-line.js";
@@ -31,6 +32,10 @@ export class Session implements Accepted, TransportOwner, SenderHost {
   #sender: SocketSender | undefined;
   #isReading = false;
   #isWaitingForHandler = false;
+  /** Whether the request asked to close, and has no body, behind which old clients put a line end. */
+  #isLastByRequest = false;
+  /** The TCP socket, until its options are set. */
+  #untuned: Socket | undefined;
   /** Once the server is closing: how much of the input had arrived in time, or `Infinity` while that is being read. */
   #lastByte: number | undefined;
   #onSwitch: ((connection: Duplex) => void) | undefined;
@@ -44,6 +49,8 @@ export class Session implements Accepted, TransportOwner, SenderHost {
     this.transport = new SocketTransport(socket, new ServerConnection(settings.parser), settings, this, tcp);
     this.extensions.set(PEER, peerOf(socket));
     this.#deadline.set(settings.headTimeout);
+    this.#untuned = tcp;
+    if (settings.headTimeout === Number.POSITIVE_INFINITY) this.#tune();
   }
 
   shutDown(): void {
@@ -66,6 +73,7 @@ export class Session implements Accepted, TransportOwner, SenderHost {
   onInput(): void {
     if (this.#phase === "idle" || this.#phase === "head") {
       this.#readRequests();
+      this.#tune();
     } else if (this.#phase === "draining") {
       this.#drain();
     } else if (this.#phase === "answering") {
@@ -74,10 +82,10 @@ export class Session implements Accepted, TransportOwner, SenderHost {
     }
   }
 
-  onClose(failure: HttpError): void {
+  onClose(): void {
     this.#phase = "closing";
     this.#deadline.dispose();
-    this.#sender?.abort(failure);
+    this.#sender?.abort(this.transport.failure);
   }
 
   /** A client that has closed its side may have left, or may be listening. TCP shows which only on a write. */
@@ -103,11 +111,18 @@ export class Session implements Accepted, TransportOwner, SenderHost {
     this.#drain();
   }
 
+  /** It takes five system calls, which a connection that has ended with its first request is spared. */
+  #tune(): void {
+    if (this.#untuned?.destroyed === false) tuneSocket(this.#untuned);
+    this.#untuned = undefined;
+  }
+
   #stopReading(): void {
     const { transport } = this;
     transport.readFarAhead(false);
     this.#lastByte = transport.received;
     if (this.#phase === "idle") this.#readRequests();
+    transport.flush();
     if (this.#phase === "idle") this.#close(transport.socket.bytesWritten > 0 ? LINGER_MS : 0);
   }
 
@@ -124,6 +139,7 @@ export class Session implements Accepted, TransportOwner, SenderHost {
         }
         this.#phase = "answering";
         this.#deadline.clear();
+        this.#isLastByRequest = !event.keepAlive && event.framing.kind === "none";
         this.#sender = new SocketSender(this, event);
         this.onWait(true);
         this.#sender.run();
@@ -175,7 +191,9 @@ export class Session implements Accepted, TransportOwner, SenderHost {
       this.#deadline.dispose();
       this.#onSwitch(transport.detach());
     } else if (transport.connection.state === "closed") {
-      this.#close(LINGER_MS);
+      // RFC 9112 9.6: a client that asked to close sends nothing more, so no input can cause a reset.
+      if (this.#isLastByRequest && transport.flushesAtOnce()) transport.destroy();
+      else this.#close(LINGER_MS);
     } else if (transport.isCongested) {
       this.#phase = "flushing";
       this.#deadline.clear();

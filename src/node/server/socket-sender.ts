@@ -1,7 +1,6 @@
 import type { Duplex } from "node:stream";
 import { type Body, isWhole } from "../../body/body.js";
 import { offersUpgrade } from "../../connection/upgrade.js";
-import type { HttpError } from "../../error/http-error.js";
 import { Exchange, type ResponseSender } from "../../handler/exchange.js";
 import { ExchangeState } from "../../handler/exchange-state.js";
 import type { ResponsePlan } from "../../handler/response-plan.js";
@@ -73,7 +72,7 @@ export class SocketSender implements ResponseSender {
   }
 
   /** The client is gone. */
-  abort(reason: HttpError): void {
+  abort(reason: unknown): void {
     this.incoming?.cancel(reason);
     this.#state.abort(reason);
   }

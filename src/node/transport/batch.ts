@@ -3,11 +3,14 @@
  * Code that runs for many connections in a row, with no system call between, stays in the processor's caches, and a
  * peer that is woken once finds several messages. For a proxy under load, that is worth a third more requests.
  */
-import type { Writable } from "node:stream";
 import { setImmediate } from "node:timers";
 
+interface Output {
+  flush(): void;
+}
+
 let tasks: (() => void)[] = [];
-let corked: Writable[] = [];
+let outputs: Output[] = [];
 let isFlushDue = false;
 
 function runTasks(): void {
@@ -17,10 +20,10 @@ function runTasks(): void {
 }
 
 function flush(): void {
-  const due = corked;
-  corked = [];
+  const due = outputs;
+  outputs = [];
   isFlushDue = false;
-  for (const socket of due) socket.uncork();
+  for (const output of due) output.flush();
 }
 
 function scheduleFlush(): void {
@@ -37,11 +40,9 @@ export function afterReads(task: () => void): void {
   scheduleFlush();
 }
 
-/** Holds a socket's writes until this turn's work is done. */
-export function holdWrites(socket: Writable): void {
-  if (socket.writableCorked > 0) return;
-  socket.cork();
-  corked.push(socket);
+/** Flushes an output once this turn's work is done. */
+export function flushAfterWork(output: Output): void {
+  outputs.push(output);
   scheduleFlush();
 }
 

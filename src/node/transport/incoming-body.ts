@@ -1,11 +1,15 @@
-import { Body, bodyFromSource } from "../../body/body.js";
+import { Body, bodyFromSource, wholeBody } from "../../body/body.js";
 import type { ChunkSource } from "../../body/chunk-source.js";
-import { concatBytes, withOwnBuffer } from "../../bytes/byte-buffer.js";
+import { concatBytes, NO_BYTES, withOwnBuffer } from "../../bytes/byte-buffer.js";
+import { toByteString } from "../../bytes/byte-string.js";
 import { HttpError } from "../../error/http-error.js";
 import type { Framing } from "../../http1/events.js";
 import { BodyPace } from "./body-pace.js";
 import { Deadline } from "./deadline.js";
 import type { AnyTransport } from "./socket-transport.js";
+
+/** Up to this size, a byte string costs less than an array, and is often all that is needed. */
+const SMALL_BYTES = 4096;
 
 export interface BodyListener {
   /** A reader wants data that has not arrived. */
@@ -24,7 +28,8 @@ export function readWholeBody(transport: AnyTransport, framing: Framing): Body |
   if (framing.kind !== "length" || transport.connection.unreadBytes < framing.length) return undefined;
   const pieces: Uint8Array[] = [];
   for (let event = transport.next(); event?.type === "data"; event = transport.next()) pieces.push(event.bytes);
-  return Body.from(pieces.length > 1 ? concatBytes(pieces) : pieces[0] && withOwnBuffer(pieces[0]));
+  const bytes = (pieces.length > 1 ? concatBytes(pieces) : pieces[0]) ?? NO_BYTES;
+  return wholeBody(bytes.length <= SMALL_BYTES ? toByteString(bytes) : withOwnBuffer(bytes));
 }
 
 /** A body that is still arriving. Its bytes wait in the connection, and only a read takes them out. */

@@ -45,7 +45,7 @@ export async function sendStream(
       // The peer may answer the last bytes at once, so the message must have ended by the time that they go out.
       if (writer.isFull) break;
       transport.send();
-      await transport.drained(slice.length);
+      if (transport.mustWaitAfter(slice.length)) await transport.drained();
     }
     onWait?.(true);
   }

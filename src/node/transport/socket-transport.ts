@@ -2,24 +2,24 @@ import { AsyncResource } from "node:async_hooks";
 import { Socket } from "node:net";
 import { Duplex, Readable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { concatBytes } from "../../bytes/byte-buffer.js";
 import type { HttpError } from "../../error/http-error.js";
 import { type Connection, writerOf } from "../../http1/connection/connection.js";
-import type { MessageWriter, Piece } from "../../http1/connection/message-writer.js";
+import type { MessageWriter } from "../../http1/connection/message-writer.js";
 import type { ParserEvent } from "../../http1/events.js";
 import { ignore } from "../../internal/ignore.js";
 import { hasMembers } from "../../internal/plain-object.js";
 import type { Message } from "../../message/message.js";
-import { afterReads, holdWrites } from "./batch.js";
+import { afterReads } from "./batch.js";
 import { Deadline } from "./deadline.js";
 import { connectionFailure, type PeerRole, timedOut } from "./failures.js";
+import { SocketOutput } from "./socket-output.js";
 
 /** The socket is paused while this much is unread, which bounds both read-ahead and an unread body. */
 const READ_AHEAD_BYTES = 64 * 1024;
 /** More than a kernel holds for one socket by default, so reading this far shows all that the peer has sent. */
 const FAR_AHEAD_BYTES = 8 * 1024 * 1024;
-/** Up to this size, copying a body behind its head costs less than a gathered write. */
-const JOIN_BYTES = 4096;
+/** What TCP sends without waiting for an acknowledgement: ten segments (RFC 6928). */
+const FIRST_WINDOW_BYTES = 14_600;
 
 /** A source that is always ready would never let the event loop turn, so writing yields after about this much. */
 const TURN_BYTES = 128 * 1024;
@@ -38,10 +38,8 @@ export interface TransportOwner {
   /** Bytes, or their end, have been fed to the connection. */
   onInput(): void;
   /** The socket is gone. What it had delivered can still be read. */
-  onClose(failure: HttpError): void;
+  onClose(): void;
 }
-
-const isCheapToCopy = (piece: Piece): boolean => typeof piece === "string" || piece.length <= JOIN_BYTES;
 
 export type AnyTransport = SocketTransport<
   Message<undefined>,
@@ -59,8 +57,6 @@ export class SocketTransport<
 > {
   /** Write to it, and then call `send`. */
   readonly writer: MessageWriter<Out>;
-  /** Why the socket is gone, once it is. */
-  failure: HttpError | undefined;
   /** How many bytes the peer has sent. */
   received = 0;
   /** Why nothing more can be written, where `keepReadingAfterWriteFailure` has kept the socket. */
@@ -73,6 +69,7 @@ export class SocketTransport<
   readsToClose = false;
   readonly #owner: TransportOwner;
   readonly #tcp: Duplex;
+  readonly #output: SocketOutput;
   /** Keeps one connection's `AsyncLocalStorage` out of the next one's in the same batch. */
   readonly #scope = new AsyncResource("HopwireSocket");
   readonly #writeDeadline = new Deadline(() =>
@@ -81,6 +78,9 @@ export class SocketTransport<
   #onDrain: (() => void) | undefined;
   #writtenThisTurn = 0;
   #readAhead = READ_AHEAD_BYTES;
+  /** Once the socket is gone, what its last event gave. */
+  #closedBy: { readonly cause: unknown } | undefined;
+  #failure: HttpError | undefined;
   #isPaused = false;
   #isDetached = false;
   #isDiscarding = false;
@@ -95,6 +95,7 @@ export class SocketTransport<
   ) {
     this.writer = writerOf(connection);
     this.#tcp = tcp;
+    this.#output = new SocketOutput(socket);
     this.#owner = owner;
     // A peer that has finished sending may still be waiting for an answer.
     socket.allowHalfOpen = true;
@@ -122,6 +123,12 @@ export class SocketTransport<
     if (isOn && this.#isPaused) this.#resume();
   }
 
+  /** Why the socket is gone, once it is. An error is dear, and nobody asks after most closes, so it is made here. */
+  get failure(): HttpError | undefined {
+    if (this.#closedBy !== undefined) this.#failure ??= connectionFailure(this.settings.peer, this.#closedBy.cause);
+    return this.#failure;
+  }
+
   /** Whether the socket has asked for a pause in writing. */
   get isCongested(): boolean {
     return this.socket.writableNeedDrain;
@@ -133,31 +140,26 @@ export class SocketTransport<
     return event;
   }
 
-  /** Sends the writer's output at the end of this turn, or at once where that has a caller's array, which is not copied. */
+  /** Sends the writer's output, at the latest at the end of this turn. */
   send(): void {
-    const { socket } = this;
     const pieces = this.writer.take();
-    if (!socket.writable || this.writeFailure !== undefined || pieces.length === 0) return;
-    holdWrites(socket);
-    // A stream that is no socket may be in object mode, and would then ignore the encoding of a string.
-    if ((pieces.length > 1 && pieces.every(isCheapToCopy)) || socket.writableObjectMode) {
-      socket.write(concatBytes(pieces, Buffer.allocUnsafe));
-      return;
-    }
-    for (const piece of pieces) socket.write(piece, "latin1");
-    if (pieces.length > 1 || typeof pieces[0] !== "string") this.flush();
+    if (this.socket.writable && this.writeFailure === undefined) this.#output.write(pieces);
   }
 
   /** Sends what is held now. */
   flush(): void {
-    this.socket.uncork();
+    this.#output.flush();
+  }
+
+  /** Counts what a stream has sent, and tells whether `drained` must be awaited before it sends more. */
+  mustWaitAfter(written: number): boolean {
+    this.#writtenThisTurn += written + WRITE_COST;
+    return this.#mustYield || this.isCongested || (this.failure ?? this.writeFailure) !== undefined;
   }
 
   /** Resolves once more may be written. Rejects where the socket closes, or the peer takes too long. */
-  async drained(written = 0): Promise<void> {
-    this.#writtenThisTurn += written + WRITE_COST;
-    // A failed write, too, is reported only in a later turn.
-    if (this.#writtenThisTurn >= TURN_BYTES || !this.socket.writable) {
+  async drained(): Promise<void> {
+    if (this.#mustYield) {
       this.#writtenThisTurn = 0;
       await nextTurn();
     }
@@ -179,10 +181,23 @@ export class SocketTransport<
     this.#isDiscarding = true;
     this.#resume();
     this.#writeDeadline.set(this.settings.writeTimeout);
+    this.flush();
     this.socket.end(() => {
       this.#writeDeadline.clear();
       if (this.failure === undefined) onFlushed();
     });
+  }
+
+  /**
+   * Sends what is pending, and tells whether the socket can now be closed with no wait: it has no TLS to end, the kernel
+   * has taken everything, that was little enough to be on its way, and no input is unread.
+   */
+  flushesAtOnce(): boolean {
+    const { socket } = this;
+    this.flush();
+    if (socket !== this.#tcp || !(socket instanceof Socket) || this.writer.runsToClose) return false;
+    const unread = this.connection.unreadBytes + socket.readableLength;
+    return unread === 0 && socket.writableLength === 0 && socket.bytesWritten <= FIRST_WINDOW_BYTES;
   }
 
   destroy(reason?: HttpError): void {
@@ -202,14 +217,7 @@ export class SocketTransport<
     const early = this.connection.takeRemaining();
     this.#isDetached = true;
     this.flush();
-    // The error listener stays, so that a reset cannot crash a process whose new owner has none yet.
-    socket
-      .off("data", this.#receive)
-      .off("end", this.#receiveEnd)
-      .off("error", this.#close)
-      .off("close", this.#close)
-      .on("error", ignore);
-    this.#writeDeadline.dispose();
+    this.#letGo();
     // Nothing can be put back once the end has been announced.
     if (this.isEnded)
       return Duplex.from({ readable: Readable.from([early], { objectMode: false }), writable: socket }).on(
@@ -269,12 +277,29 @@ export class SocketTransport<
   }
 
   readonly #close = (cause?: Error | boolean): void => {
-    if (this.failure !== undefined) return;
-    this.failure = connectionFailure(this.settings.peer, cause);
-    this.#writeDeadline.dispose();
+    if (this.#closedBy !== undefined) return;
+    this.#closedBy = { cause };
+    this.#letGo();
     this.#onDrain?.();
-    this.#owner.onClose(this.failure);
+    this.#owner.onClose();
   };
+
+  /** Node's handle outlives a closed socket, and would carry all that its listeners hold into the old generation. */
+  #letGo(): void {
+    // An error listener stays, so that a reset cannot crash a process whose new owner has none yet.
+    this.socket
+      .on("error", ignore)
+      .off("data", this.#receive)
+      .off("end", this.#receiveEnd)
+      .off("error", this.#close)
+      .off("close", this.#close);
+    this.#writeDeadline.dispose();
+  }
+
+  /** A failed write, too, is reported only in a later turn. */
+  get #mustYield(): boolean {
+    return this.#writtenThisTurn >= TURN_BYTES || !this.socket.writable;
+  }
 
   #resume(): void {
     this.#isPaused = false;
