@@ -43,7 +43,10 @@ export function onError(error: unknown): void {
 
 export async function startGateway(settings: ProxySettings): Promise<Gateway> {
   const { upstreams, host, port, tls, http2, upstreamCa, preserveHost, trustForwarded, rewriteLocation } = settings;
-  const client = new Client({ tls: upstreamCa === undefined ? undefined : { ca: upstreamCa } });
+  const client = new Client({
+    http2: settings.upstreamHttp2,
+    tls: upstreamCa === undefined ? undefined : { ca: upstreamCa },
+  });
   const send: Handler = (request) => client.send(request);
   const proxy = reverseProxy({ upstream: upstreams, send, preserveHost, trustForwarded, rewriteLocation, onError });
   const server = await serve(settings.quiet ? proxy : logged(proxy), { host, port, tls, http2, onError });
