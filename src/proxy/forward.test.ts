@@ -35,6 +35,21 @@ describe("a request", () => {
     expect(valuesOf(forward(request("Connection: host\r\n"), { preserveHost: true }), "host")).toEqual(["shop:81"]);
   });
 
+  test.each([
+    ["frozen", Object.freeze],
+    ["changing", (peer) => peer],
+  ])("is described by its own host and address, where it shares a %s peer", (kind, prepare) => {
+    const peer = prepare({ address: "192.0.2.1", port: 1, scheme: "http" });
+    const said = ["a", "a", "b"].map((host, at) => {
+      if (kind === "changing") peer.address = `192.0.2.${at + 1}`;
+      const given = new Request({ target: "/", headers: { host } });
+      given.extensions.set(PEER, peer);
+      return valuesOf(forward(given), "forwarded")[0];
+    });
+    const last = kind === "changing" ? [1, 2, 3] : [1, 1, 1];
+    expect(said).toEqual(["a", "a", "b"].map((host, at) => `for=192.0.2.${last[at]};host=${host};proto=http`));
+  });
+
   test("keeps forwarding fields only from a trusted client", () => {
     const given = request(
       "Forwarded: for=_a\r\nX-Forwarded-For: 1.1.1.1\r\nX_Forwarded_For: x\r\nX-Forwarded-Proto: http\r\nX-Real-IP: x\r\nVia: 1.0 first\r\n",

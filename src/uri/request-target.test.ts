@@ -1,6 +1,9 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { bytes, latin1, thrown } from "../../test/support/bytes.js";
 import { RequestTarget, Uri } from "./index.js";
+import { toAbsoluteForm, toOriginForm } from "./request-target.js";
+import { layoutOf } from "./uri.js";
 
 test.each([
   ["//a/../b?", { form: "origin", path: "//a/../b", query: "" }],
@@ -57,4 +60,23 @@ test("equality follows the form, and a password is redacted", () => {
   expect(RequestTarget.from("A:1").equals("a:1")).toBe(true);
   expect(RequestTarget.from("/A").equals("/a")).toBe(false);
   expect(RequestTarget.from("http://u:p@a/").toJSON()).toBe("http://u:[REDACTED]@a/");
+});
+
+test("a target that changes its form is the one that parsing would give", () => {
+  const facts = (target) => [target.form, `${target}`, latin1(target.toBytes()), target.path, target.query];
+  const rests = fc.string({ unit: fc.constantFrom(..."/?a%:@[\xe9") });
+  const bases = fc.constantFrom("http://up", "https://[::1]:8/v1", "http://up/caf\xe9");
+  const property = fc.property(bases, rests, (base, rest) => {
+    const parsed = RequestTarget.from(bytes(`${base}/${rest}`));
+    const joined = toAbsoluteForm(Uri.from(bytes(base)), RequestTarget.from(bytes(`/${rest}`)));
+    expect([facts(joined), layoutOf(joined.uri)]).toEqual([facts(parsed), layoutOf(parsed.uri)]);
+    for (const [after, expected] of [
+      [`/${rest}`, `/${rest}`],
+      [`?${rest}`, `/?${rest}`],
+    ]) {
+      const origin = toOriginForm(RequestTarget.from(bytes(`http://a${after}`)));
+      expect(facts(origin)).toEqual(facts(RequestTarget.from(bytes(expected))));
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 300 });
 });

@@ -1,6 +1,8 @@
 // Work for several connections is grouped within a turn of the event loop. A handler must not be able to tell.
 import { AsyncLocalStorage } from "node:async_hooks";
+import { createServer as createHttpServer } from "node:http";
 import { createServer } from "node:net";
+import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
@@ -70,3 +72,34 @@ test("a handler that lives long does not keep its finished calls", async () => {
   });
   expect(Number(await (await fetch(server.url)).text())).toBeLessThan(5);
 });
+
+test("a request that is sent again has the same bytes", async () => {
+  let turn = 0;
+  const listener = createHttpServer(async (request, response) => {
+    if (++turn === 2) request.socket.destroy();
+    else response.end(await buffer(request));
+  });
+  const { url } = await listen(listener);
+  const client = startClient();
+  const echo = async () => (await client.send(new Request({ method: "PUT", target: url, body: "Grüße" }))).body.text();
+  expect([await echo(), await echo(), turn]).toEqual(["Grüße", "Grüße", 3]);
+});
+
+test("connections that are read in one turn keep their own bytes", async () => {
+  const bodyOf = (path) => Buffer.alloc(Number(path.slice(1)), Number(path.slice(1)) % 251);
+  const server = await startServer(({ target }) => new Response({ body: bodyOf(target.path) }));
+  const client = startClient();
+  const paths = [1, 200, 4096, 4097, 16_385, 70_000, 300_001, 1_000_003].map((length) => `/${length}`);
+  const responses = await Promise.all(paths.map((path) => client.send(new Request({ target: server.url + path }))));
+  for (const [at, { body }] of responses.entries()) expect(bodyOf(paths[at]).equals(await body.bytes())).toBe(true);
+});
+
+test.each([10, 14_000, 3_000_000])(
+  "a client that asks to close gets all of %i bytes, and a clean end",
+  async (size) => {
+    const server = await startServer(() => new Response({ body: "x".repeat(size) }));
+    const peer = dial(server, GET);
+    const text = await peer.closed;
+    expect([text.length - text.indexOf("\r\n\r\n") - 4, peer.error]).toEqual([size, undefined]);
+  },
+);
