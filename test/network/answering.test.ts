@@ -1,14 +1,16 @@
 // The rules of answering are the same under every server.
 
 import http from "node:http";
+import http2 from "node:http2";
 import { setTimeout as sleep } from "node:timers/promises";
-import { HeaderMap, HttpError, Response } from "hopwire";
+import { HeaderMap, HttpError, Request, Response } from "hopwire";
 import { TestClient } from "hopwire/app";
 import { Body, SEND_INTERIM } from "hopwire/body";
-import { toNodeListener } from "hopwire/node";
+import { fromFetchHandler, toFetchHandler } from "hopwire/fetch";
+import { fromNodeListener, toNodeListener } from "hopwire/node";
 import { describe, expect, test, vi } from "vitest";
 import { bytes } from "../support/bytes.js";
-import { dial, listen, startProxy } from "../support/network.js";
+import { dial, listen, startClient, startProxy, startServer } from "../support/network.js";
 import { startOn, transportNames } from "../support/transports.js";
 
 /** A stream that yields each string, waits for each number, throws each error and calls each function. */
@@ -47,6 +49,8 @@ const CASES = [
   ["a stream with a length", streamed({ headers: length(2) }, "a", 5, "b"), { text: "ab", length: "2" }],
   ["an empty stream", streamed({}), { status: 200, text: "" }],
   ["a large body", answer({ body: "x".repeat(300_000) }), { text: "x".repeat(300_000), length: "300000" }],
+  ["text beyond ASCII", answer({ body: "é€" }), { text: "\xc3\xa9\xe2\x82\xac", length: "5" }],
+  ["a field of one value, twice", answer({ headers: { Expires: ["0", "0"] } }), { status: 200 }],
   ["HEAD", answer({ body: "abc" }), { status: 200, text: "", length: "3" }, HEAD],
   ["HEAD with a declared length", answer({ headers: length(9) }), { status: 200, length: "9" }, HEAD],
   ["HEAD with trailers", answer({ body: "abc", trailers: { A: "1" } }), { status: 200, length: "3" }, HEAD],
@@ -155,6 +159,45 @@ describe.each(transportNames)("%s", (name) => {
     const handler = vi.fn();
     const { call, errors } = await startOn(name, handler);
     expect([(await call(request)).status, handler.mock.calls, errors]).toEqual([status, [], []]);
+  });
+});
+
+// A short body is held as a string of bytes, which must never be encoded again.
+describe("content beyond ASCII arrives whole, both ways,", () => {
+  const over = (start, options) => async (handler) => {
+    const [{ url }, client] = [await start(handler), startClient(options)];
+    return (request) => client.send(request, { origin: url });
+  };
+  const HTTP2 = { http2: true };
+  const proxied = (client, server) => async (handler) =>
+    startProxy((await startServer(handler, HTTP2)).url, { client, server });
+  const ROUTES = {
+    serve: over(startServer),
+    "serve with http2": over((handler) => startServer(handler, HTTP2), HTTP2),
+    "node:http": over((handler) => listen(http.createServer(toNodeListener(handler)))),
+    "node:http2": over((handler) => listen(http2.createServer(toNodeListener(handler))), HTTP2),
+    "a proxy from HTTP/1.1 to HTTP/2": over(proxied(HTTP2)),
+    "a proxy from HTTP/2 to HTTP/1.1": over(proxied({}, HTTP2), HTTP2),
+    fromNodeListener: (handler) => fromNodeListener(toNodeListener(handler)),
+    Fetch: (handler) => fromFetchHandler(toFetchHandler(handler)),
+  };
+  const contents = ["é€😀", "é€😀".repeat(20_000), Uint8Array.from({ length: 256 }, (_, at) => at)];
+  const hex = (content) => Buffer.from(content).toString("hex");
+
+  test.each(Object.keys(ROUTES))("through %s", async (name) => {
+    for (const [content, trailers] of contents.flatMap((content) => [[content], [content, { A: "1" }]])) {
+      if (trailers !== undefined && name === "Fetch") continue;
+      let received;
+      const send = await ROUTES[name](async ({ body }) => {
+        received = await body.bytes();
+        return new Response({ body: content, trailers, headers: trailers && { Trailer: "A" } });
+      });
+      const headers = { Host: "a", ...(trailers && { Trailer: "A" }) };
+      const response = await send(
+        new Request({ method: "PUT", target: "/", headers, body: Body.from(content), trailers }),
+      );
+      expect([hex(await response.body.bytes()), hex(received ?? "")]).toEqual([hex(content), hex(content)]);
+    }
   });
 });
 

@@ -53,6 +53,12 @@ describe("a request", () => {
     ]);
   });
 
+  test.each(["a=1;  b=2", "a=1 ; b=2", "a=1; ; b=2", "a=1; \tb=2; c=3"])("keeps all of Cookie: %j", async (Cookie) => {
+    const server = await start((stream, { cookie }) => answer(stream, cookie));
+    const response = await client2().send(new Request({ target: server.url, headers: { Cookie } }));
+    expect(await response.body.text()).toBe(Cookie);
+  });
+
   test("streams both ways with trailers", async () => {
     const server = await start((stream) => {
       stream.respond({ ":status": 200 }, { waitForTrailers: true });

@@ -8,7 +8,7 @@ import { ABORT_SIGNAL, PEER } from "hopwire/body";
 import { RAW_CONNECTION, serve, TUNNEL } from "hopwire/node";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { answerOn, closeOf, connectHttp2, frame, GET_FIELDS, get, OPENING, open } from "../support/http2.js";
-import { dial, endless, flood, plateau, startServer, until } from "../support/network.js";
+import { dial, endless, flood, plateau, startProxy, startServer, until } from "../support/network.js";
 import { credentials } from "../support/tls.js";
 
 const version = (request) => new Response({ body: `${request.version} ${request.extensions.get(PEER).scheme}` });
@@ -113,6 +113,13 @@ describe("choosing the protocol", () => {
 });
 
 describe("messages", () => {
+  test("a whole body with trailers announces no length, so that a proxy can pass them to HTTP/1.1", async () => {
+    const server = await startServer(() => new Response({ body: "a", trailers: { A: "1" } }), { http2: true });
+    const proxy = await startProxy(server.url, { client: { http2: true } });
+    await dial(proxy, "GET / HTTP/1.1\r\nHost: a\r\n\r\n").hears("1\r\na\r\n0\r\na: 1\r\n\r\n");
+    expect([proxy.errors, proxy.failures]).toEqual([[], []]);
+  });
+
   test("trailers and never-indexed values pass both ways", async () => {
     const { session } = await connected(({ headers, body, trailers }) => {
       const fields = { "X-Key": headers.get("x-key"), "X-Own": HeaderValue.from("1").withSensitive() };

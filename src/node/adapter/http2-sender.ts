@@ -1,11 +1,12 @@
 import type { Http2ServerResponse, ServerHttp2Stream, ServerStreamResponseOptions } from "node:http2";
+import { setImmediate } from "node:timers";
 import type { WholeContent } from "../../body/body.js";
 import { HttpError } from "../../error/http-error.js";
 import type { ResponseSender } from "../../handler/exchange.js";
 import type { ExchangeState } from "../../handler/exchange-state.js";
 import type { ResponsePlan } from "../../handler/response-plan.js";
 import type { Response } from "../../message/response.js";
-import { toHttp2Headers } from "../http2/to-http2.js";
+import { sendingFields, toHttp2Headers } from "../http2/to-http2.js";
 import { isSmall } from "../transport/outgoing-body.js";
 import { checkNoSwitch } from "./http1-sender.js";
 import { writeAllButLast } from "./response-body.js";
@@ -56,10 +57,12 @@ export class Http2Sender implements ResponseSender {
   /** The response begins or stops waiting for the client to take more of it. */
   protected onBlocked(_isBlocked: boolean): void {}
 
-  protected sendHead({ response, length }: ResponsePlan, options: ServerStreamResponseOptions): void {
+  protected sendHead({ kind, response, length }: ResponsePlan, options: ServerStreamResponseOptions): void {
     const headers = toHttp2Headers(response);
     for (const [name, value] of Object.entries(this.#outgoing?.getHeaders() ?? {})) headers[name] ??= value;
-    if (length !== undefined) headers["content-length"] ??= length;
+    // A proxy that has passed a length on to HTTP/1.1 has no way left to send trailers.
+    const hasTrailers = kind === "body" && (response.trailers.size > 0 || response.headers.has("trailer"));
+    if (length !== undefined && !hasTrailers) headers["content-length"] ??= length;
     this.#sendFields(() => this.stream.respond(headers, options));
   }
 
@@ -87,15 +90,8 @@ export class Http2Sender implements ResponseSender {
   }
 
   #sendFields(send: () => void): void {
-    try {
-      if (this.#isClosed) this.state.abort();
-      else send();
-    } catch (cause) {
-      throw new HttpError("node:http2 refused the fields. Send a field that takes one value on one line.", {
-        code: "unrepresentable",
-        cause,
-      });
-    }
+    if (this.#isClosed) this.state.abort();
+    else sendingFields(send);
   }
 
   #settle(isSent: boolean): void {

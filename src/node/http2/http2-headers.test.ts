@@ -54,6 +54,34 @@ test("connection-specific fields go, and what Node takes once is joined", () => 
   expect(headers).toEqual({ te: "trailers", "if-match": '"a", "b"', "content-length": "1", trailer: "X" });
 });
 
+test("a repeated field of one value becomes one line, unless it names two things", () => {
+  const twice = { Expires: ["0", "0"], "Content-Type": ["text/html", "text/html; charset=gbk"], ETag: ['"a"', '"a"'] };
+  expect(entries({ ...twice, "Content-Encoding": ["gzip", "gzip"], Location: ["/a", "/b"] })).toEqual({
+    expires: "0",
+    "content-type": "text/html, text/html; charset=gbk",
+    etag: '"a"',
+    "content-encoding": "gzip, gzip",
+    location: ["/a", "/b"],
+  });
+});
+
+test("Node takes every well-known field twice", async () => {
+  const server = http2.createServer().on("stream", (stream) => stream.respond({}, { endStream: true }));
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const session = http2.connect(`http://127.0.0.1:${server.address().port}`);
+  onTestFinished(() => new Promise((resolve) => session.close(() => server.close(resolve))));
+  const names = Object.entries(http2.constants)
+    .filter(([key, name]) => key.startsWith("HTTP2_HEADER_") && !/^(:|host$|transfer-encoding$)/.test(name))
+    .map(([, name]) => name);
+  const headers = toHttp2Headers(
+    names.flatMap((name) => [
+      [name, "0"],
+      [name, "0"],
+    ]),
+  );
+  expect((await once(session.request(headers), "response"))[0][":status"]).toBe(200);
+});
+
 test("__proto__ is an ordinary name", () => {
   expect(lines(fromHttp2Headers(toHttp2Headers([["__proto__", "a"]])))).toEqual(["__proto__: a"]);
 });

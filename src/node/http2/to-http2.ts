@@ -5,6 +5,7 @@ import { declaredLength, withoutChunking } from "../../handler/outgoing-content.
 import type { HeaderMapInput } from "../../header/header-input.js";
 import { HeaderMap } from "../../header/header-map.js";
 import { formMismatch } from "../../http1/framing-fields.js";
+import { messageOf } from "../../internal/built-ins.js";
 import type { EffectiveUriOptions } from "../../message/effective-uri.js";
 import { Request } from "../../message/request.js";
 import { Response } from "../../message/response.js";
@@ -15,6 +16,17 @@ import type { Http2Headers } from "./from-http2.js";
 const CONNECTION_SPECIFIC = ["connection", "http2-settings", "keep-alive", "proxy-connection", "te", "upgrade"];
 /** Lists that Node takes on one line only. */
 const ONE_LINE_LISTS = ["content-encoding", "content-language", "if-match", "if-none-match"];
+/** Fields of one value, which Node takes on one line only, and which real servers and clients repeat all the same. */
+const SINGLE_VALUED = new Set(
+  `access-control-allow-credentials access-control-max-age access-control-request-method age authorization
+  content-location content-md5 content-range content-type date dnt etag expires from if-modified-since if-range
+  if-unmodified-since last-modified location max-forwards proxy-authorization range referer retry-after tk
+  upgrade-insecure-requests user-agent x-content-type-options`.split(/\s+/),
+);
+/** Each of these names one thing, and two values that were joined could be read as naming a third. */
+const NEVER_JOINED = ["authorization", "content-location", "etag", "location", "proxy-authorization"];
+/** Node drops a line that begins or ends with whitespace, so a cookie that has any there stays with its neighbour. */
+const BETWEEN_COOKIES = /(?<=[^ \t]); (?=[^ \t])/;
 
 function unrepresentable(what: string, remedy: string): HttpError {
   return new HttpError(`node:http2 cannot send ${what}. ${remedy}`, { code: "unrepresentable" });
@@ -30,8 +42,13 @@ function endToEndFields(given: HeaderMap): HeaderMap {
 function linesOf(fields: HeaderMap, name: string): string[] {
   if (name === "content-length") return [String(declaredLength(fields))];
   // RFC 9113 8.2.3: each cookie goes on a line of its own.
-  if (name === "cookie") return String(fields.combined(name)).split("; ");
-  return ONE_LINE_LISTS.includes(name) ? [String(fields.combined(name))] : fields.getAll(name).map(String);
+  if (name === "cookie") return String(fields.combined(name)).split(BETWEEN_COOKIES);
+  if (ONE_LINE_LISTS.includes(name)) return [String(fields.combined(name))];
+  const lines = fields.getAll(name).map(String);
+  if (lines.length === 1 || !SINGLE_VALUED.has(name)) return lines;
+  const values = [...new Set(lines)].filter((line) => line !== "");
+  // RFC 9110 5.3: joining lines with commas does not change what a message means.
+  return values.length > 1 && NEVER_JOINED.includes(name) ? values : [values.join(", ")];
 }
 
 function headerObject(pseudoHeaders: Http2Headers, given: HeaderMap, sensitive: string[] = []): Http2Headers {
@@ -96,4 +113,13 @@ export function toHttp2Headers(
   const { code } = source.status;
   if (code === 101 || code > 599) throw unrepresentable(`status ${code}`, "Use 100 to 599, other than 101.");
   return headerObject({ ":status": code }, source.headers);
+}
+
+/** Runs a call that hands fields to Node, which has rules of its own for them. */
+export function sendingFields<T>(send: () => T): T {
+  try {
+    return send();
+  } catch (cause) {
+    throw new HttpError(`node:http2 refused the fields: ${messageOf(cause)}`, { code: "unrepresentable", cause });
+  }
 }

@@ -5,12 +5,12 @@ import { encodeRequestHead } from "../../../http1/encode/head-encoder.js";
 import { ignore } from "../../../internal/ignore.js";
 import type { Request } from "../../../message/request.js";
 import { Version } from "../../../version/version.js";
-import { toHttp2Headers } from "../../http2/to-http2.js";
+import { sendingFields, toHttp2Headers } from "../../http2/to-http2.js";
 import { isSmall } from "../../transport/outgoing-body.js";
 import type { ClientSettings } from "../settings.js";
 import type { Upload, UploadListener } from "../upload.js";
 import type { Http2Connection } from "./connection.js";
-import { SLICE_BYTES, StreamWriter, sendingFields } from "./stream-writer.js";
+import { SLICE_BYTES, StreamWriter } from "./stream-writer.js";
 
 export interface Outgoing {
   readonly request: Request<BodySource>;

@@ -1,10 +1,8 @@
 import type { ClientHttp2Stream } from "node:http2";
 import { sourceOf, type WholeContent } from "../../../body/body.js";
-import { HttpError } from "../../../error/http-error.js";
 import type { Content } from "../../../handler/outgoing-content.js";
 import type { HeaderMap } from "../../../header/header-map.js";
-import { messageOf } from "../../../internal/built-ins.js";
-import { toHttp2Headers } from "../../http2/to-http2.js";
+import { sendingFields, toHttp2Headers } from "../../http2/to-http2.js";
 import { Deadline } from "../../transport/deadline.js";
 import { timedOut } from "../../transport/failures.js";
 import { slicesOf } from "../../transport/outgoing-body.js";
@@ -12,15 +10,6 @@ import type { ClientSettings } from "../settings.js";
 
 /** Many streams share a connection, so each holds little at a time. */
 export const SLICE_BYTES = 32 * 1024;
-
-/** Runs a call that hands fields to Node, which has rules of its own for them. */
-export function sendingFields<T>(send: () => T): T {
-  try {
-    return send();
-  } catch (cause) {
-    throw new HttpError(`node:http2 refused the fields: ${messageOf(cause)}`, { code: "unrepresentable", cause });
-  }
-}
 
 /** Writes a request's content as fast as the server takes it. It stops in silence once the stream is closed. */
 export class StreamWriter {
