@@ -74,7 +74,7 @@ function senderTo(answer: (response: globalThis.Response) => void, state: Exchan
  */
 export function toFetchHandler(handler: Handler, options: ToFetchHandlerOptions = {}): FetchHandler {
   checkFunction("The handler", handler);
-  const { onError } = options;
+  const onError = options.onError && checkFunction("onError", options.onError);
   return (original, context) =>
     new Promise((resolve) => {
       const state = new ExchangeState();

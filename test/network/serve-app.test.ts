@@ -1,6 +1,8 @@
 import { once } from "node:events";
+import http from "node:http";
 import { createServer } from "node:net";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import express from "express";
 import { Response } from "hopwire";
 import { App } from "hopwire/app";
 import { ABORT_SIGNAL } from "hopwire/body";
@@ -93,4 +95,23 @@ test("a connection that a given listener accepts during the start is served afte
 
 test("an app without one of its functions is refused by name", async () => {
   await expect(serve({ handle() {}, start() {} })).rejects.toThrow("The app's stop must be a function");
+});
+
+test.each([express(), http.createServer()])(
+  "one of Node's apps is pointed to fromNodeListener, case %#",
+  async (app) => {
+    await expect(serve(app)).rejects.toThrow("Pass fromNodeListener(app)");
+  },
+);
+
+test.each([
+  [{ host: null }, "host must be a string"],
+  [{ listener: null }, "listener must be"],
+  [{ listener: 8080 }, "listener must be"],
+  [{ onError: "log" }, "onError must be a function"],
+  [{ tls: true }, "tls must be an object"],
+  [{ tls: { key: undefined, cert: undefined } }, "tls has no certificate"],
+])("%j is refused by name, before anything starts", async (options, message) => {
+  const start = () => Promise.reject(new Error("started"));
+  await expect(serve(Object.assign(new Logged(), { start }), options)).rejects.toThrow(message);
 });

@@ -62,7 +62,7 @@ function transportFor(
  */
 export function toNodeListener(handler: Handler, options: NodeListenerOptions = {}): NodeListener {
   checkFunction("The handler", handler);
-  const { onError } = options;
+  const onError = options.onError && checkFunction("onError", options.onError);
   return (incoming, outgoing) => {
     if (refusedOn.has(incoming.socket)) return;
     const state = new ExchangeState();

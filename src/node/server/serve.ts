@@ -1,13 +1,13 @@
 import { once } from "node:events";
 import { createServer, Server as NetServer, type Socket } from "node:net";
-import { createServer as createTlsServer, type TlsOptions, Server as TlsServer } from "node:tls";
+import { createServer as createTlsServer, type TlsOptions, type Server as TlsServer } from "node:tls";
 import { HttpError } from "../../error/http-error.js";
 import { reportError } from "../../handler/failure.js";
 import type { Handler } from "../../handler/handler.js";
 import { checkFunction, invalidArgument, LONGEST_DELAY, readLimit, wrongType } from "../../internal/arguments.js";
 import { messageOf } from "../../internal/built-ins.js";
 import { ignore } from "../../internal/ignore.js";
-import { hasMembers } from "../../internal/plain-object.js";
+import { hasMembers, isRecord } from "../../internal/plain-object.js";
 import { Acceptor } from "./acceptor.js";
 import { withServedProtocols } from "./alpn.js";
 import { type ServeOptions, type ServerSettings, serverSettings } from "./settings.js";
@@ -49,7 +49,14 @@ async function listen(
   await once(listener, "listening");
 }
 
+/** An Express or Connect app is a function too, and would fail only at its first request, and obscurely. */
+function isNodeApp(served: unknown): boolean {
+  return served instanceof NetServer || (typeof served === "function" && "use" in served && "emit" in served);
+}
+
 function handlerOf(served: Handler | Servable): Handler {
+  if (isNodeApp(served))
+    throw invalidArgument("An Express app or a node:http server is no Handler. Pass fromNodeListener(app).");
   if (typeof served === "function") return served;
   if (!hasMembers(served) || !("handle" in served))
     throw wrongType("The handler", "a function, or an app with handle, start and stop", served);
@@ -79,7 +86,11 @@ function cannotStart(cause: unknown): HttpError {
 }
 
 function tlsServer(given: TlsOptions, { http2, headTimeout }: ServerSettings): TlsServer {
+  if (!isRecord(given)) throw wrongType("tls", "an object with options of tls.createServer", given);
   const options = withServedProtocols(given, http2);
+  // Node would start without one, and then fail every handshake.
+  if (!(options.cert || options.pfx || options.SNICallback || options.pskCallback))
+    throw invalidArgument("tls has no certificate. Give it key and cert, pfx, or SNICallback.");
   try {
     return createTlsServer({ handshakeTimeout: Math.min(headTimeout, LONGEST_DELAY), ...options });
   } catch (cause) {
@@ -96,11 +107,6 @@ function tlsServer(given: TlsOptions, { http2, headTimeout }: ServerSettings): T
  */
 export async function serve(handler: Handler | Servable, options: ServeOptions = {}): Promise<Server> {
   const settings = serverSettings(handlerOf(handler), options);
-  if (options.listener !== undefined && (options.host !== undefined || options.port !== undefined)) {
-    throw invalidArgument("Give a listener, or a host and port, but not both.");
-  }
-  if (options.listener instanceof TlsServer)
-    throw invalidArgument("The listener must be a plain node:net server. Pass tls for HTTPS.");
   const listener = options.listener instanceof NetServer ? options.listener : createServer();
   const secure = options.tls ? tlsServer(options.tls, settings) : undefined;
   const app = typeof handler === "function" ? undefined : handler;

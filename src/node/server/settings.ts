@@ -1,9 +1,10 @@
 import type { Server as NetServer } from "node:net";
-import type { TlsOptions } from "node:tls";
+import { type TlsOptions, Server as TlsServer } from "node:tls";
 import type { ErrorListener } from "../../handler/failure.js";
 import type { Handler } from "../../handler/handler.js";
 import { type ParserOptions, type Rules, rulesFrom } from "../../http1/parse/rules.js";
-import { readLimit, wrongType } from "../../internal/arguments.js";
+import { checkFunction, invalidArgument, readLimit, wrongType } from "../../internal/arguments.js";
+import { isRecord } from "../../internal/plain-object.js";
 import { readTimeout } from "../transport/deadline.js";
 import type { TransportSettings } from "../transport/socket-transport.js";
 
@@ -75,15 +76,27 @@ const OPTIONS: readonly (keyof ServeOptions)[] = [
   "maxConcurrentStreams",
 ];
 
+/** Node takes many a mistake here as a wish to listen on every interface. */
+function checkAddress({ listener, host, port }: ServeOptions): void {
+  if (host !== undefined && typeof host !== "string") throw wrongType("host", "a string", host);
+  if (listener === undefined) return;
+  if (!isRecord(listener)) throw wrongType("listener", "a node:net server, or { fd }", listener);
+  if (host !== undefined || port !== undefined)
+    throw invalidArgument("Give a listener, or a host and port, but not both.");
+  if (listener instanceof TlsServer)
+    throw invalidArgument("The listener must be a plain node:net server. Pass tls for HTTPS.");
+}
+
 export function serverSettings(handler: Handler, options: ServeOptions): ServerSettings {
   const { isRequest: _, ...parser } = rulesFrom(options, true, OPTIONS);
   const { http2 = false } = options;
   if (typeof http2 !== "boolean") throw wrongType("http2", "a boolean", http2);
+  checkAddress(options);
   return {
     handler,
     parser,
     http2,
-    onError: options.onError,
+    onError: options.onError && checkFunction("onError", options.onError),
     peer: { name: "client", failed: 400, slow: 408 },
     headTimeout: readTimeout("headTimeout", options.headTimeout, 30_000),
     bodyTimeout: readTimeout("bodyTimeout", options.bodyTimeout, 60_000),
