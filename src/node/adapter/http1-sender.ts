@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
+import { setImmediate } from "node:timers";
 import type { WholeContent } from "../../body/body.js";
 import { CLOSE, connectionFlagsOf } from "../../connection/connection-header.js";
 import { HttpError } from "../../error/http-error.js";

@@ -1,5 +1,6 @@
 import { isIP } from "node:net";
 import { Duplex } from "node:stream";
+import { isBytes } from "../../bytes/byte-string.js";
 import { ignore } from "../../internal/ignore.js";
 import type { Peer } from "../../message/peer.js";
 import { Deadline } from "../transport/deadline.js";
@@ -79,7 +80,7 @@ export class MemorySocket extends MemoryEnd {
   override emit(event: string | symbol, ...values: unknown[]): boolean {
     if (event !== "data") return super.emit(event, ...values);
     const [chunk] = values;
-    if (chunk instanceof Uint8Array) this.bytesRead += chunk.length;
+    if (isBytes(chunk)) this.bytesRead += chunk.length;
     this.#noteActivity();
     const { onThrow } = this;
     try {

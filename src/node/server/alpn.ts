@@ -1,5 +1,6 @@
 /** Keeps a TLS server from agreeing to a protocol that it does not serve (RFC 7301 3.2). */
 import type { TlsOptions } from "node:tls";
+import { isBytes } from "../../bytes/byte-string.js";
 import { invalidArgument, wrongType } from "../../internal/arguments.js";
 
 const HTTP1 = ["http/1.1", "http/1.0"];
@@ -8,8 +9,7 @@ const HANDSHAKE_ONLY = "acme-tls/1";
 
 /** Node takes a list of names, or their wire form, in which each follows a byte with its length. */
 function namesIn(given: unknown): string[] {
-  if (Array.isArray(given))
-    return given.map((name) => (name instanceof Uint8Array ? Buffer.from(name) : name)).map(String);
+  if (Array.isArray(given)) return given.map((name) => (isBytes(name) ? Buffer.from(name) : name)).map(String);
   if (!ArrayBuffer.isView(given)) throw wrongType("tls.ALPNProtocols", "an array of names", given);
   const bytes = Buffer.from(given.buffer, given.byteOffset, given.byteLength);
   const names: string[] = [];

@@ -1,5 +1,6 @@
 import { createServer, type ServerHttp2Session, type ServerHttp2Stream } from "node:http2";
 import type { Socket } from "node:net";
+import { setImmediate } from "node:timers";
 import { ignore } from "../../internal/ignore.js";
 import type { Peer } from "../../message/peer.js";
 import type { Http2Headers } from "../http2/from-http2.js";

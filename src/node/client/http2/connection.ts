@@ -1,5 +1,6 @@
 import { type ClientHttp2Session, type ClientHttp2Stream, connect, constants } from "node:http2";
 import type { Duplex } from "node:stream";
+import { setImmediate } from "node:timers";
 import { HttpError } from "../../../error/http-error.js";
 import { messageOf } from "../../../internal/built-ins.js";
 import { ignore } from "../../../internal/ignore.js";
