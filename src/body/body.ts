@@ -6,6 +6,7 @@ import { HttpError } from "../error/http-error.js";
 import { aboutResponse } from "../error/origin.js";
 import { checkWellFormed, invalidArgument, readMaxBytes, wrongType } from "../internal/arguments.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
+import { isPending } from "../internal/eventual.js";
 import { INTERNAL, takeInternal } from "../internal/private-access.js";
 import { checkValidated, VALIDATED } from "../internal/sealed.js";
 import { readJsonLimits } from "../json/json-limits.js";
@@ -179,7 +180,8 @@ export class Body implements AsyncIterable<Uint8Array> {
 
   /** The whole body as UTF-8, without a byte order mark. Throws `invalid-text`, with status 400, where it is not. */
   async text(options?: CollectOptions): Promise<string> {
-    const content = await this.#collect(options);
+    const collected = this.#collect(options);
+    const content = isPending(collected) ? await collected : collected;
     if (typeof content === "string" && isAscii(content)) return content;
     const text = decodeUtf8(bytesOf(content));
     if (text === undefined)

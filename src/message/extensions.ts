@@ -156,6 +156,10 @@ export class Extensions {
   #remove(key: Entry["key"]): boolean {
     const found = this.#find(key);
     if (found === undefined) return false;
+    if (found === this.#newest) {
+      this.#newest = found.next;
+      return true;
+    }
     const newer: Entry[] = [];
     for (let entry = this.#newest; entry !== found && entry !== undefined; entry = entry.next) newer.push(entry);
     this.#newest = newer.reduceRight((next, { key, slot }) => ({ key, slot, next }), found.next);

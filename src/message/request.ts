@@ -72,7 +72,12 @@ export function checkedRequest(method: Method, target: RequestTarget, version: V
 
 /** As `with({ body })`, for a parsed head that nobody else holds, so its parts need be neither checked nor copied. */
 export function requestWithBody<T>({ method, target, version, headers, trailers }: Request, body: T): Request<T> {
-  return new Request({ method, target, version, headers, body, trailers, extensions: undefined }, VALIDATED);
+  return requestOf({ method, target, version, headers, body, trailers, extensions: undefined });
+}
+
+/** A request from values that are valid by their types. It takes over the maps, and copies none. */
+export function requestOf<T>(parts: CheckedRequest<T>): Request<T> {
+  return new Request(parts, VALIDATED);
 }
 
 function comparedParts(request: Request<unknown>): object {

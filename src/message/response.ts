@@ -83,7 +83,12 @@ export function checkedResponse(status: StatusCode, reason: string, version: Ver
 
 /** As `with({ body })`, for a parsed head that nobody else holds, so its parts need be neither checked nor copied. */
 export function responseWithBody<T>({ status, reason, version, headers, trailers }: Response, body: T): Response<T> {
-  return new Response({ status, reason, version, headers, body, trailers, extensions: undefined }, VALIDATED);
+  return responseOf({ status, reason, version, headers, body, trailers, extensions: undefined });
+}
+
+/** A response from another's status and reason, and values that are valid by their types. It takes over the maps. */
+export function responseOf<T>(parts: CheckedResponse<T>): Response<T> {
+  return new Response(parts, VALIDATED);
 }
 
 function comparedParts(response: Response<unknown>): object {

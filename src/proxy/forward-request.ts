@@ -4,7 +4,7 @@ import { SEND_INTERIM } from "../handler/handler.js";
 import type { HeaderMap } from "../header/header-map.js";
 import { HeaderName } from "../header/header-name.js";
 import { invalidArgument, wrongType } from "../internal/arguments.js";
-import { Request } from "../message/request.js";
+import { Request, requestOf } from "../message/request.js";
 import { Method } from "../method/method.js";
 import {
   pathAndQueryBytes,
@@ -91,18 +91,11 @@ export function forwardRequestBy(
   addForwardingFields(headers, request, host, rules.isTrusted(request));
 
   const { body, trailers } = forwardedContent(request);
-  const forwarded = new Request({
-    method: request.method,
-    target,
-    headers,
-    body,
-    trailers,
-    extensions: request.extensions,
-  });
-  const sendInterim = request.extensions.get(SEND_INTERIM);
+  const extensions = request.extensions.clone();
+  const sendInterim = extensions.get(SEND_INTERIM);
   if (sendInterim !== undefined)
-    forwarded.extensions.set(SEND_INTERIM, (interim) => sendInterim(forwardResponseAs(interim, rules.via)));
-  return forwarded;
+    extensions.set(SEND_INTERIM, (interim) => sendInterim(forwardResponseAs(interim, rules.via)));
+  return requestOf({ method: request.method, target, version: undefined, headers, body, trailers, extensions });
 }
 
 /**

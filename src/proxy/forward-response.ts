@@ -1,5 +1,5 @@
 import { wrongType } from "../internal/arguments.js";
-import { Response } from "../message/response.js";
+import { Response, responseOf } from "../message/response.js";
 import { addVia, endToEndHeaders, forwardedContent } from "./next-hop.js";
 import { type ForwardResponseOptions, viaName } from "./rules.js";
 
@@ -17,7 +17,7 @@ export function forwardResponseAs(response: Response<unknown>, via: string): Res
   }
   addVia(headers, response, via);
   const { body, trailers } = forwardedContent(response);
-  return new Response({ status, reason, headers, body, trailers, extensions });
+  return responseOf({ status, reason, version: undefined, headers, body, trailers, extensions: extensions.clone() });
 }
 
 /**

@@ -4,8 +4,9 @@ import { HttpError } from "../../error/http-error.js";
 import { ABORT_SIGNAL, SEND_INTERIM } from "../../handler/handler.js";
 import type { HeadEvent } from "../../http1/events.js";
 import { switchesProtocol } from "../../http1/framing-fields.js";
+import { ignore } from "../../internal/ignore.js";
 import type { Request } from "../../message/request.js";
-import type { Response } from "../../message/response.js";
+import { type Response, responseWithBody } from "../../message/response.js";
 import { IncomingBody, readWholeBody } from "../transport/incoming-body.js";
 import { TUNNEL } from "../transport/tunnel.js";
 import { watchAborts } from "./aborts.js";
@@ -44,9 +45,9 @@ export class ClientExchange implements PendingRequest, ConnectionUser, UploadLis
   #receivedBefore = 0;
   #isUploading = false;
   #incoming: IncomingBody | undefined;
-  #resolve: (response: Response<Body>) => void = () => {};
+  #resolve: (response: Response<Body>) => void = ignore;
   /** Rejects the response, and once that is given, the wait for the upload's end. */
-  #reject: (error: unknown) => void = () => {};
+  #reject: (error: unknown) => void = ignore;
   /** Set where the end of the response's body waits for the upload. */
   #endBody: (() => void) | undefined;
 
@@ -196,7 +197,7 @@ export class ClientExchange implements PendingRequest, ConnectionUser, UploadLis
         this.#isUploading && (this.#upload.hasLength || this.#incoming?.restLength() !== Number.POSITIVE_INFINITY);
       body = earlyBody(body, { done, outlivesCancel });
     }
-    this.#resolve(message.with({ body: markAsResponse(body) }));
+    this.#resolve(responseWithBody(message, markAsResponse(body)));
     if (whole !== undefined) this.#onResponseEnd();
   }
 

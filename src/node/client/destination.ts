@@ -2,7 +2,7 @@ import { fromByteString, toByteString } from "../../bytes/byte-string.js";
 import { type HeaderMap, withFirstField } from "../../header/header-map.js";
 import type { HeaderValue } from "../../header/header-value.js";
 import { invalidArgument } from "../../internal/arguments.js";
-import type { Request } from "../../message/request.js";
+import { type Request, requestOf } from "../../message/request.js";
 import { Method } from "../../method/method.js";
 import { type AbsoluteTarget, pathAndQueryBytes, RequestTarget, toOriginForm } from "../../uri/request-target.js";
 import { layoutOf, Uri, type UriInput } from "../../uri/uri.js";
@@ -74,8 +74,9 @@ function readOrigin(uri: Uri): Origin {
   };
 }
 
+/** A copy, so that what is sent stays as it was, however long the request waits for a connection. */
 function withHost<T>(request: Request<T>, uri: Uri): HeaderMap {
-  if (request.headers.has("host")) return request.headers;
+  if (request.headers.has("host")) return request.headers.clone();
   return withFirstField(request.headers, "Host", uri.authority?.hostAndPort ?? "");
 }
 
@@ -92,8 +93,11 @@ export function route<T>(request: Request<T>, via: UriInput | undefined): Route<
       "The request's target must be absolute, such as http://host/path, or send() needs { origin }.",
     );
   const origin = originOf(target.uri);
-  const sent = originFormOf(request.method, target);
-  return [origin, request.with({ target: sent, headers: withHost(request, target.uri) })];
+  const { method, version, body, trailers } = request;
+  const sent = originFormOf(method, target);
+  const headers = withHost(request, target.uri);
+  const extensions = request.extensions.clone();
+  return [origin, requestOf({ method, target: sent, version, headers, body, trailers, extensions })];
 }
 
 function originFormOf(method: Method, target: AbsoluteTarget): RequestTarget {

@@ -60,6 +60,7 @@ export class Pool implements ConnectionOwner {
   }
 
   withdraw(request: PendingRequest): void {
+    if (this.#waiting.size === 0 && this.#attempts.size === 0) return;
     clearTimeout(this.#waiting.get(request));
     this.#waiting.delete(request);
     const attempt = this.#attempts.get(request);

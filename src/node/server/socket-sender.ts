@@ -7,7 +7,7 @@ import type { ResponsePlan } from "../../handler/response-plan.js";
 import type { ServerConnection } from "../../http1/connection/server-connection.js";
 import type { HeadEvent } from "../../http1/events.js";
 import type { Extensions } from "../../message/extensions.js";
-import { Request } from "../../message/request.js";
+import { type Request, requestOf } from "../../message/request.js";
 import { Response } from "../../message/response.js";
 import { Method } from "../../method/method.js";
 import { afterWrites } from "../transport/batch.js";
@@ -57,10 +57,10 @@ export class SocketSender implements ResponseSender {
       body = this.incoming.body;
     }
     const { method, target, version, headers, trailers } = message;
-    this.#request = new Request({ method, target, version, headers, body, trailers, extensions: host.extensions });
-    this.#state.attach(this.#request.extensions, afterWrites);
-    if (method === Method.CONNECT || offersUpgrade(message))
-      this.#handover = new Handover(this.#request.extensions, this.#state);
+    const extensions = host.extensions.clone();
+    this.#request = requestOf({ method, target, version, headers, body, trailers, extensions });
+    this.#state.attach(extensions, afterWrites);
+    if (method === Method.CONNECT || offersUpgrade(message)) this.#handover = new Handover(extensions, this.#state);
   }
 
   get hasRequestFailed(): boolean {
