@@ -1,5 +1,5 @@
 import { HttpError } from "../error/http-error.js";
-import { type ExtensionKey, Extensions, keyBefore } from "../message/extensions.js";
+import { type ExtensionKey, Extensions } from "../message/extensions.js";
 import { ABORT_SIGNAL, EXCHANGE_END } from "./handler.js";
 
 const STATE: ExtensionKey<ExchangeState> = /* @__PURE__ */ Extensions.key("exchange");
@@ -15,8 +15,10 @@ export class ExchangeState {
    * to the exchange directly spares making the signal, which on Node 20 costs a fifth of a proxied exchange.
    */
   static behindSignal(extensions: Extensions): ExchangeState | undefined {
-    // `attach` stores these two one after the other, and storing the signal again would part them.
-    return keyBefore(extensions, STATE) === ABORT_SIGNAL ? extensions.get(STATE) : undefined;
+    // Keys are listed in the order of their last storing, and `attach` stores these two one after the other.
+    const names = extensions.toJSON();
+    const at = names.indexOf(STATE.name);
+    return at > 0 && names[at - 1] === ABORT_SIGNAL.name ? extensions.get(STATE) : undefined;
   }
 
   /** Why the exchange was given up, if it was. */

@@ -1,7 +1,6 @@
 import { escapeBytes, INSPECT, type InspectArguments, inspectAs, verbatim } from "../bytes/display.js";
 import { checkFunction, wrongType } from "../internal/arguments.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
-import { INTERNAL, takeInternal } from "../internal/private-access.js";
 
 declare const valueType: unique symbol;
 
@@ -37,12 +36,6 @@ export class Extensions {
     this.comparable = new Contents(this, Extensions.#comparedEntries);
     if (init !== undefined) this.#copy(init);
   }
-
-  /** @internal */
-  static readonly [INTERNAL] = {
-    /** The key of the entry that was stored just before the one under `key`. */
-    keyBefore: (extensions: Extensions, key: Entry["key"]): object | undefined => extensions.#find(key)?.next?.key,
-  };
 
   #copy(init: Extensions): void {
     if (!(init instanceof Extensions)) throw wrongType("Extensions", "an Extensions object", init);
@@ -156,17 +149,11 @@ export class Extensions {
   #remove(key: Entry["key"]): boolean {
     const found = this.#find(key);
     if (found === undefined) return false;
-    if (found === this.#newest) {
-      this.#newest = found.next;
-      return true;
-    }
     const newer: Entry[] = [];
     for (let entry = this.#newest; entry !== found && entry !== undefined; entry = entry.next) newer.push(entry);
     this.#newest = newer.reduceRight((next, { key, slot }) => ({ key, slot, next }), found.next);
     return true;
   }
 }
-
-export const { keyBefore } = takeInternal(Extensions);
 
 setTypeName(Extensions, "Extensions");

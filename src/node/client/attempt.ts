@@ -1,4 +1,5 @@
 import type { Duplex } from "node:stream";
+import { clearTimeout, setTimeout } from "node:timers";
 import { LONGEST_DELAY } from "../../internal/arguments.js";
 import { connectionFailure, timedOut } from "../transport/failures.js";
 import type { Origin } from "./destination.js";

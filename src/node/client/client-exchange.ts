@@ -1,4 +1,5 @@
 import { AsyncResource } from "node:async_hooks";
+import { clearInterval, setInterval } from "node:timers";
 import { type Body, type BodySource, bodyFromSource, markAsResponse } from "../../body/body.js";
 import { HttpError } from "../../error/http-error.js";
 import { ABORT_SIGNAL, SEND_INTERIM } from "../../handler/handler.js";

@@ -1,4 +1,5 @@
 import type { Duplex } from "node:stream";
+import { clearTimeout, setTimeout } from "node:timers";
 import type { HttpError } from "../../error/http-error.js";
 import { LONGEST_DELAY } from "../../internal/arguments.js";
 import { Attempt } from "./attempt.js";

@@ -1,4 +1,5 @@
 import type { Socket } from "node:net";
+import { setImmediate } from "node:timers";
 
 /** How long input is thrown away after the last response, so that a reset does not destroy it (RFC 9112 9.6). */
 export const LINGER_MS = 2000;

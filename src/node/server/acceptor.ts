@@ -1,4 +1,5 @@
 import type { Server as NetServer, Socket } from "node:net";
+import { clearTimeout, setTimeout } from "node:timers";
 import type { Server as TlsServer } from "node:tls";
 import { LONGEST_DELAY } from "../../internal/arguments.js";
 import { tuneSocket } from "../transport/socket-options.js";

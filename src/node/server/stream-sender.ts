@@ -1,4 +1,5 @@
 import type { ServerHttp2Stream } from "node:http2";
+import { setImmediate } from "node:timers";
 import type { Body } from "../../body/body.js";
 import { Exchange } from "../../handler/exchange.js";
 import { ExchangeState } from "../../handler/exchange-state.js";

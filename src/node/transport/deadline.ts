@@ -1,3 +1,4 @@
+import { clearTimeout, setTimeout } from "node:timers";
 import { LONGEST_DELAY, readLimit } from "../../internal/arguments.js";
 
 /** A time in milliseconds from an options object. `Infinity` turns it off. */
