@@ -14,5 +14,4 @@ export const server = await serve(forward, {
   port: Number(process.env.PORT ?? 8080),
   http2: true,
   bodyTimeout: Infinity,
-  minBodyRate: 0,
 });
