@@ -1,11 +1,16 @@
 import type { Upstream } from "./upstream.js";
 
+/** One request without an answer may be that request's fault. This many in a row are the member's. */
+const FAILURES_TO_REST = 3;
+
 /** Gives the members of a list in turn, and passes over those that rest. */
 export class Rotation {
   readonly #members: readonly Upstream[];
   readonly #restTime: number;
   /** When the rest ends, for each member that has failed and not answered since. */
   readonly #restEnds = new Map<Upstream, number>();
+  /** How many requests each member has taken and left unanswered since its last response. */
+  readonly #failures = new Map<Upstream, number>();
   #turn = 0;
 
   constructor(members: readonly Upstream[], restTime: number) {
@@ -32,7 +37,15 @@ export class Rotation {
     this.#restEnds.set(member, performance.now() + this.#restTime);
   }
 
+  /** A dead server can still accept connections: it may hang, or stand behind a port forwarder such as Docker's. */
+  countFailure(member: Upstream): void {
+    const count = (this.#failures.get(member) ?? 0) + 1;
+    this.#failures.set(member, count);
+    if (count >= FAILURES_TO_REST) this.rest(member);
+  }
+
   wake(member: Upstream): void {
+    this.#failures.delete(member);
     this.#restEnds.delete(member);
   }
 

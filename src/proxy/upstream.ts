@@ -28,18 +28,22 @@ export function readUri(subject: string, given: UriInput): Uri {
 /** The bytes of a URI's path, without a slash at the end. */
 export function prefixOf(subject: string, uri: Uri): string {
   if (uri.authority?.userinfo !== undefined || uri.query !== undefined || uri.fragment !== undefined) {
-    throw invalidArgument(`${subject} cannot have userinfo, a query or a fragment, since none would be sent.`);
+    throw invalidArgument(`${subject} cannot have userinfo, a query or a fragment.`);
   }
   const { bytes, pathStart } = layoutOf(uri);
   return bytes.slice(pathStart, bytes.endsWith("/") ? -1 : undefined);
 }
 
+function notHttp(subject: string): HttpError {
+  return invalidArgument(`${subject} must start with http:// or https:// and a host.`);
+}
+
 export function readUpstream(subject: string, given: UriInput): Upstream {
+  // Read as a URI, "127.0.0.1:9000" would get advice about relative references.
+  if (typeof given === "string" && !given.includes("://")) throw notHttp(subject);
   const uri = readUri(subject, given);
   const { scheme, authority } = uri;
-  if ((scheme !== "http" && scheme !== "https") || !authority?.host) {
-    throw invalidArgument(`${subject} must start with http:// or https:// and a host.`);
-  }
+  if ((scheme !== "http" && scheme !== "https") || !authority?.host) throw notHttp(subject);
   // A name beyond ASCII has been percent-encoded, and URL knows its form in the DNS.
   const port = authority.hostAndPort.slice(authority.host.length);
   const host = authority.host.includes("%") ? uri.toURL().hostname + port : authority.hostAndPort;

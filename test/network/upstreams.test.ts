@@ -1,6 +1,7 @@
+import { once } from "node:events";
 import http from "node:http";
 import https from "node:https";
-import { createServer } from "node:net";
+import { connect, createServer } from "node:net";
 import { HttpError, Request, Response } from "hopwire";
 import { ABORT_SIGNAL, Body } from "hopwire/body";
 import { fromFetchHandler } from "hopwire/fetch";
@@ -18,8 +19,11 @@ const named = (name) =>
 
 /** A port that refuses connections. It is the client's end of an open connection, so no other test can be given it. */
 async function refusing() {
-  const { socket } = dial(await listen(createServer()));
-  await until(() => !socket.connecting);
+  const { port } = await listen(createServer());
+  // Unless the port is bound, the system may also lend it to a connection to it, which would then reach itself.
+  const socket = connect({ port, host: "127.0.0.1", localAddress: "127.0.0.1" }).on("error", () => {});
+  onTestFinished(() => void socket.destroy());
+  await once(socket, "connect");
   return `http://127.0.0.1:${socket.localPort}`;
 }
 const untrusted = async () => (await listen(https.createServer(credentials), "https")).url;
@@ -66,6 +70,16 @@ describe("a list, over sockets", () => {
     peer.write("2\r\nhi\r\n0\r\nSum: 7\r\n\r\n");
     await peer.hears("200 OK");
     await until(() => /\r\n\r\na \/ hi7$/.test(peer.received));
+  });
+
+  test("names the member that failed, and rests one that accepts connections only to close them", async () => {
+    const [refused, closing] = [await untrusted(), (await listen(createServer((socket) => socket.destroy()))).url];
+    const proxy = await startProxy([refused, closing, (await named("a")).url], { restTime: Infinity });
+    const statuses = [];
+    while (statuses.length < 9) statuses.push((await fetch(proxy.url, { method: "POST" })).status);
+    expect(statuses).toEqual([502, 200, 502, 200, 502, 200, 200, 200, 200]);
+    const names = proxy.failures.map(({ message }) => /^Upstream (\S+): The /.exec(message)[1]);
+    expect(names).toEqual([refused, closing, closing, closing]);
   });
 
   test("gives 502 where all are dead, and the connection stays usable", async () => {
@@ -157,6 +171,29 @@ describe("a list", () => {
     expect(await gateway({ a: fault })(3)).toBe(expected);
   });
 
+  test("rests a member after three requests in a row without an answer, and again after one more", async () => {
+    const reset = nodeError("ECONNRESET", "read");
+    const faults = { a: reset };
+    const ask = gateway(faults);
+    expect(await ask(6)).toBe("a:502 b c a:502 b c");
+    faults.a = undefined;
+    expect(await ask(3)).toBe("a b c");
+    faults.a = reset;
+    expect(await ask(11)).toBe("a:502 b c a:502 b c a:502 b c b c");
+    vi.advanceTimersByTime(10_000);
+    expect(await ask(5)).toBe("a:502 b c b c");
+  });
+
+  test("rests no member for clients that leave, or for its own error responses", async () => {
+    const faults = { a: new HttpError("Left.", { code: "aborted" }), b: () => new Response({ status: 502 }) };
+    const ask = gateway(faults);
+    for (let round = 0; round < 4; round++) {
+      const left = upload("x");
+      left.extensions.set(ABORT_SIGNAL, AbortSignal.abort());
+      expect([await ask(1, left), await ask(2)]).toEqual(["a:502", "b:502 c"]);
+    }
+  });
+
   test("does not move on for a client that has left", async () => {
     const request = upload("x");
     request.extensions.set(ABORT_SIGNAL, AbortSignal.abort());
@@ -216,6 +253,7 @@ test.each([
   [{ upstream: [] }, "upstream"],
   [{ upstream: undefined }, "upstream"],
   [{ upstream: ["http://a", "b:80"] }, "upstream[1]"],
+  [{ upstream: "127.0.0.1:9000" }, "upstream must start with http://"],
   [{ upstream: ["http://a b"] }, "upstream[0]"],
   [{ restTime: -1 }, "restTime"],
   [{ rewriteLocation: "shop" }, "rewriteLocation"],
