@@ -26,7 +26,10 @@ export interface PublicBase {
 /** The parts that an option fixes: a path, or an origin with any path. */
 export function readPublicBase(subject: string, given: UriInput): Partial<PublicBase> {
   const uri = readUri(subject, given);
-  if (uri.scheme !== undefined) return readUpstream(subject, uri);
+  if (uri.scheme !== undefined) {
+    const { scheme, host, prefix } = readUpstream(subject, uri);
+    return prefix === "" ? { scheme, host } : { scheme, host, prefix };
+  }
   if (uri.authority === undefined && uri.path.startsWith("/")) return { prefix: prefixOf(subject, uri) };
   throw invalidArgument(`${subject} must be a path such as /shop, or a URL such as https://example.com/shop.`);
 }
@@ -55,6 +58,6 @@ export function publicBaseOf(request: Request<unknown>, fixed: Partial<PublicBas
   return {
     scheme: fixed.scheme ?? schemeOf(request, isTrusted),
     host: fixed.host ?? hostOf(request, isTrusted),
-    prefix: fixed.prefix || (request.extensions.get(MOUNT_PATH) ?? ""),
+    prefix: fixed.prefix ?? request.extensions.get(MOUNT_PATH) ?? "",
   };
 }

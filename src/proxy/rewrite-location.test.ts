@@ -48,6 +48,7 @@ describe("Location", () => {
     ["http://up/api/a", "/a", { fields: "" }],
     ["/api/a", "/shop/a", { mount: "/shop" }],
     ["/api", "/shop", { rewriteLocation: "/shop/", mount: "/inner" }],
+    ["/api/a", "/a", { rewriteLocation: "/", mount: "/inner" }],
     ["/", "/shop/", { rewriteLocation: "/shop", upstream: "http://up" }],
     ["http://up/api/a", "http://out:1/s/a", { rewriteLocation: new URL("http://out:1/s") }],
     ["http://up/api/a", "http://out/shop/a", { rewriteLocation: "http://out", mount: "/shop" }],
