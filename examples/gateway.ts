@@ -11,7 +11,7 @@ const client = new Client();
 const send: Handler = (request) => client.send(request);
 
 // mount() strips each prefix, and rewriteLocation puts it back into redirects and cookies.
-const gateway = new App({ title: "Gateway" })
+const gateway = new App({ openapi: false })
   .mount("/api", reverseProxy({ upstream: API.split(","), send, rewriteLocation: true }))
   .mount("/shop", reverseProxy({ upstream: SHOP, send, rewriteLocation: true }));
 

@@ -1,5 +1,5 @@
 // Streams each POST to a new file, in constant memory. An upload that breaks off or is too large leaves nothing behind.
-// Run it with: FOLDER=uploads npx tsx examples/upload.ts, and then: curl --data-binary @video.mp4 127.0.0.1:8080
+// Run it with: FOLDER=uploads npx tsx examples/upload.ts, and then: curl -X POST -T video.mp4 127.0.0.1:8080
 import { mkdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { HttpError, Method, Response } from "hopwire";
@@ -12,10 +12,13 @@ if (!(maxBytes >= 0)) throw new Error("MAX_BYTES must be a number of bytes.");
 await mkdir(folder, { recursive: true });
 
 async function* limited(body: Body): AsyncIterable<Uint8Array> {
+  const tooLarge = () => new HttpError(`Send at most ${maxBytes} bytes.`, { status: 413 });
+  // Refused before the first read, a client that waits for 100 Continue sends nothing.
+  if ((body.length ?? 0) > maxBytes) throw tooLarge();
   let size = 0;
   for await (const chunk of body) {
     size += chunk.length;
-    if ((body.length ?? size) > maxBytes) throw new HttpError(`Send at most ${maxBytes} bytes.`, { status: 413 });
+    if (size > maxBytes) throw tooLarge();
     yield chunk;
   }
 }

@@ -58,7 +58,7 @@ test("the example gateway strips two prefixes, and puts them back into redirects
     ["b /", `${url}/api/next`, "a=1; Path=/api"],
     ["shop /cart", `${url}/shop/next`, "a=1; Path=/shop"],
   ]);
-  expect((await fetch(`${url}/shopping`)).status).toBe(404);
+  for (const path of ["/shopping", "/openapi.json"]) expect((await fetch(url + path)).status).toBe(404);
 });
 
 test("the example download obeys Range and its ETag", async () => {
@@ -84,7 +84,11 @@ test("the example upload keeps whole files, and nothing of the others", async ()
   const folder = newFolder();
   const server = await startExample("upload", { FOLDER: folder, MAX_BYTES: "300000" });
   const head = "POST / HTTP/1.1\r\nHost: a\r\nConnection: close\r\n";
-  expect(await dial(server, `${head}Content-Length: 300001\r\n\r\nx`).closed).toMatch(/^HTTP\/1.1 413/);
+  for (const rest of [
+    "Expect: 100-continue\r\nContent-Length: 300001\r\n\r\n",
+    `Transfer-Encoding: chunked\r\n\r\n${(300_001).toString(16)}\r\n${"x".repeat(300_001)}\r\n0\r\n\r\n`,
+  ])
+    expect(await dial(server, head + rest).closed).toMatch(/^HTTP\/1.1 413/);
   expect(readdirSync(folder)).toEqual([]);
 
   const leaving = dial(server, `${head}Content-Length: 9\r\n\r\nx`);
