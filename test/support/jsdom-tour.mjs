@@ -5,16 +5,32 @@ import { Body, decodeBody, eventStream, form, json, text } from "hopwire/body";
 import * as fetchAdapter from "hopwire/fetch";
 import { ContentType, readHeader } from "hopwire/headers";
 import { encodeRequest, parseRequest } from "hopwire/http1";
-import * as node from "hopwire/node";
-import * as proxy from "hopwire/proxy";
+import { Client, serve } from "hopwire/node";
+import { reverseProxy } from "hopwire/proxy";
 import { u8 } from "hopwire/schema";
 import * as testing from "hopwire/testing";
 import { z } from "zod";
 
 export const EXPECTED = JSON.stringify([
-  ...["function", "function", "function", "object"],
+  ...["function", "object", "é", "é"],
   ...["/a", "text/html", "/%C3%A9", "€", ["é"], "blob", 2, { n: 7 }, "gzip"],
 ]);
+
+/** The window's timers are not Node's: they have no `unref`, and `setImmediate` is missing. */
+async function echoThroughProxy(http2) {
+  const client = new Client({ http2 });
+  const origin = await serve(({ body }) => new Response({ body }), { http2 });
+  const send = (request) => client.send(request);
+  const proxy = await serve(reverseProxy({ upstream: [origin.url, origin.url], send }), { http2 });
+  async function* body() {
+    yield "é";
+  }
+  try {
+    return await (await send(new Request({ method: "POST", target: proxy.url, body: body() }))).body.text();
+  } finally {
+    await Promise.all([client.close(), proxy.close(), origin.close()]);
+  }
+}
 
 export async function tour() {
   const post = (type, body) => new Request({ method: "POST", target: "/", headers: { "Content-Type": type }, body });
@@ -29,7 +45,12 @@ export async function tour() {
   for await (const { data } of (await decodeBody(post("text/event-stream", "data: é\n\n"), eventStream())).body)
     events.push(data);
   return JSON.stringify([
-    ...[typeof fetchAdapter.toFetchHandler, typeof node.serve, typeof proxy.reverseProxy, typeof testing],
+    ...[
+      typeof fetchAdapter.toFetchHandler,
+      typeof testing,
+      await echoThroughProxy(false),
+      await echoThroughProxy(true),
+    ],
     String(parseRequest(encodeRequest(new Request({ target: "/a", headers: { Host: "a" } }))).target),
     readHeader(new HeaderMap({ "Content-Type": "text/html" }), ContentType).essence,
     Uri.from(new URL("http://a/é")).path,
