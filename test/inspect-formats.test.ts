@@ -49,6 +49,10 @@ const SAMPLES = {
   "curl-i-terminal.txt": `302 ? | ${A}`,
   "curl-i-trailer.txt": "200 hi",
   "curl-i-two.txt": `${A} | ${A}`,
+  "curl-trace.txt": "GET /redirc/nl | 302 moved | GET /chunk/nl | 200 line one\nline two",
+  "curl-trace-ascii.txt": 'POST /post/json a=1 | 100 | 200 {"a":".."}',
+  "curl-trace-hints.txt": 'GET /hints/json | 103 | 200 {"a":"é"}',
+  "curl-trace-time.txt": 'POST /up/json a=1 | 200 {"a":".."}',
   "curl-v.txt": `GET / | ${A}`,
   "curl-v-bar.txt": "GET / | 200 ?",
   "curl-v-compressed.txt": `GET /z | ${HELLO}`,
@@ -71,6 +75,7 @@ const SAMPLES = {
   "devtools-http2.txt": "GET https://app.test/api",
   "escaped.txt": "GET /",
   "nghttp.txt": "GET http://127.0.0.1:38221/ | 200 ?",
+  "python-debug.txt": "POST /a hi | 200 ?",
   "rest-client.http": 'GET https://app.test/users | POST https://app.test/users {"name":"Ann"}',
   "xxd.txt": "GET /",
   "chromium.har": expect.stringMatching(/^GET \S+ \| 200 <link.* \| POST \S+x=1 \{"name.* \| 200 \{"ok":true\}$/),
@@ -84,6 +89,7 @@ const PASTES = {
   "trailing spaces": (text) => text.replace(/\r*\n/g, "  \n"),
   indentation: (text) => `    ${text.replaceAll("\n", "\n    ")}`,
   "empty lines": (text) => `\n\n${text}\n\n`,
+  times: (text) => text.replace(/[^\n]*\n|[^\n]+/g, "2026-01-02T03:04:05.6789012Z $&"),
   "a prompt": (text) => `ann@box:~$ curl -u a:SECRET \\\n  localhost\n${text}ann@box:~$ `,
   "a fence": (text) => `I get this:\n\n\`\`\`console\n$ run\n${text}\n\`\`\`\nWhy?\n`,
 };
@@ -126,6 +132,7 @@ describe("hex", () => {
       .join("");
   const spaced = (digits) => digits.match(/../g).join(" ").padEnd(47);
   const wireshark = (offset, digits, text) => `${offset}   ${spaced(digits)}   ${text}`;
+  const narrow = (offset, digits, text) => `${offset}: ${spaced(digits)} ${text}`;
   const tcpdump = (offset, digits, text) =>
     `\t0x${offset}:  ${digits
       .match(/.{1,4}/g)
@@ -162,20 +169,26 @@ describe("hex", () => {
       [GET, OK].map((text, at) => dump(packet(text, at, `${"0".repeat(24)}0800`), wireshark)).join("\n"),
     ],
     ["Wireshark's stream", dump(GET, follow("")) + dump(OK, follow("    "))],
-    [
-      "curl --trace",
-      `== Info: x\n=> Send SSL data, 2 bytes (0x2)\n0000: 16 03   ..\n=> Send header\n${dump(GET, wireshark)}<= Recv header\n${dump(OK, wireshark)}`,
-    ],
+    ["Go's %v", `[${Buffer.from(GET + OK).join(" ")}]`],
+    ["Rust's {:?}", `[${Buffer.from(GET + OK).join(", ")}]`],
+    ["Go's %#v", `[]byte{${[...Buffer.from(GET + OK)].map((byte) => `0x${byte.toString(16)}`).join(", ")}}`],
   ])("%s", (_, text) => expect(brief(text)).toBe("GET / | 200 hi"));
 
   test("any body survives, though its column of text looks like hex", () => {
     const body = fc.string({ unit: fc.constantFrom(..."ab01 .|-\n"), minLength: 1, maxLength: 60 });
     fc.assert(
-      fc.property(body, fc.constantFrom(wireshark, tcpdump, follow("")), (text, row) => {
+      fc.property(body, fc.constantFrom(wireshark, tcpdump, follow(""), narrow), (text, row) => {
         const message = `HTTP/1.1 200 OK\r\nContent-Length: ${text.length}\r\n\r\n${text}`;
         expect(read(dump(message, row)).messages[0].body.preview).toBe(text);
       }),
     );
+  });
+
+  test("od -c may repeat a row that ends with a space", () => {
+    const head = "HTTP/1.0 200\r\n\r\n";
+    const cells = (text) => [...text].map((char) => JSON.stringify(char).slice(1, -1).padStart(4)).join("");
+    const dumped = `0000000${cells(head)}\n0000020${cells("abc ".repeat(4))}\n*\n0000060\n`;
+    expect(read(dumped).messages[0].body.preview).toBe("abc ".repeat(8));
   });
 
   test("a dump holds exact bytes, so a missing body is a fault", () => {
@@ -195,6 +208,9 @@ test.each([
   r`$ printf 'GET / HTTP/1.1\r\nHost: a\r\nCookie: SECRET\r\n\r\n' | nc localhost 80`,
   r`GET / HTTP/1.1\r\n${"\n"}Host: a\r\n${"\n"}Cookie: SECRET\r\n${"\n"}\r\n${"\n"}`,
   r`10:00:01 DEBUG got GET / HTTP/1.1\r\nHost: a\r\nCookie: SECRET\r\n\r\n${"\n"}10:00:02 DEBUG closed`,
+  r`[b'GET / HTTP/1.1\r\n', b'Host: a\r\n', b'Cookie: SECRET\r\n\r\n']`,
+  r`<- "GET / HTTP/1.1\r\n"${"\n"}writing 2 lines${"\n"}<- "Host: a\r\nCookie: SECRET\r\n\r\n"`,
+  JSON.stringify({ message: `got ${JSON.stringify(GET)}` }),
   JSON.stringify(JSON.stringify(GET).slice(1, -1)),
   GET.replace(/./gs, (char) => r`\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`),
 ])("the escaped string %s", (text) => {
@@ -207,6 +223,13 @@ test.each([
   [r`send: b'PUT / HTTP/1.0\r\nContent-Length: 2\r\n\r\n'${"\n"}send: b'hi'`, "PUT / hi"],
   [r`127.0.0.1 - - "\x16\x03\x01\x02\x00" 400`, "tls-handshake"],
   [r`"GET / HTTP/1.1\r\nCookie : SECRET\r\n\r\n"`, "space-before-colon"],
+  [r`10:00 dump: "GET /?a=\"1\" HTTP/1.0\r\n\r\n"`, 'GET /?a="1"'],
+  [r`{"a":"GET /1 HTTP/1.1\r\nHost: a"}${"\n"}{"a":"GET /2 HTTP/1.1\r\nHost: a"}`, "GET /1 | GET /2"],
+  [r`PUT / HTTP/1.0\r\nContent-Length: 2\r\n\r\na `, "PUT / a"],
+  [`${r`HTTP/1.1 200 a\r\nb`}\r\nContent-Length: 2\r\n\r\nhi`, "200 hi"],
+  ["HTTP/2 200\n\nSend this:\nGET / HTTP/1.1\nand wait", "200 Send this:\nGET / HTTP/1.1\nand wait"],
+  ["GET / HTTP/2\n:authority: a\n:method: GET\ncookie: SECRET\n\nHTTP/2 200\n:status: 200\n", "GET / | 200 ?"],
+  ["$ curl -i a\nHTTP/2 200\n\nhi$ curl -u a:SECRET -i b\nHTTP/2 404\n\n$ curl a\n", "200 hi | 404 $ curl a"],
   ["GET /a HTTP/2\nHost: a\nCookie: SECRET\nTE: trailers", "GET /a"],
   ["POST /a HTTP/3\nHost: a\n\nhi\nHTTP/3 204\n\n", "POST /a hi | 204"],
   ["POST /a HTTP/1.1\nHost: a\nUser-Agent: Mozilla/5.0\nContent-Length: 2\n", "POST /a ?"],
@@ -242,6 +265,39 @@ test.each([
 ])("the raw fault in %j is not explained away", (text, expected) => {
   expect(brief(text)).toBe(expected);
   expect(read(text).notes).not.toContain("read as a");
+});
+
+test("a long log, a long target and a string that a log cut short", () => {
+  const target = `/${"a".repeat(6000)}`;
+  const log = `${"a line of a log\n".repeat(2000)}write(3, ${JSON.stringify(`GET ${target} HTTP/1.1\r\nHost: a`)}..., 99)`;
+  expect([brief(log), read(log).notes]).toEqual([`GET ${target}`, expect.stringContaining("cut it short")]);
+});
+
+test("an access log holds no fields", () => {
+  const entry = (line) => `::1 - - [10/Oct/2026:13:55:36 +0000] "${line}" 400 157 "-" "curl/8"\n`;
+  expect(read(entry(r`GET /a\x22 HTTP/1.1`) + entry("-"))).toEqual({
+    messages: [expect.objectContaining({ target: expect.objectContaining({ text: '/a"' }), headers: null })],
+    error: undefined,
+    notes: expect.stringContaining("the first being line 2"),
+  });
+});
+
+test("a trace shows a fault in the chunks, and no row may be lost or edited", () => {
+  const trace = String(sample("curl-trace-time.txt"));
+  expect(brief(trace.replace("0000: 3\n", "0000: z\n"))).toBe("invalid-chunk-size");
+  expect(() => read(trace.replace(/.*Accept: .*\n/, ""))).toThrow("missing or added at line 6");
+  expect(() => read(trace.replace("*/*", "*/*, "))).toThrow("missing or added at line 7");
+});
+
+test.each([
+  ["HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n1\n2\n3\n", "add --format curl-i"],
+  ["Content-Type: a/b\n", "No other format was recognised"],
+  ["GET /{{id}} HTTP/1.1\r\nHost: a\r\n\r\n", "{{id}} is unresolved"],
+])("%j is raw HTTP, with a hint", (text, hint) => {
+  expect(read(text)).toMatchObject({
+    messages: read(text, { format: "raw" }).messages,
+    notes: expect.stringContaining(hint),
+  });
 });
 
 test("a fault names its line in the file", () => {
@@ -293,6 +349,7 @@ describe(".http files", () => {
     ["GET https://a/\n> {% log() %}\n", "GET https://a/"],
     ["POST /\nContent-Type: application/x-www-form-urlencoded\n\na=1\n  &b=2\n\n# next\n###", "POST / a=1&b=2"],
     ["@a = 1\nGET /{{a}}{{z}}\n###\n@a = 2\n@z = 3\nGET /{{a}}", "GET /13 | GET /2"],
+    ["get https://a/\n{{name}}: b\n", "GET https://a/"],
     ["@a = {{a}}\nGET /{{a}}", "GET /{{a}}"],
     ["@t = SECRET\nGET /\nCookie : {{t}}", "space-before-colon"],
   ])("%j", (text, expected) => expect(brief(text)).toBe(expected));
@@ -353,6 +410,8 @@ test.each([
     `${[..."abcdefghi"].map((name, at) => `@${name} = ${`{{${"bcdefghij"[at]}}}`.repeat(20)}\n`).join("")}@j = ${"x".repeat(9999)}\nGET /{{a}}`,
     /more than 64 MiB/,
   ],
+  ["curl -u a:SECRET https://a/\n", /^The input is a curl command\./],
+  [`HTTP/2 200\n${"\n".repeat(4_000_000)}`, /more than 4000000 lines/],
   [":path: /\n", /no :method/],
 ])("a broken file is named as such, case %#", (text, message) => {
   expect(() => read(text)).toThrow(message);

@@ -16,7 +16,7 @@ const COMMANDS = new Map<string, Command>([
 const HELP = `Usage: hopwire COMMAND [OPTIONS]
 
   check URL          test a server or a proxy against the RFCs
-  inspect [FILE|-]   show the HTTP/1.1 messages in a file
+  inspect [FILE|-]   show the HTTP messages in a file or a paste
   proxy UPSTREAM     run a reverse proxy
 
   -h, --help         show this help, or a command's

@@ -1,5 +1,5 @@
 /** Messages as tools record them: the parser judges the head, and the tool has already framed the body. */
-import { fromByteString } from "../../bytes/byte-string.js";
+import { fromByteString, toByteString } from "../../bytes/byte-string.js";
 import { HttpError } from "../../error/http-error.js";
 import { HeaderMap } from "../../header/header-map.js";
 import type { Framing, HeadEvent } from "../../http1/events.js";
@@ -14,11 +14,15 @@ import { checkCount, noMessage, type ReadMessage, type Transcript } from "./tran
 export interface Capture {
   /** The start line and the field lines, as byte strings. */
   readonly head: Line[];
-  /** Without chunk framing. `undefined` where the format does not hold it. */
+  /** `undefined` where the format does not hold it. */
   readonly body: string | undefined;
+  /** Set where the body is as it was sent, with its chunk framing and its compression. */
+  readonly isWire?: boolean;
   /** Set where there is a body, though the head may not say so. */
   readonly hasBody?: boolean;
   readonly lacksVersion?: boolean;
+  /** Set where only the start line is known. */
+  readonly lacksFields?: boolean;
   /** Set where `{{variables}}` may stand for parts of the head. */
   readonly isTemplate?: boolean;
   readonly trailers?: Line[];
@@ -43,7 +47,7 @@ export function targetOf(url: string, notes: Set<string>): string {
 }
 
 function isUnresolvedControl(line: string): boolean {
-  return /^(?:host|content-length|transfer-encoding):[ -~]{1,1000}$/i.test(line) && line.includes("{{");
+  return /^(?:host|content-length|transfer-encoding):/i.test(line) && line.includes("{{") && !/[^ -~]/.test(line);
 }
 
 function toHeaderMap(lines: Line[]): HeaderMap {
@@ -55,7 +59,9 @@ function toHeaderMap(lines: Line[]): HeaderMap {
   return map;
 }
 
-function parseHead(wire: string, method: Method): HeadEvent<Request | Response> {
+type Parsed = HeadEvent<Request | Response> & { readonly parser: RequestParser | ResponseParser };
+
+function parseHead(wire: string, method: Method): Parsed {
   const parser = wire.startsWith("HTTP/")
     ? new ResponseParser()
     : new RequestParser({ lenient: { missingHost: true } });
@@ -63,7 +69,7 @@ function parseHead(wire: string, method: Method): HeadEvent<Request | Response> 
   parser.feed(fromByteString(wire));
   const event = parser.next();
   if (event?.type !== "head") throw noMessage();
-  return event;
+  return { ...event, parser };
 }
 
 function isEmptyByRule(framing: Framing, message: Request | Response, isFramed: boolean): boolean {
@@ -93,45 +99,60 @@ class CaptureReader {
     const known = capture.isTemplate ? fields.filter(({ text }) => !isUnresolvedControl(text)) : fields;
     const text = start.text.replace(PRINTED_VERSION, "HTTP/1.1");
     const startLine = template === undefined ? text : text.replace(` ${template} `, " / ");
-    const { message, framing, keepAlive } = this.#parse([{ ...start, text: startLine }, ...known]);
+    const { message, framing, keepAlive, parser } = this.#parse([{ ...start, text: startLine }, ...known]);
     if (message instanceof Request) this.#method = message.method;
+    const isChunked = capture.isWire && framing.kind === "chunked";
+    const content = isChunked && capture.body ? this.#readChunks(parser, capture.body) : capture.body;
     const headers = known.length < fields.length ? toHeaderMap(fields) : message.headers;
     const trailers = capture.trailers?.length
       ? this.#parse([{ ...start, text: "HTTP/1.1 200 OK" }, ...capture.trailers]).message.headers
       : message.trailers;
 
-    const isEmpty = !capture.body && !capture.hasBody && isEmptyByRule(framing, message, major !== undefined);
-    const body = isEmpty ? "" : capture.body;
-    this.#explain(body, framing, headers, trailers);
+    const mayHaveBody = capture.body || capture.hasBody || capture.lacksFields;
+    const isEmpty = !mayHaveBody && isEmptyByRule(framing, message, major !== undefined);
+    const body = isEmpty ? "" : content;
+    this.#explain(body, framing, headers, trailers, capture.isWire ?? false);
     const isUnframed = !isEmpty && (framing.kind === "none" || framing.kind === "close");
     const isUnknown = isUnframed && (framing.kind === "none" || capture.lacksVersion);
     return {
       message,
       framing: isUnframed && major ? { kind: "frames" } : isUnknown ? { kind: "not-captured" } : framing,
-      keepAlive: capture.lacksVersion ? null : major !== undefined || keepAlive,
+      keepAlive: capture.lacksVersion || capture.lacksFields ? null : major !== undefined || keepAlive,
       body: body === undefined ? null : fromByteString(body),
       recorded: {
         version: capture.lacksVersion ? null : major ? `HTTP/${major}` : String(message.version),
         template,
-        headers,
+        headers: capture.lacksFields ? null : headers,
         trailers,
       },
     };
   }
 
-  #parse(lines: Line[]): HeadEvent<Request | Response> {
+  #parse(lines: Line[]): Parsed {
     this.lines = lines;
     this.wire = `${lines.map(({ text }) => `${text.replaceAll("\n", "\\n")}\r\n`).join("")}\r\n`;
     return parseHead(this.wire, this.#method);
   }
 
-  #explain(body: string | undefined, framing: Framing, headers: HeaderMap, trailers: HeaderMap): void {
+  #readChunks(parser: Parsed["parser"], chunks: string): string {
+    this.wire += chunks;
+    parser.feed(fromByteString(chunks));
+    let body = "";
+    for (let event = parser.next(); event !== undefined; event = parser.next()) {
+      if (event.type !== "data") return body;
+      body += toByteString(event.bytes);
+    }
+    this.#notes.add("A chunked body was recorded without its end.");
+    return body;
+  }
+
+  #explain(body: string | undefined, framing: Framing, headers: HeaderMap, trailers: HeaderMap, isWire: boolean): void {
     const notes = this.#notes;
     if (body === undefined) notes.add("A body that the input does not hold is shown as not captured.");
     if (body !== "" && headers.has("trailer") && trailers.size === 0) notes.add("Trailers were not captured.");
     if (!body) return;
-    if (framing.kind === "chunked") notes.add("A chunked body was recorded without its chunk framing.");
-    if (headers.has("content-encoding") && !isCompressed(body))
+    if (!isWire && framing.kind === "chunked") notes.add("A chunked body was recorded without its chunk framing.");
+    if (!isWire && headers.has("content-encoding") && !isCompressed(body))
       notes.add("A body with a Content-Encoding is shown as it was recorded, most likely after decompression.");
     else if (framing.kind === "length" && framing.length !== body.length)
       notes.add(`Content-Length is ${framing.length}, but the body was recorded with ${body.length} bytes.`);

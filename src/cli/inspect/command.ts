@@ -12,10 +12,11 @@ import { MAX_INPUT_MIB } from "./transcript.js";
 const help = `Usage: hopwire inspect [OPTIONS] [FILE|-]
 
 Shows each HTTP request and response in a file, or in standard input (up to ${MAX_INPUT_MIB} MiB).
-It reads raw HTTP/1.1, the output of curl -v, -i and -I, HTTP/2 and 3 as tools print them,
-.http files, HAR files, escaped strings and hex dumps, and says which it found.
+It reads raw HTTP/1.1, the output of curl -v, -i, -I and --trace, HTTP/2 and 3 as tools print
+them, .http files, HAR files, logs, escaped strings and hex dumps, and says which it found.
 
-  --format NAME    do not guess: ${FORMAT_NAMES.join(", ")}
+  --format NAME    do not guess the format; NAME is one of
+                   ${FORMAT_NAMES.join(", ")}
   --json           print one JSON document instead
   --show-secrets   do not redact credentials and cookies
   --strict         read the bytes as they are; without it, what editors and shells do to a

@@ -82,7 +82,7 @@ function reword(message: string, line: number, wire: string): string {
   const text = message
     .replace(/^(?:Trailer l|L)ine \d+/, `Line ${line}`)
     .replace(/ \(byte \d+\)/, "")
-    .replace(/(?:To accept it|For hand-written input), pass/, "The library accepts it with");
+    .replace(/(?:To accept it|To skip such a line|For hand-written input), pass/, "The library accepts it with");
   const mayAnswerHead =
     wire.startsWith("HTTP/") && wire.indexOf("\r\n\r\n") === wire.length - 4 && text.startsWith("The input ends");
   return mayAnswerHead ? `${text} If it answers HEAD, as with curl -I, add --method HEAD.` : text;

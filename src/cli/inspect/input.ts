@@ -5,18 +5,31 @@ import { UsageError } from "../usage.js";
 import { type Capture, readCaptures } from "./capture.js";
 import { Cursor } from "./cursor.js";
 import { isCurlInclude, isPrintedRequest, readPrinted } from "./formats/curl-include.js";
+import { isCurlTrace, readCurlTrace } from "./formats/curl-trace.js";
 import { isCurlVerbose, readCurlVerbose } from "./formats/curl-verbose.js";
 import { decodeEscaped, isEscaped, isEscapedResponse } from "./formats/escaped.js";
 import { isHar, MAX_HAR_MESSAGES, readHar } from "./formats/har.js";
 import { isHeaderList, readHeaderList } from "./formats/header-list.js";
 import { decodeHexDump, isHexDump } from "./formats/hex-dump.js";
-import { isHttpFile, readHttpFile } from "./formats/http-file.js";
+import { isHttpFile, nameVariables, readHttpFile } from "./formats/http-file.js";
+import { isAccessLog, isPythonLog, readAccessLog, readPythonLog } from "./formats/log.js";
 import { isNetworkPanel, readNetworkPanel } from "./formats/network-panel.js";
 import { type Paste, unwrap } from "./paste.js";
 import { readTranscript, type Transcript } from "./transcript.js";
-import { decodeFile } from "./typed-input.js";
+import { CURL_HINT, decodeFile, startsMessage } from "./typed-input.js";
 
-export const FORMAT_NAMES = ["raw", "curl-v", "curl-i", "headers", "http", "har", "escaped", "hex"] as const;
+export const FORMAT_NAMES = [
+  "raw",
+  "curl-v",
+  "curl-i",
+  "curl-trace",
+  "headers",
+  "http",
+  "har",
+  "log",
+  "escaped",
+  "hex",
+] as const;
 type FormatName = (typeof FORMAT_NAMES)[number];
 
 export interface InputOptions {
@@ -48,6 +61,7 @@ const MAX_DEPTH = 3;
 const FORMATS: Record<Exclude<FormatName, "raw">, Format> = {
   har: { title: "a HAR file", recognises: isHar, read: readHar, maxMessages: MAX_HAR_MESSAGES },
   "curl-v": { title: "the output of curl -v", recognises: isCurlVerbose, read: readCurlVerbose },
+  "curl-trace": { title: "a trace of curl", recognises: isCurlTrace, read: readCurlTrace },
   hex: { title: "a hex dump", recognises: isHexDump, decode: decodeHexDump },
   headers: {
     title: "headers as a browser or an HTTP/2 tool prints them",
@@ -66,6 +80,11 @@ const FORMATS: Record<Exclude<FormatName, "raw">, Format> = {
     title: "a .http file",
     recognises: (text, { path, depth }) => isHttpFile(text, depth === 0 && /\.(?:http|rest)$/i.test(path)),
     read: readHttpFile,
+  },
+  log: {
+    title: "a log",
+    recognises: (text) => isAccessLog(text) || isPythonLog(text),
+    read: (cursor, notes) => (isPythonLog(cursor.text) ? readPythonLog(cursor) : readAccessLog(cursor, notes)),
   },
   escaped: { title: "an escaped string", recognises: isEscaped, decode: decodeEscaped },
 };
@@ -92,15 +111,30 @@ function isSettled(text: string, raw: Transcript): boolean {
   return raw.fault === undefined && !isEscapedResponse(text);
 }
 
+/** Raw HTTP, with a note where the user may have meant something else. */
+function withHints(text: string, raw: Transcript, { depth }: Context): Transcript {
+  const { messages, fault } = raw;
+  const hints = nameVariables(messages);
+  if (fault !== undefined && depth === 0) {
+    const isInBody = fault.wire.lastIndexOf("\r\n\r\n", (fault.error.offset ?? 0) - 4) > 0;
+    if (isInBody && text.startsWith("HTTP/")) hints.push(CURL_HINT);
+    // The excerpt of a fault would show the credentials among its options.
+    if (/^\s*(?:\$ )?curl(?:\.exe)? /.test(text))
+      throw new UsageError("The input is a curl command. Run it with -v, and give what it prints.");
+    if (messages.length === 0 && fault.wire !== "" && !startsMessage(text.trimStart(), 0))
+      hints.push("No other format was recognised, so the input was taken for raw HTTP. --format names another.");
+  }
+  return { ...raw, notes: [...raw.notes, ...hints] };
+}
+
 function guess(text: string, context: Context): Transcript {
   let paste: Paste = { text, firstLine: 1 };
   let raw = readRaw(paste, context);
-  if (isSettled(text, raw) || context.depth >= MAX_DEPTH) return raw;
-  if (context.depth === 0) paste = unwrap(text, context.notes);
+  if (!isSettled(text, raw) && context.depth === 0) paste = unwrap(text, context.notes);
   if (paste.text !== text) raw = readRaw(paste, context);
-  if (isSettled(paste.text, raw)) return raw;
-  const format = Object.values(FORMATS).find(({ recognises }) => recognises(paste.text, context));
-  return format ? readAs(format, paste, context) : raw;
+  const mayBeOther = !isSettled(paste.text, raw) && context.depth < MAX_DEPTH;
+  const format = mayBeOther && Object.values(FORMATS).find(({ recognises }) => recognises(paste.text, context));
+  return format ? readAs(format, paste, context) : withHints(paste.text, raw, context);
 }
 
 export function readInput(bytes: Uint8Array, options: InputOptions): Transcript {

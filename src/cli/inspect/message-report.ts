@@ -37,7 +37,7 @@ type StartLineReport =
 /** `null` stands for what the format of the input does not hold. */
 export type MessageReport = StartLineReport & {
   readonly version: string | null;
-  readonly headers: FieldReport[];
+  readonly headers: FieldReport[] | null;
   readonly framing: ShownFraming;
   readonly keepAlive: boolean | null;
   readonly body: {
@@ -109,6 +109,7 @@ function describeBody({ body, recorded }: ReadMessage, showSecrets: boolean): Me
 
 export function describeMessage(read: ReadMessage, showSecrets: boolean): MessageReport {
   const { message, framing, keepAlive, recorded } = read;
+  const { headers, trailers } = recorded ?? message;
   const startLine: StartLineReport =
     message instanceof Request
       ? {
@@ -124,10 +125,10 @@ export function describeMessage(read: ReadMessage, showSecrets: boolean): Messag
   return {
     ...startLine,
     version: recorded ? recorded.version : String(message.version),
-    headers: describeFields((recorded ?? message).headers, showSecrets),
+    headers: headers && describeFields(headers, showSecrets),
     framing,
     keepAlive,
     body: describeBody(read, showSecrets),
-    trailers: describeFields((recorded ?? message).trailers, showSecrets),
+    trailers: describeFields(trailers, showSecrets),
   };
 }

@@ -45,7 +45,7 @@ export function renderMessage(report: MessageReport, number: number, paint: Pain
     fields.map(
       ({ name, value, encoding, hopByHop }) => `${paint(hopByHop ? "yellow" : "cyan", name)}: ${show(value, encoding)}`,
     );
-  const stripped = new Set(report.headers.filter(({ hopByHop }) => hopByHop).map(({ name }) => name));
+  const stripped = new Set(report.headers?.filter(({ hopByHop }) => hopByHop).map(({ name }) => name));
   const isRequest = report.type === "request";
   const version = report.version ?? `(version ${NOT_CAPTURED})`;
   const startLine = isRequest
@@ -54,10 +54,10 @@ export function renderMessage(report: MessageReport, number: number, paint: Pain
   const sections: [label: string, rows: string[]][] = [
     [`${isRequest ? "Request" : "Response"} ${number}`, [paint("bold", startLine)]],
     ["target", isRequest ? targetRows(report.target) : []],
-    ["fields", fieldRows(report.headers)],
+    ["fields", report.headers ? fieldRows(report.headers) : [NOT_CAPTURED]],
     ["framing", [describeFraming(report.framing)]],
     ["keep-alive", [report.keepAlive === null ? NOT_CAPTURED : report.keepAlive ? "yes" : "no"]],
-    ["hop-by-hop", [`a proxy would strip ${[...stripped].join(", ") || "nothing"}`]],
+    ["hop-by-hop", report.headers ? [`a proxy would strip ${[...stripped].join(", ") || "nothing"}`] : []],
     ["body", bodyRows(report.body)],
     ["trailers", fieldRows(report.trailers)],
   ];

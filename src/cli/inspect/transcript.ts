@@ -31,7 +31,7 @@ export interface ReadMessage {
     readonly version: string | null;
     /** A target with a `{{variable}}` in it. */
     readonly template: string | undefined;
-    readonly headers: HeaderMap;
+    readonly headers: HeaderMap | null;
     readonly trailers: HeaderMap;
   };
 }

@@ -3,6 +3,7 @@ import { encodeUtf8, toByteString } from "../../bytes/byte-string.js";
 import type { Framing } from "../../http1/events.js";
 
 export const UTF8_BOM = "\xef\xbb\xbf";
+export const CURL_HINT = "If this is the output of curl, add --format curl-i.";
 const LF_NOTE = "Lines end with LF, and were read as if they ended with CRLF.";
 const LAST_LINE_NOTE = "The empty line that ends the last message is missing, and was added.";
 const BODY_NOTE = "The line ends inside a body were changed too, and were put back to match its length.";
@@ -49,7 +50,7 @@ export class TypedInput {
       const rest = this.#take(this.text.length);
       if (/^(?:[A-Z]+ \S+ )?HTTP\/1\.\d/m.test(rest))
         this.notes.add("A response has no length, so all that follows it is its body, though that holds a start line.");
-      if (/^HTTP\/[\d.]+ \d{3}/.test(rest)) this.notes.add("If this is the output of curl, add --format curl-i.");
+      if (/^HTTP\/[\d.]+ \d{3}/.test(rest)) this.notes.add(CURL_HINT);
       return rest;
     }
     if (framing.kind === "chunked") return this.#readChunks();

@@ -3,11 +3,20 @@ import type { Method } from "../../../method/method.js";
 import { type Capture, fieldOf, isCompressed, readCaptures } from "../capture.js";
 import { Cursor, type Line, MAX_HEAD_LINES } from "../cursor.js";
 import { captureOf, declaredLength, withoutComplaints, withoutMeter } from "./curl-output.js";
+import { PSEUDO } from "./header-list.js";
 
 /** The next response follows a body at once, even in the middle of a line. */
-const NEXT_HEAD =
-  /HTTP\/[123](?:\.\d)? \d{3}(?: [^\r\n/]*(?:\/[^\r\n/]*)?)?\r?\n(?=[\w-]+:|\r?\n)|(?<![^\n])[A-Z]{3,20} \S+ HTTP\/[123](?:\.\d)?\r?\n/g;
+const NEXT_RESPONSE = /HTTP\/[123](?:\.\d)? \d{3}(?: [^\r\n/]*(?:\/[^\r\n/]*)?)?\r?\n(?=:?[\w-]+:|\r?\n)/g;
+const NEXT_REQUEST = /(?<![^\n])[A-Z]{3,20} \S+ HTTP\/[123](?:\.\d)?\r?\n/g;
 const STARTS_HEAD = /^[\r\n]{0,9}(?:HTTP\/\d|[A-Z]+ \S+ HTTP\/\d|$)/;
+
+/** Some tools print pseudo-headers under a start line, which says all that they do but the authority. */
+function withoutPseudoHeaders(head: Line[]): Line[] {
+  const lacksHost = fieldOf(head, "host") === undefined;
+  return head
+    .map((line) => (lacksHost ? { ...line, text: line.text.replace(/^:authority:/, "host:") } : line))
+    .filter(({ text }) => !PSEUDO.test(text));
+}
 
 function takeHead(cursor: Cursor): Line[] {
   const head = [cursor.takeLine()];
@@ -16,26 +25,34 @@ function takeHead(cursor: Cursor): Line[] {
     if (line.text === "") break;
     head.push(line);
   }
-  return head;
+  return /HTTP\/[23]/.test(head[0]?.text ?? "") ? withoutPseudoHeaders(head) : head;
 }
 
-function takeBody(cursor: Cursor, head: Line[]): string {
+function takeBody(cursor: Cursor, head: Line[], findHead: () => number): string {
   const startsHead = (at: number): boolean => STARTS_HEAD.test(cursor.text.slice(at, at + 20_000));
   const end = cursor.at + (declaredLength(head) ?? Number.POSITIVE_INFINITY);
   // -L leaves out the body of a redirect, and -I every body. Any other may itself look like a response.
   const mayBeLeftOut =
     !/^message\/|^text\/plain/.test(fieldOf(head, "content-type") ?? "") || fieldOf(head, "location");
   const isWhole = end <= cursor.text.length && startsHead(end) && !(mayBeLeftOut && startsHead(cursor.at));
-  return cursor.takeUntil(isWhole ? end : cursor.find(NEXT_HEAD));
+  return cursor.takeUntil(isWhole ? end : findHead());
 }
 
 export function* readPrinted(input: Cursor, notes: Set<string>): Generator<Capture> {
   // A body may quote curl. The meter comes before the first head, and a complaint comes last.
   const text = input.text.startsWith("HTTP/") ? input.text : withoutMeter(input.text);
   const cursor = input.over(text.slice(0, -400) + withoutComplaints(text.slice(-400), notes));
+  cursor.skipBlankLines();
+  // curl -i prints no request, so there a request line is a part of a body.
+  let [response, request] = [-1, cursor.peek().startsWith("HTTP/") ? cursor.text.length : -1];
+  const findHead = (): number => {
+    if (response < cursor.at) response = cursor.find(NEXT_RESPONSE);
+    if (request < cursor.at) request = cursor.find(NEXT_REQUEST);
+    return Math.min(response, request);
+  };
   while (cursor.skipBlankLines()) {
     const head = takeHead(cursor);
-    yield captureOf(head, takeBody(cursor, head));
+    yield captureOf(head, takeBody(cursor, head, findHead));
   }
 }
 

@@ -1,13 +1,16 @@
 /** Strings as logs and programs write them: bare or in quotes, whole or in pieces. */
 import { encodeUtf8, toByteString } from "../../../bytes/byte-string.js";
 import { trim, trimEnd } from "../cursor.js";
+import { startsMessage } from "../typed-input.js";
 
 /** How far a start line is followed in search of its end. */
-const MAX_LINE = 4096;
+const MAX_LINE = 16384;
+/** How far into a log its first message is looked for. */
+const MAX_PREAMBLE = 2 ** 20;
 const LINE_END = /\\{1,8}(?:[rn]|x0[aAdD]|01[25]|u000[aAdD])/g;
 const ESCAPED_BYTE = /^\\(?:x[\da-fA-F]{2}|[0-3][0-7]{1,2}|u00[\da-fA-F]{2})/;
 const FIRST_LINE =
-  /^(?:\\{1,8}[rn]){0,4}(?:HTTP\\{0,3}\/\d|[A-Z-]{3,20} [^\s"']|:(?:authority|method|status):)([^\n"]*)/;
+  /^(?:\\{1,8}[rn]){0,4}(?:HTTP\\{0,3}\/\d|[A-Z-]{3,20} [^\s"']|[a-z]+ \/\S* HTTP|:(?:authority|method|status):)((?:\\"|[^\n"])*)/;
 const OPENING_QUOTE = /("""|'''|["'`])(?:\\\r?\n\s*)?/g;
 /** A start line at the end of a text, after the words of a log. */
 const LOGGED_START_LINE = /[\s:=>\]](?:HTTP\/\d(?:\.\d)? \d{3}[^/]*|[A-Z]{3,20} \S+ HTTP\/\d(?:\.\d)?)$/;
@@ -43,7 +46,10 @@ function findQuote(text: string, from: number): RegExpExecArray | undefined {
   OPENING_QUOTE.lastIndex = from;
   for (let open = OPENING_QUOTE.exec(text); open !== null; open = OPENING_QUOTE.exec(text)) {
     const ahead = text.slice(OPENING_QUOTE.lastIndex, OPENING_QUOTE.lastIndex + MAX_LINE);
-    if (/^[\\A-Z:]/.test(ahead) && startsEscaped(ahead.slice(0, endOfLiteral(ahead, 0, open[1] ?? "")))) return open;
+    const [, quote = ""] = open;
+    // A quote that is itself escaped opens a string within a string, which the next quote of any kind ends.
+    const end = text[open.index - 1] === "\\" ? ahead.indexOf(quote) : endOfLiteral(ahead, 0, quote);
+    if (startsEscaped(end < 0 ? ahead : ahead.slice(0, end))) return open;
   }
   return undefined;
 }
@@ -62,12 +68,13 @@ function findLogged(text: string): number {
 }
 
 export function isEscapedResponse(text: string): boolean {
-  const [line = ""] = text.slice(0, MAX_LINE).trimStart().split("\n", 1);
+  const [line = "", next = ""] = text.slice(0, MAX_LINE).trimStart().split("\n", 2);
+  if (/^[\w-]+:/.test(next) && next.search(LINE_END) < 0) return false;
   return /^HTTP\/1\.\d \d{3}[^\\\n]*\n(?:\n|[\w-]+:|\r?$)/.test(line.replace(LINE_END, "\n"));
 }
 
 export function isEscaped(text: string): boolean {
-  const start = text.slice(0, 16384).trimStart();
+  const start = text.slice(0, MAX_PREAMBLE).trimStart();
   // A raw message may have such a string in a field or in its body.
   if (/^(?:HTTP\/\d[^\n\\]*|[\w-]+ [^\n"'`\\]* HTTP\/[\d.]+\s*)\n/.test(start)) return false;
   return startsEscaped(start) || findQuote(start, 0) !== undefined || findLogged(start) >= 0;
@@ -86,56 +93,74 @@ export function decodeEscape(sequence: string): string {
 }
 
 /** A line break after an escaped one is only layout. */
-function decode(text: string): string {
+export function decodeEscapes(text: string): string {
   return text.replace(/(?<=\\n|\\x0[aA])[ \t]*\r?\n[ \t]*/g, "").replace(ESCAPE, decodeEscape);
 }
 
-/** A log gives each piece a line of its own, behind the same words, such as `send: b` or `write(3, `. */
+/** `label` is what stands before the first piece on its line. */
 function findNextPiece(
   text: string,
   at: number,
   label: string,
   quote: string,
+  isList: boolean,
 ): [start: number, quote: string] | undefined {
-  const ahead = text.slice(at, at + 500);
+  const from = isList && text[at] === "," ? at + 1 : at;
+  const ahead = text.slice(from, from + 1000);
   const joint = JOINT.exec(ahead);
-  if (joint?.[1] !== undefined) return [at + joint[0].length, joint[1]];
-  const line = ahead.indexOf("\n") + 1;
-  const isLabelled =
-    line > 0 && /^\D{2}/.test(label) && !/^\s*[{[]/.test(label) && ahead.startsWith(label + quote, line);
-  return isLabelled ? [at + line + label.length + quote.length, quote] : undefined;
+  if (joint?.[1] !== undefined) return [from + joint[0].length, joint[1]];
+  // A log gives each piece a line of its own, behind the same words, such as `send: b` or `write(3, `.
+  const line = /^\D{2}/.test(label) && !/^\s*[{[]/.test(label) ? ahead.indexOf(`\n${label}${quote}`) : -1;
+  if (line < 0 || findQuote(ahead.slice(0, line), 0) !== undefined) return undefined;
+  return [from + line + 1 + label.length + quote.length, quote];
+}
+
+/** A log may leave out the line ends after a head, which must not run into the next message. */
+function joinMessages(parts: string[]): string {
+  const isCut = (part: string, next = ""): boolean => startsMessage(next, 0) && !/\n\r?\n/.test(part);
+  return parts
+    .map((part, index) =>
+      startsMessage(part, 0) && isCut(part, parts[index + 1]) ? `${trimEnd(part, "\r\n")}\r\n\r\n` : part,
+    )
+    .join("");
 }
 
 function decodeLiterals(text: string, notes: Set<string>): string {
-  let bytes = "";
+  const messages: string[] = [];
   let end = 0;
   for (let open = findQuote(text, 0); open !== undefined; open = findQuote(text, end)) {
     const before = text.slice(end, open.index);
     if (/[^\sb]/.test(before)) notes.add("The text outside the quotes was ignored.");
     const label = before.slice(before.lastIndexOf("\n") + 1);
+    const isList = trimEnd(before, " \r\nb").endsWith("[");
+    let bytes = "";
     let piece: [start: number, quote: string] | undefined = [open.index + open[0].length, open[1] ?? '"'];
     while (piece !== undefined) {
       const [start, quote]: [number, string] = piece;
       const close = endOfLiteral(text, start, quote);
-      bytes += decode(close < text.length ? text.slice(start, close) : trimEnd(text.slice(start), "\r\n"));
+      bytes += decodeEscapes(close < text.length ? text.slice(start, close) : trimEnd(text.slice(start), "\r\n"));
       end = close + quote.length;
-      piece = findNextPiece(text, end, label, quote);
+      if (text.startsWith("...", end)) notes.add("A string ends with ..., so the log has cut it short.");
+      piece = findNextPiece(text, end, label, quote, isList);
     }
+    messages.push(bytes);
   }
   if (trim(text.slice(end)) !== "") notes.add("The text outside the quotes was ignored.");
-  return bytes;
+  return joinMessages(messages);
 }
 
 export function decodeEscaped(input: string, notes: Set<string>): string {
   const text = trimEnd(input, "\r\n").replace(/^[ \t\r\n]+/, "");
-  const start = text.slice(0, 16384);
-  if (startsEscaped(start)) return decode(trimEnd(text));
+  const start = text.slice(0, MAX_PREAMBLE);
+  // Blanks after an escaped line end come from copying. Others may end a body.
+  if (startsEscaped(start)) return decodeEscapes(/\\(?:n|x0a)$/i.test(trimEnd(text).slice(-4)) ? trimEnd(text) : text);
   const [quoted, bare] = [findQuote(start, 0)?.index ?? -1, findLogged(start)];
   if (quoted >= 0 && (bare < 0 || quoted < bare)) return decodeLiterals(text, notes);
-  if (bare < 0) return decode(/^b?(["'`])(.*)\1$/s.exec(text)?.[2] ?? text);
+  if (bare < 0) return decodeEscapes(/^b?(["'`])(.*)\1$/s.exec(text)?.[2] ?? text);
   notes.add("The text of the log around the messages was ignored.");
-  return text.replace(/[^\n]*\n?/g, (line) => {
+  const parts = text.split("\n").flatMap((line) => {
     const at = findLogged(line);
-    return at < 0 ? "" : decode(trimEnd(line.slice(at), "\r\n"));
+    return at < 0 ? [] : decodeEscapes(trimEnd(line.slice(at), "\r"));
   });
+  return joinMessages(parts);
 }

@@ -2,7 +2,7 @@
 import { decodeUtf8, encodeUtf8, fromByteString, toByteString } from "../../../bytes/byte-string.js";
 import { UsageError } from "../../usage.js";
 import { type Capture, fieldOf, targetOf } from "../capture.js";
-import type { Cursor } from "../cursor.js";
+import { type Cursor, MAX_HEAD_LINES } from "../cursor.js";
 
 /** A HAR file is hard to split, so it may hold more than other input. */
 export const MAX_HAR_MESSAGES = 100_000;
@@ -68,7 +68,7 @@ function captureOf(message: unknown, place: string, startLine: (version: string)
   // The start line holds what the pseudo-headers say. Firefox joins repeated fields with LF.
   const fields = pairs
     .filter(([name]) => !name.startsWith(":"))
-    .flatMap(([name, values]) => values.split(/\r?\n/).map((value) => `${name}: ${value}`));
+    .flatMap(([name, values]) => values.split(/\r?\n/, MAX_HEAD_LINES).map((value) => `${name}: ${value}`));
   const head = [startLine(version ?? "HTTP/1.1"), ...fields].map((text, index) => ({ text, number: index + 1 }));
   return { head, place, lacksVersion: version === undefined };
 }

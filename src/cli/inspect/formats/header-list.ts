@@ -3,7 +3,7 @@ import { UsageError } from "../../usage.js";
 import type { Capture } from "../capture.js";
 import { type Cursor, type Line, MAX_HEAD_LINES, trim, trimEnd } from "../cursor.js";
 
-const PSEUDO = /^:(?:method|scheme|authority|path|status|protocol)\b/;
+export const PSEUDO = /^:(?:method|scheme|authority|path|status|protocol)\b/;
 const NEXT_LIST = /(?<![^\n])(?::(?:method|scheme|authority|path|status)\b|(?:Request|Response) Headers)/gi;
 const TITLE = /^(?:Request|Response)(?: Headers)?:?$/i;
 const NGHTTP = /^\[ *\d+\.\d{3}\] (?:send|recv) \w+ frame /m;

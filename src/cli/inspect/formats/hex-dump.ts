@@ -1,4 +1,4 @@
-/** The dumps of xxd, hexdump, od, tcpdump, Wireshark and `curl --trace`, and plain hex. */
+/** The dumps of xxd, hexdump, od, tcpdump and Wireshark, plain hex, and lists of bytes. */
 import { UsageError } from "../../usage.js";
 import { Cursor } from "../cursor.js";
 import { checkSize } from "../transcript.js";
@@ -7,11 +7,14 @@ import { decodeEscape } from "./escaped.js";
 import { payloadOf } from "./packet.js";
 
 const ROW = /^([ \t]*)(?:0x)?([\da-f]{4,16})(?::(?=\s)|(?=\s|$))(.{0,2400})$/is;
-/** The lines with which tcpdump and curl introduce a run of rows. */
-const HEADING =
-  /^(?:\d\d:\d\d:\d\d|IP6? |=> Send|<= Recv|== Info|tcpdump: |listening on|reading from|\d+ packets? |Frame )/;
-/** What surrounds plain hex in C, and in Node's log. */
-const WRAPPING = /^(?:[\w ]{1,99}\[\d*\] = \{|<Buffer |["'[{])|(?:\};\s*unsigned int \w+ = \d+;|\};|[>"'\]}])$/g;
+/** The lines with which tcpdump and Wireshark introduce a run of rows. */
+const HEADING = /^(?:\d\d:\d\d:\d\d|IP6? |tcpdump: |listening on|reading from|\d+ packets? |Frame )/;
+/** The line that `od -c` adds under each row of another notation. */
+const CHARACTERS = /^ {6,7}(?: {3}.| {2}\\.| [0-3][0-7]{2})+$/;
+/** What surrounds a list of bytes in C, in Go and in Node's log. */
+const OPENING =
+  /^(?:[\w ]+\[\d*\] = \{|\[\](?:byte|uint8)\{|<Buffer |(?:Uint8Array|Buffer)\(\d+\) (?:\[Uint8Array\] )?\[|["'[{])/;
+const CLOSING = /(?:\};\s*unsigned int \w+ = \d+;|\};|[>"'\]}])$/;
 
 interface Row {
   readonly offset: string;
@@ -50,7 +53,7 @@ function bytesInGroups(row: string, notation: Notation): string | undefined {
   let beforeGap: string | undefined;
   for (const { 0: whole, 1: gap = "", 2: group = "", index } of row.matchAll(/([ \t-]+)([^ \t-]*)/g)) {
     const more = notation(group);
-    if (bytes !== "" && (gap.length > 1 || more === undefined)) {
+    if (bytes !== "" && (gap.length > 1 || bytes.length === 16 || more === undefined)) {
       if (visible(row.slice(index)) === visible(bytes)) return bytes;
       if (whole.startsWith("  ")) beforeGap = bytes;
     }
@@ -93,8 +96,10 @@ function joinRows(rows: Row[], radix: number, room: number, padsRows: boolean): 
   const parts: string[] = [];
   let length = 0;
   for (const row of rows) {
+    const printed = parts.pop() ?? "";
+    const last = padsRows && row.followsRepeat ? printed.padEnd(16) : printed;
+    length += last.length - printed.length;
     const missing = Number.parseInt(row.offset, radix) - base - length;
-    const last = parts.pop() ?? "";
     if (row.followsRepeat && missing > 0 && missing % last.length === 0) {
       checkSize(room + length + missing);
       parts.push(last.repeat(missing / last.length + 1));
@@ -137,10 +142,11 @@ function firstRows(text: string): RegExpExecArray[] {
 }
 
 function plainDigits(text: string): string {
-  return text
-    .trim()
-    .replace(WRAPPING, "")
-    .replace(/0x|[\s,:-]+/gi, "");
+  const list = text.trim().replace(OPENING, "").replace(CLOSING, "");
+  // Go, Rust and Node print bytes in decimal, where CR and LF are 13 and 10.
+  const isDecimal = !/[^\d\s,]/.test(list) && /\b(?:13[\s,]+10|72[\s,]+84)\b/.test(list);
+  const inDigits = (number: string): string => (+number > 255 ? "?" : (+number).toString(16).padStart(2, "0"));
+  return list.replace(isDecimal ? /\d+/g : /\b0x[\da-f]\b/gi, inDigits).replace(/0x|[\s,:-]+/gi, "");
 }
 
 export function isHexDump(text: string): boolean {
@@ -161,11 +167,11 @@ function decodePlain(text: string): string {
 function readRuns(cursor: Cursor, read: RowReader): string[] {
   const runs: string[] = [];
   let rows: Row[] = [];
-  let [size, indent, followsRepeat, isSkipped] = [0, "", false, false];
+  let [size, indent, followsRepeat] = [0, "", false];
   const endRun = (): void => {
     const run = joinRun(rows, size, read === bytesInColumns);
     size += run.length;
-    if (run !== "" && !isSkipped) runs.push(run);
+    if (run !== "") runs.push(run);
     rows = [];
   };
   while (cursor.skipBlankLines()) {
@@ -175,9 +181,7 @@ function readRuns(cursor: Cursor, read: RowReader): string[] {
       followsRepeat = true;
     } else if (HEADING.test(text)) {
       endRun();
-      // curl dumps the records of TLS beside what they carry.
-      isSkipped = text.includes(" SSL data");
-    } else {
+    } else if (offset !== undefined || !CHARACTERS.test(text)) {
       const bytes = read(rest);
       if (offset === undefined || bytes === undefined) throw unreadable(number, "is not a row of it");
       // Wireshark indents what the server sent, and counts it apart.

@@ -1,8 +1,9 @@
 /** The `.http` files of REST Client and JetBrains. No script in them is run, and no file that they name is opened. */
 import { decodeUtf8, fromByteString } from "../../../bytes/byte-string.js";
+import { Request } from "../../../message/request.js";
 import { type Capture, fieldOf, targetOf } from "../capture.js";
 import { Cursor, type Line, MAX_HEAD_LINES, trim, trimEnd } from "../cursor.js";
-import { checkSize } from "../transcript.js";
+import { checkSize, type ReadMessage } from "../transcript.js";
 
 const SEPARATOR = /(?<![^\n])###/g;
 const COMMENT = /^[ \t]*(?:#|\/\/)/;
@@ -10,7 +11,8 @@ const DEFINITION = /^[ \t]*@([^\s=]+)[ \t]*=(.*)$/s;
 const VARIABLE = /\{\{([^{}\n]{1,200})\}\}/g;
 /** A response handler, a file to save the response in, or one to compare it with. */
 const AFTER_BODY = /(?<![^\n])(?:> +(?:\{%|\S+\.js\b)|>>!? +\S+[ \t\r]*(?:\n|$)|<> +\S)/g;
-const REQUEST_LINE = /^(?:[A-Z-]+ +(?:\/|\*|\{\{|https?:|wss?:|localhost|[\w-]+[.:]\w)|https?:\/\/|\{\{)/;
+const REQUEST_LINE =
+  /^(?:[A-Z-]+ +(?:\/|\*|\{\{|https?:|wss?:|localhost|[\w-]+[.:]\w)|(?:[a-z]+ +)?(?:https?:\/\/|\{\{))/;
 const MAX_NESTING = 16;
 
 /** Takes the lines before a request, and gives the variables that they define. */
@@ -46,6 +48,19 @@ export function isHttpFile(text: string, hasExtension: boolean): boolean {
     /\n###|\n> \{%/.test(rest) ||
     (trim(body) !== "" && (hasExtension || /^\S+ +http/.test(line) || /^<@? \./.test(body)))
   );
+}
+
+function unresolvedNote(name: string): string {
+  return `The variable ${decodeUtf8(fromByteString(name)) ?? name} is unresolved: the file gives it no value.`;
+}
+
+/** A `.http` file can be valid as raw HTTP. Its variables are named all the same. */
+export function nameVariables(messages: ReadMessage[]): string[] {
+  const texts = messages.flatMap(({ message }) =>
+    message instanceof Request ? [message.target, ...[...message.headers.rawEntries()].map(([, value]) => value)] : [],
+  );
+  const names = texts.flatMap((text) => text.toString().match(/\{\{ ?[\w$.-]+ ?\}\}/g) ?? []);
+  return [...new Set(names)].map(unresolvedNote);
 }
 
 class Variables {
@@ -97,12 +112,14 @@ function takeRequestLine(cursor: Cursor, variables: Variables, notes: Set<string
   return { text: `${method?.toUpperCase() ?? "GET"} ${target} ${version?.[1] ?? "HTTP/1.1"}`, number };
 }
 
-function takeBody(cursor: Cursor): string {
+function takeBody(cursor: Cursor, notes: Set<string>): string {
   cursor.skipBlankLines();
   let body = trimEnd(cursor.takeUntil(cursor.find(AFTER_BODY)));
   // Comments at the end are about the next request.
-  for (let at = body.lastIndexOf("\n") + 1; COMMENT.test(body.slice(at)); at = body.lastIndexOf("\n") + 1)
+  for (let at = body.lastIndexOf("\n") + 1; COMMENT.test(body.slice(at)); at = body.lastIndexOf("\n") + 1) {
+    notes.add("Lines that start with # or // at the end of a request were taken as comments.");
     body = trimEnd(body.slice(0, at));
+  }
   return body;
 }
 
@@ -110,9 +127,12 @@ function readRequest(cursor: Cursor, variables: Variables, notes: Set<string>): 
   const head = [takeRequestLine(cursor, variables, notes)];
   while (cursor.peek() !== "" && cursor.peek().search(AFTER_BODY) !== 0 && head.length < MAX_HEAD_LINES) {
     const { text, number } = cursor.takeLine();
-    if (!COMMENT.test(text)) head.push({ text: variables.resolve(trim(text)), number });
+    if (COMMENT.test(text)) continue;
+    const line = variables.resolve(trim(text));
+    if (/^[\w-]*\{\{/.test(line)) notes.add(`The field at line ${number} has a variable for a name, and is not shown.`);
+    else head.push({ text: line, number });
   }
-  const body = variables.resolve(takeBody(cursor));
+  const body = variables.resolve(takeBody(cursor, notes));
   if (!cursor.isAtEnd) notes.add("What a request does with its response, such as a handler, was ignored.");
   if (/^<(?:@\w*)? +[^\s<>][^<>\r\n]*$/m.test(body)) return { head, body: undefined, hasBody: true, isTemplate: true };
   const isForm = /urlencoded/i.test(fieldOf(head, "content-type") ?? "");
@@ -139,8 +159,7 @@ export function* readHttpFile(cursor: Cursor, notes: Set<string>): Generator<Cap
       continue;
     }
     const capture = readRequest(section, variables, notes);
-    for (const name of variables.unresolved)
-      notes.add(`The variable ${decodeUtf8(fromByteString(name)) ?? name} is unresolved: the file gives it no value.`);
+    for (const name of variables.unresolved) notes.add(unresolvedNote(name));
     variables.unresolved.clear();
     yield capture;
   }

@@ -41,13 +41,13 @@ export function* readNetworkPanel(cursor: Cursor, notes: Set<string>): Generator
   const split = found < 0 ? fields.length : found;
   if (titleAt === undefined && status !== undefined && !fields[split]?.name.startsWith(":"))
     notes.add("The request's fields were taken to start where the alphabetical order of the names breaks.");
-  if (split === fields.length) notes.add("The request's fields were not captured.");
   const lacksVersion = !fields.some(({ name }) => name.startsWith(":"));
   const version = lacksVersion ? "HTTP/1.1" : "HTTP/2";
   const captureOf = (text: string, { number }: Field, own: Field[]): Capture => ({
     head: [{ text, number }, ...linesOf(own)],
     body: undefined,
     lacksVersion,
+    lacksFields: own.length === 0,
   });
   yield captureOf(`${method.value} ${targetOf(url.value, notes)} ${version}`, url, fields.slice(split));
   if (status !== undefined)
