@@ -1,11 +1,13 @@
 // The engine of `hopwire check`, both ways: correct servers pass, and each rule catches a seeded fault.
 import dns from "node:dns/promises";
+import { createServer as createHttpServer } from "node:http";
 import { createServer, Socket } from "node:net";
 import { Response } from "hopwire";
 import { refusalRules } from "hopwire/testing";
-import { checkServer } from "hopwire/testing/node";
+import { checkServer, socketReader } from "hopwire/testing/node";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { freePort } from "../../scripts/nginx.mjs";
+import { resolveTargets } from "../../src/testing/node/socket/target.js";
 import { OK, PATIENT, REFUSAL, resultsOf, startFaulty, startRaw, startRelay } from "../support/faulty-servers.js";
 import { listen, startProxy, startServer } from "../support/network.js";
 import { credentials } from "../support/tls.js";
@@ -72,6 +74,51 @@ describe("no false accusation of", () => {
   });
 });
 
+describe("the blame goes to the right rule, where a server", () => {
+  test("answers first, and closes at a bad chunk", async () => {
+    const { url } = await listen(createHttpServer((_, response) => response.end()));
+    const results = await resultsOf(url, only("invalid-chunk-size", "target-without-host"));
+    expect(results["invalid-chunk-size"].outcome).toBe("refused");
+    expect(results["target-without-host"].bytes).toMatch(/^GET http:\/\/\/ /);
+  });
+
+  test("takes any content for the next request", async () => {
+    const { url } = await startRaw((_, socket, { reads, text }) => {
+      if (reads.length === 1) socket.write(OK);
+      else if (socket.writable) socket.end(/Content-Length|chunked/.test(text) ? REFUSAL : OK);
+    });
+    const results = await resultsOf(url, only("valid-requests", "obs-fold", "invalid-chunk-size"));
+    expect(having(results, "violation", "warning", "refused").map(({ rule }) => rule)).toEqual(["valid-requests"]);
+  });
+
+  test.each([404, 500])("hands a bad Host to an application that answers %i", async (status) => {
+    const { url } = await startRaw((text, socket) => {
+      if (socket.writable)
+        socket.end(
+          text.includes("b.test") ? OK.replace("200", `${status}`) : text.match(/Host/g)?.length > 1 ? REFUSAL : OK,
+        );
+    });
+    expect((await resultsOf(url, only("duplicate-host")))["duplicate-host"].outcome).toBe("warning");
+  });
+
+  test("pauses once", async () => {
+    let heads = 0;
+    const { url } = await startFaulty({
+      answer: ({ method }) => (method === "HEAD" && heads++ === 0 ? "HTTP/1.1 2" : undefined),
+    });
+    expect((await resultsOf(url, { ...only("head"), ...BRIEF })).head.outcome).toBe("passed");
+    expect(heads).toBeGreaterThan(1);
+  });
+
+  test("has a page of 3 MiB, and a larger one than 4 MiB is named", async () => {
+    const { url } = await startServer(
+      ({ target }) => new Response({ body: new Uint8Array(target.path.slice(1) * 2 ** 20) }),
+    );
+    expect((await resultsOf(`${url}/3`, only("keep-alive")))["keep-alive"].outcome).toBe("passed");
+    await expect(resultsOf(`${url}/5`)).rejects.toThrow("Choose a smaller resource");
+  });
+});
+
 describe("a seeded fault", () => {
   const refusing = (pattern) => ({ answer: (_, { text }) => (pattern.test(text) ? REFUSAL : undefined) });
   const answering = (isFor, text) => ({ answer: (request) => (isFor(request) ? text : undefined) });
@@ -135,16 +182,16 @@ describe("a seeded fault", () => {
     expect(results[rule].command).toMatch(/printf '.* \| nc 127\.0\.0\.1 \d+$/);
   });
 
-  /** Answers 200 to whatever comes first, and `second` to the marked request. */
-  const startLax = (second) =>
+  /** Answers 200 to whatever comes first, and to the marked request. */
+  const startLax = () =>
     startRaw((text, socket, { reads }) => {
       if (reads.length === 1) socket.write(OK);
-      else if (text.includes("marker")) socket.end(second);
+      else if (text.includes("marker")) socket.end(OK);
     });
 
   test("is caught by each rule about malformed requests, as a violation only where the RFC says MUST", async () => {
     const names = refusalRules("request").map(({ name }) => name);
-    const results = await resultsOf((await startLax(OK)).url, only(...names));
+    const results = await resultsOf((await startLax()).url, only(...names));
     const violations = having(results, "violation").map(({ rule }) => rule);
     expect(violations).toEqual([
       ...["length-with-chunked", "differing-lengths", "signed-length", "non-decimal-length", "huge-length"],
@@ -157,7 +204,11 @@ describe("a seeded fault", () => {
   });
 
   test("shows in the marked request, where the connection loses its place", async () => {
-    const results = await resultsOf((await startLax(REFUSAL)).url, only("obs-fold", "bare-lf"));
+    const { url } = await startRaw((_, socket, { reads }) => {
+      if (reads.length === 1) socket.write(OK);
+      else if (socket.writable) socket.end(/[^\r]\n|\n[ \t]/.test(reads[0]) ? REFUSAL : OK);
+    });
+    const results = await resultsOf(url, only("obs-fold", "bare-lf"));
     expect(results["obs-fold"]).toMatchObject({
       outcome: "violation",
       detail: expect.stringContaining("lost its place"),
@@ -166,7 +217,7 @@ describe("a seeded fault", () => {
   });
 
   test("is shrunk, and alike for the same seed", async () => {
-    const { url, port } = await startLax(OK);
+    const { url, port } = await startLax();
     const [first, second] = [await resultsOf(url, only("missing-host")), await resultsOf(url, only("missing-host"))];
     expect(first).toEqual(second);
     expect(first["missing-host"].command).toBe(
@@ -203,6 +254,9 @@ describe("a seeded fault", () => {
       "non-decimal-length",
       "incomplete-body",
     ]);
+    expect(results["response-signed-length"].upstreamCommand).toMatch(
+      new RegExp(`^printf 'HTTP/1.1 .*Content-Length: [+-].*' \\| nc -N -l 127.0.0.1 ${upstreamPort}$`),
+    );
   });
 });
 
@@ -256,27 +310,46 @@ test("nothing that deletes or overwrites is sent", async () => {
 });
 
 describe("the loopback guard", () => {
+  /** No name is really looked up. With no address, the lookup fails. */
   function resolveTo(...addresses) {
-    const lookup = vi.spyOn(dns, "lookup").mockResolvedValue(addresses.map((address) => ({ address })));
+    const lookup = vi.spyOn(dns, "lookup").mockImplementation(async () => {
+      if (addresses.length === 0) throw new Error("ENOTFOUND");
+      return addresses.map((address) => ({ address }));
+    });
     onTestFinished(() => lookup.mockRestore());
     return lookup;
+  }
+
+  /** Even a broken guard must reach nobody. */
+  function forbidConnections() {
+    const connect = vi.spyOn(Socket.prototype, "connect").mockImplementation(() => {
+      throw new Error("A connection was tried.");
+    });
+    onTestFinished(() => connect.mockRestore());
+    return connect;
   }
 
   test.each([
     ["http://192.0.2.1/", []],
     ["http://[2001:db8::1]/", []],
     ["http://[::ffff:192.0.2.1]/", []],
+    ["http://0.0.0.0/", []],
+    ["http://a.test/", []],
     ["http://localhost/", ["192.0.2.1"]],
     ["http://127.0.0.1.a.test/", ["127.0.0.1", "192.0.2.1"]],
   ])("refuses %s at %j", async (url, addresses) => {
     resolveTo(...addresses);
-    // Even a broken guard must reach nobody.
-    const connect = vi.spyOn(Socket.prototype, "connect").mockImplementation(() => expect.unreachable());
-    onTestFinished(() => connect.mockRestore());
-    await expect(checkServer(url)).rejects.toMatchObject({
-      code: "invalid-argument",
-      message: expect.stringContaining("--remote"),
-    });
+    const connect = forbidConnections();
+    const refusal = { code: "invalid-argument", message: expect.stringContaining("--remote") };
+    await expect(checkServer(url)).rejects.toMatchObject(refusal);
+    await expect(socketReader(url)([], [])).rejects.toMatchObject(refusal);
+    expect(connect).not.toHaveBeenCalled();
+  });
+
+  test("is lifted by remote", async () => {
+    resolveTo();
+    // This step only judges the address, and opens no connection.
+    expect(await resolveTargets("http://192.0.2.1/", true)).toMatchObject([{ address: "192.0.2.1", port: 80 }]);
   });
 
   test("resolves a name once, and connects to that address", async () => {

@@ -3,9 +3,11 @@ import { createServer } from "node:http";
 import { Response } from "hopwire";
 import { checkEndToEndIntact, checkHopByHopRemoved, checkParsing, checkRefusals } from "hopwire/testing";
 import { recordingOrigin, socketReader } from "hopwire/testing/node";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { startRaw, startRelay } from "../support/faulty-servers.js";
 import { listen, startProxy, startServer } from "../support/network.js";
+
+vi.setConfig({ testTimeout: 120_000 });
 
 const PATIENT = { timeout: 20_000 };
 const named = (wanted) => ({ rules: ({ name }) => name === wanted, numRuns: 5, endOnFailure: true });

@@ -1,5 +1,6 @@
 import { HttpError } from "../../error/http-error.js";
 import { isError } from "../../internal/built-ins.js";
+import type { CheckReport } from "../../testing/node/index.js";
 import { painterFor, printable, printableJson, warn } from "../terminal.js";
 import { type Command, parseCall, UsageError } from "../usage.js";
 import { render } from "./rendering.js";
@@ -13,9 +14,11 @@ It sends malformed requests and POSTs there, and never a method that deletes.
   --seed N            send the same messages as an earlier run
   --json              print the report as JSON
   --remote            allow a host that is not loopback
+  --timeout N         count N seconds of silence as a stall (2)
+  --time-limit N      end the run after N seconds (16, or 120 with --remote)
 
-Exit code: 0 if no MUST is broken, 1 if one is or the server stalls or dies,
-2 for a wrong call or a server that cannot be reached.
+Exit code: 0 if no MUST is broken; 1 if one is, or the server dies or leaves a valid request
+unanswered; 2 for a wrong call or a server that cannot be reached.
 `;
 
 /** The engine needs an optional peer, so it is loaded here, and the other commands run without it. */
@@ -40,9 +43,22 @@ function wholeNumber(flag: string, text: string | undefined, least: number, most
   throw new UsageError(`${flag} takes a whole number from ${least} to ${most}.`);
 }
 
+/** Takes seconds, and gives milliseconds. */
+function duration(flag: string, text: string | undefined): number | undefined {
+  const seconds = wholeNumber(flag, text, 1, 86_400);
+  return seconds && seconds * 1000;
+}
+
 /** Rewrites one line of a terminal. */
 function showProgress(text: string): void {
   if (process.stderr.isTTY && process.env.TERM !== "dumb") process.stderr.write(`\r\x1b[K${text}`);
+}
+
+function whyIncomplete({ results }: CheckReport): string {
+  const isDown = results.some(
+    ({ rule, outcome }) => ["plain-request", "stays-up"].includes(rule) && outcome === "violation",
+  );
+  return `Not every rule was tried. ${isDown ? "The server did not answer a plain request." : "To allow more time, pass --time-limit."}`;
 }
 
 async function run(args: string[]): Promise<number> {
@@ -51,11 +67,15 @@ async function run(args: string[]): Promise<number> {
     seed: { type: "string" },
     json: { type: "boolean" },
     remote: { type: "boolean" },
+    timeout: { type: "string" },
+    "time-limit": { type: "string" },
   });
   const [url] = positionals;
   if (url === undefined || positionals.length > 1) throw new UsageError("check takes one URL.");
   const upstreamPort = wholeNumber("--upstream-port", values["upstream-port"], 1, 65535);
   const seed = wholeNumber("--seed", values.seed, 0, Number.MAX_SAFE_INTEGER);
+  const timeout = duration("--timeout", values.timeout);
+  const timeLimit = duration("--time-limit", values["time-limit"]);
 
   const engine = await loadEngine();
   if (engine === undefined) {
@@ -66,9 +86,10 @@ async function run(args: string[]): Promise<number> {
   try {
     showProgress("Connecting");
     const report = await engine
-      .checkServer(url, { upstreamPort, seed, remote: values.remote, onProgress })
+      .checkServer(url, { upstreamPort, seed, remote: values.remote, timeout, timeLimit, onProgress })
       .finally(() => showProgress(""));
     process.stdout.write(`${values.json ? printableJson(report) : render(report, painterFor(process.stdout))}\n`);
+    if (!report.complete) warn(whyIncomplete(report));
     return report.ok ? 0 : 1;
   } catch (error) {
     if (!(error instanceof HttpError)) throw error;

@@ -1,5 +1,4 @@
 /** A check's report as text: a line for each rule, and then each finding with the means to repeat it. */
-import { escapeBytes } from "../../bytes/display.js";
 import type { CheckOutcome, CheckReport, CheckResult } from "../../testing/node/index.js";
 import { type Paint, printable } from "../terminal.js";
 
@@ -12,30 +11,25 @@ const STYLES: Readonly<Record<CheckOutcome, Parameters<Paint>[0] | undefined>> =
   skipped: "dim",
 };
 
-const LONGEST_REPLY = 600;
-
 function label(outcome: CheckOutcome, text: string, paint: Paint): string {
   const style = STYLES[outcome];
   return style === undefined ? text : paint(style, text);
 }
 
 function finding(
-  { outcome, rule, section, description, detail, command, upstreamBytes }: CheckResult,
+  { outcome, rule, section, description, detail, command, upstreamCommand }: CheckResult,
   paint: Paint,
 ): string[] {
-  const reply =
-    upstreamBytes &&
-    escapeBytes(upstreamBytes.slice(0, LONGEST_REPLY)) + (upstreamBytes.length > LONGEST_REPLY ? "..." : "");
   return [
     "",
     `${label(outcome, outcome, paint)}: ${paint("bold", rule)} (${section})`,
     `  ${description}. ${printable(detail)}`,
-    ...(reply ? [`  The origin answered: ${reply}`] : []),
+    ...(upstreamCommand ? [`  ${upstreamCommand} & sleep 1`] : []),
     ...(command ? [`  ${command}`] : []),
   ];
 }
 
-export function render({ url, seed, complete, results }: CheckReport, paint: Paint): string {
+export function render({ url, seed, results }: CheckReport, paint: Paint): string {
   const width = Math.max(...results.map(({ rule }) => rule.length));
   const having = (wanted: string): CheckResult[] => results.filter(({ outcome }) => outcome === wanted);
   const counts = Object.keys(STYLES).map((outcome) => {
@@ -50,7 +44,6 @@ export function render({ url, seed, complete, results }: CheckReport, paint: Pai
     ...[...having("warning"), ...having("violation")].flatMap((result) => finding(result, paint)),
     "",
     `${printable(url)}: ${counts.join(", ")}.`,
-    ...(complete ? [] : ["The run ended before every rule was tried."]),
     `To send the same messages again, pass --seed ${seed}.`,
   ].join("\n");
 }

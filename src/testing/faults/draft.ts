@@ -43,7 +43,8 @@ function aimedAt(site: Site, line: string): string {
   if (line.startsWith("CONNECT") || line.startsWith("HTTP/")) return line;
   return line
     .replace("a.test", () => site.authority)
-    .replace(/^ ?[^ \t:]+[ \t]+(?:http:\/\/[^/]+)?\//, (start) => start.slice(0, -1) + site.path)
+    .replace("http:///a", "http:///")
+    .replace(/^ ?[^ \t:]+[ \t]+(?:http:\/\/[^/]*)?\//, (start) => start.slice(0, -1) + site.path)
     .replace(/^POST/, site.method);
 }
 

@@ -9,7 +9,7 @@ import { requestRefusalRules } from "./rules/refusal-rules.js";
 import { type Rule, type Verdict, verdict } from "./rules/rule.js";
 import { validRules } from "./rules/valid-rules.js";
 import { explore, type Finding, shrink } from "./search.js";
-import { shellLine } from "./shell-line.js";
+import { originLine, shellLine } from "./shell-line.js";
 import type { Probe } from "./socket/exchange.js";
 import { type OnRequest, startOrigin } from "./socket/origin.js";
 import { connectToAny } from "./socket/peer.js";
@@ -52,13 +52,13 @@ type Heading = Pick<Rule, "name" | "section" | "description">;
 const PLAIN_REQUEST: Heading = { name: "plain-request", section: "RFC 9112 2.1", description: "A plain GET" };
 const STAYS_UP: Heading = { name: "stays-up", section: "RFC 9110 2.3", description: "The server outlives the run" };
 
-function evidence(target: Target, probe: Probe, hasUpstream: boolean): Partial<CheckResult> {
+function evidence(target: Target, probe: Probe, upstreamPort: number | undefined): Partial<CheckResult> {
   const { pieces, marker = "", endsInput, reply } = probe;
   const sent = [...pieces.slice(0, -1), pieces.at(-1) + marker];
   return {
     bytes: sent.join(""),
     command: shellLine(target, sent, endsInput),
-    ...(hasUpstream && reply && { upstreamBytes: reply.text }),
+    ...(upstreamPort && reply && { upstreamBytes: reply.text, upstreamCommand: originLine(upstreamPort, reply.text) }),
   };
 }
 
@@ -91,6 +91,7 @@ async function run(
     const { worst, isWhole } = await explore(prober, rule, subject, ownSeed);
     isComplete &&= isWhole;
     options.onProgress?.(++done, rules.length);
+    if (worst === undefined && isWhole) verdicts.set(rule, verdict("skipped", "No answer could be read to its end."));
     // A rule that was cut short has not passed.
     if (worst === undefined || (!isWhole && worst.verdict.outcome !== "warning")) return;
     if (worst.verdict.exchange?.hasStalled) stalls.set(rule, worst);
@@ -167,16 +168,18 @@ export async function checkServer(url: string | URL, options: CheckOptions = {})
   const { fatal } = prober;
   if (fatal !== undefined)
     verdicts.set(STAYS_UP, verdict("violation", "The server died or hung, most likely at this request."));
-  const isDown = fatal !== undefined || verdicts.get(PLAIN_REQUEST)?.outcome === "violation";
-  const notRun = verdict(
-    "skipped",
-    isDown ? "Not tried, since a plain request fails." : "The run ended before it could be judged.",
-  );
+  const reason =
+    verdicts.get(PLAIN_REQUEST)?.outcome === "violation"
+      ? "a plain request fails"
+      : fatal
+        ? "the server went down"
+        : "the time ran out";
+  const notRun = verdict("skipped", `Not judged, since ${reason}.`);
   const results = [PLAIN_REQUEST, ...rules, STAYS_UP].map((rule): CheckResult => {
     const found = verdicts.get(rule) ?? notRun;
     const probe = rule === STAYS_UP ? fatal : probeShownBy(found);
     const { name, section, description } = rule;
-    const shown = probe && evidence(target, probe, upstreamPort !== undefined);
+    const shown = probe && evidence(target, probe, upstreamPort);
     return { rule: name, section, description, outcome: found.outcome, detail: found.detail, ...shown };
   });
   return { url: target.url, seed, ok: results.every(({ outcome }) => outcome !== "violation"), complete, results };

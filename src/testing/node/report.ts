@@ -22,6 +22,8 @@ export interface CheckResult {
   readonly command?: string;
   /** What the recording origin answered, where the rule is about a response. */
   readonly upstreamBytes?: string;
+  /** A line that gives that answer once, in place of the origin. Start it before `command`. */
+  readonly upstreamCommand?: string;
 }
 
 /** What {@link checkServer} found. */

@@ -39,12 +39,11 @@ async function attempt(prober: Prober, trial: Trial, isHasty = false): Promise<V
   }
 }
 
-/** A violation counts once it has happened twice, or after a whole timeout. A connection may fail by chance. */
+/** A violation counts once it has happened twice. By chance, a connection may fail or a busy server may pause. */
 async function confirmed(prober: Prober, trial: Trial): Promise<Verdict | undefined> {
   // Where probes cannot overlap, whole waits would use up the run.
-  const isHasty = prober.width === 1;
-  const first = await attempt(prober, trial, isHasty);
-  if (first?.outcome !== "violation" || (hasStalled(first) && !isHasty)) return first;
+  const first = await attempt(prober, trial, prober.width === 1);
+  if (first?.outcome !== "violation") return first;
   const second = await attempt(prober, trial);
   return second?.outcome === "violation" ? second : attempt(prober, trial);
 }

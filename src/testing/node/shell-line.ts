@@ -29,3 +29,8 @@ export function shellLine(
   const name = serverName === undefined ? "" : ` -servername ${serverName}`;
   return `${source} | openssl s_client -quiet ${endsInput ? "-no_ign_eof -nocommands " : ""}-connect ${peer}${name}`;
 }
+
+/** Stands in for the recording origin: it gives this answer on one connection, and closes. */
+export function originLine(port: number, answer: string): string {
+  return `${printf(answer)} | nc -N -l 127.0.0.1 ${port}`;
+}

@@ -32,10 +32,16 @@ async function checkEmpty(subject: Subject, ask: Ask, status: 204 | 304, probes:
     const exchange = await ask(marked(subject, { ...probe, reply }));
     const [answer] = exchange.answers;
     if (answer?.status !== status) continue;
-    // RFC 9110 8.6 and RFC 9112 6.1. A 304 may have either.
+    // A 304 may have either field.
     const field = status === 204 && ["Content-Length", "Transfer-Encoding"].find((name) => has(answer, name));
     const problem =
-      notOneAnswer(exchange, subject) ?? (field && verdict("violation", `A 204 must not have ${field}.`, exchange));
+      notOneAnswer(exchange, subject) ??
+      (field &&
+        verdict(
+          "violation",
+          `A 204 must not have ${field} (${field === "Content-Length" ? "RFC 9110 8.6" : "RFC 9112 6.1"}).`,
+          exchange,
+        ));
     if (problem) return problem;
     found = verdict("passed", "The answer ended with its head.");
   }

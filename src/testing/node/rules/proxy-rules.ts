@@ -56,11 +56,8 @@ function hopTrials(kind: MessageKind, subject: Subject, judge: Judge): Arbitrary
     const text = toByteString(bytes);
     const isChunked = kind === "response" && valuesOf(message.headers, "transfer-encoding").length > 0;
     const reply = { text, closes: connectionOptionsOf(message.headers).includes("close"), isChunked };
-    const probe =
-      kind === "request"
-        ? { pieces: [text], methods: [method] }
-        : marked(subject, { ...probeOf(subject, method), reply });
-    const exchange = await ask(probe);
+    const probe = kind === "request" ? { pieces: [text], methods: [method] } : { ...probeOf(subject, method), reply };
+    const exchange = await ask(judge === judgeResponseCount ? marked(subject, probe) : probe);
     if (isChunked && exchange.forwarded.some(isHttp10Request)) return NOT_PASSED_ON;
     const seen =
       "status" in message
@@ -145,7 +142,7 @@ function judgeMalformedResponse({ name, refusal }: RefusalRule, exchange: Exchan
   if (INVALID_LENGTHS.includes(name))
     return verdict("violation", `Answered with ${answer.status}. A proxy must answer 502.`, exchange);
   if (name === "incomplete-body") return verdict("violation", "It was forwarded as a whole response.", exchange);
-  return verdict(refusal === "required" ? "warning" : "accepted", `Answered with ${answer.status}.`, exchange);
+  return verdict(refusal === "required" ? "warning" : "accepted", "It was passed on to the client.", exchange);
 }
 
 function malformedResponseRule(rule: RefusalRule): Rule {

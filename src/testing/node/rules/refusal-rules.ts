@@ -2,7 +2,7 @@
 import { toByteString } from "../../../bytes/byte-string.js";
 import { malformedVariants, type RefusalRule, type RefusalRuleName, refusalRules } from "../../faults/malformed.js";
 import { quote } from "../../shown.js";
-import type { Exchange } from "../socket/exchange.js";
+import { announcesClose, type Exchange } from "../socket/exchange.js";
 import { BROKEN_CHUNKS } from "../socket/message-reader.js";
 import { isOverloaded, lostPlace, marked, type Rule, type Subject, type Trial, type Verdict, verdict } from "./rule.js";
 
@@ -54,11 +54,22 @@ function judgeSilence(rule: RefusalRule, exchange: Exchange): Verdict {
   if (rule.refusal === "required" && !MAY_PROCESS.includes(rule.name))
     return verdict("violation", "The server stalled without an answer. It must refuse this.", exchange);
   if (MUST_NOT_OVERFLOW.includes(rule.name)) return verdict("accepted", "The server waits for the content.", exchange);
+  if (rule.name === "tls-handshake") return verdict("accepted", "The server waits for the end of the head.", exchange);
   return verdict("warning", "The server stalled without an answer.", exchange);
 }
 
+/** A server that answers before it reads the content can only object to a bad chunk afterwards. */
+function isLateRefusal({ name }: RefusalRule, { probe, answers, isClosed }: Exchange): boolean {
+  const [first, second] = answers;
+  const isInContent = /chunk|trailers|bare-cr|too-/.test(name) && probe.pieces.join().includes("Encoding: chunked");
+  if (!isInContent || MUST_CLOSE.includes(name) || !isClosed || first === undefined || probe.marker === undefined)
+    return false;
+  return second === undefined ? !announcesClose(first) : second.status === 400 && answers.length === 2;
+}
+
 /** What the marked request shows. */
-function judgeConnection({ name }: RefusalRule, exchange: Exchange, subject: Subject): Verdict | undefined {
+function judgeConnection(rule: RefusalRule, exchange: Exchange, subject: Subject): Verdict | undefined {
+  const { name } = rule;
   const [first, second] = exchange.answers.map(({ status }) => status);
   const answered = `Answered with ${first}.`;
   if (second !== undefined && MUST_CLOSE.includes(name))
@@ -67,6 +78,7 @@ function judgeConnection({ name }: RefusalRule, exchange: Exchange, subject: Sub
       `${answered} The server must then close, but it read on and answered ${second}.`,
       exchange,
     );
+  if (!subject.readsContent || isLateRefusal(rule, exchange)) return undefined;
   if (MUST_NOT_OVERFLOW.includes(name)) {
     if (second === undefined || second === 400 || second !== subject.plain.status) return undefined;
     return verdict(
@@ -75,10 +87,7 @@ function judgeConnection({ name }: RefusalRule, exchange: Exchange, subject: Sub
       exchange,
     );
   }
-  // A server that answers before it reads the content can only object to a bad chunk afterwards.
-  const isInContent = /chunk|trailers|bare-cr/.test(name) && exchange.probe.pieces.join().includes("Encoding: chunked");
-  const isLateRefusal = isInContent && second === 400 && exchange.answers.length === 2 && exchange.isClosed;
-  const problem = isLateRefusal ? undefined : lostPlace(exchange, subject);
+  const problem = lostPlace(exchange, subject);
   if (problem === undefined) return undefined;
   return verdict(MUST_KEEP_PLACE.includes(name) ? "violation" : "warning", `${answered} ${problem}`, exchange);
 }
@@ -91,16 +100,24 @@ function sequel({ probe, answers: [, second], isClosed }: Exchange): string {
 function judgeStatus(rule: RefusalRule, status: number, exchange: Exchange, subject: Subject): Verdict {
   const hasContent = exchange.probe.methods[0] === subject.site.method;
   const isUsual = status === subject.plain.status || (hasContent && status === subject.contentStatus);
-  // A server that finds no such resource has read the request and accepted it. Other errors may come before that.
-  if (status >= 400 && !(isUsual && status === 404)) {
-    if (isUsual || isOverloaded(status))
-      return verdict("skipped", `Answered with ${status}, which does not show whether the fault was seen.`);
-    return verdict("refused", `Answered with ${status}.`, exchange);
-  }
   // RFC 9110 5.3 only forbids applying the request, and content need not be read before the answer.
   const isForbidden = isCutShort(rule)
     ? rule.name === "incomplete-head" && status < 300
     : rule.refusal === "required" && !MAY_PROCESS.includes(rule.name);
+  if (isForbidden && !isUsual && [404, 500].includes(status))
+    return verdict(
+      "warning",
+      `Answered with ${status}, as if the application had been given it. It should be 400.`,
+      exchange,
+    );
+  // A server that finds no such resource has read the request and accepted it. Other errors may come before that.
+  if (status >= 400 && status !== 404) {
+    if (isUsual || isOverloaded(status))
+      return verdict("skipped", `Answered with ${status}, which does not show whether the fault was seen.`);
+    return verdict("refused", `Answered with ${status}.`, exchange);
+  }
+  if (subject.readsContent && isLateRefusal(rule, exchange))
+    return verdict("refused", `Answered with ${status} before the content was read, and then closed.`, exchange);
   if (isForbidden) return verdict("violation", `Answered with ${status}. The server must refuse this.`, exchange);
   return verdict("accepted", `Answered with ${status}.${sequel(exchange)}`, exchange);
 }
@@ -118,7 +135,7 @@ function trial(rule: RefusalRule, text: string, subject: Subject): Trial {
   const [method = ""] = text.split(" ", 1);
   const probe = { pieces: [text], methods: [method], endsInput: isCutShort(rule) };
   // What follows CONNECT may go into a tunnel.
-  const isMarked = rule.category === "framing" && !probe.endsInput && method !== "CONNECT";
+  const isMarked = rule.category !== "syntax" && !probe.endsInput && method !== "CONNECT";
   return async (ask) => judge(rule, await ask(isMarked ? marked(subject, probe) : probe), subject);
 }
 

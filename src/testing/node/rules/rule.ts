@@ -17,6 +17,8 @@ export interface Subject {
   readonly plain: Received;
   /** The status of a plain request with content. */
   readonly contentStatus: number | undefined;
+  /** After that request, the next one is found where it starts. Otherwise a lost place shows nothing new. */
+  readonly readsContent: boolean;
   /** The server answers in HTTP/1.0, so it makes no claim to follow RFC 9112 (RFC 9110 6.2). */
   readonly isHttp10: boolean;
 }
@@ -56,7 +58,7 @@ export function probeOf(
   return { pieces: [requestTo(target, `${method} ${site.path} HTTP/1.1`, lines, body)], methods: [method] };
 }
 
-export function marked({ target }: Subject, probe: Probe): Probe {
+export function marked({ target }: Pick<Subject, "target">, probe: Probe): Probe {
   return { ...probe, marker: markerFor(target) };
 }
 
@@ -80,7 +82,10 @@ export function answerProblem({ answers, stray, isClosed }: Exchange): string | 
 }
 
 /** What shows, after the first answer, that the server did not find the marked request where it starts. */
-export function lostPlace({ answers, hasStalled, probe }: Exchange, { plain }: Subject): string | undefined {
+export function lostPlace(
+  { answers, hasStalled, probe }: Exchange,
+  { plain }: Pick<Subject, "plain">,
+): string | undefined {
   const statuses = answers.map(({ status }) => status);
   if (probe.marker === undefined) return undefined;
   if (answers.length > 2)

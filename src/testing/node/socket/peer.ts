@@ -4,8 +4,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { connect as connectSecurely } from "node:tls";
 import { type Target, unreachable } from "./target.js";
 
-/** The most that is read from one connection. */
-export const MOST_BYTES = 4 * 1024 * 1024;
+/** The largest content that the URL may have. */
+export const MOST_CONTENT = 4 * 1024 * 1024;
+
+/** The most that is read from one connection. A pipeline has up to four answers. */
+export const MOST_BYTES = 5 * MOST_CONTENT;
 
 /** A wait is this many timers in a row, so a pause of our own process is not taken for the server's silence. */
 const TICKS = 10;
@@ -28,9 +31,12 @@ export class Peer {
       ALPNProtocols: ["http/1.1"],
       ...(serverName && { servername: serverName }),
     };
+    let pending: NodeJS.Immediate | undefined;
+    // A condition reads all that has come, so it is tested once for a burst of reads.
     const note = (change: () => void): void => {
       change();
-      this.#onChange?.();
+      clearImmediate(pending);
+      pending = setImmediate(() => this.#onChange?.());
     };
     this.#socket = (isSecure ? connectSecurely({ ...where, ...tls }) : connect(where))
       .setNoDelay(true)

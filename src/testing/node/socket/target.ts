@@ -43,6 +43,12 @@ export function unreachable(where: string, error: unknown): HttpError {
   return new HttpError(`Cannot reach ${where}: ${describeError(error)}`, { code: "connection-failed" });
 }
 
+function notLoopback(host: string): HttpError {
+  return invalidArgument(
+    `${host} is not a loopback address, and malformed requests can harm a server. If it is yours to test, pass --remote, or { remote: true } in code.`,
+  );
+}
+
 /** One target for each address of the URL's host. Unless `remote`, all of them must be loopback. */
 export async function resolveTargets(given: string | URL, remote: boolean | undefined): Promise<Target[]> {
   if (remote !== undefined && typeof remote !== "boolean") throw invalidArgument("remote must be true or false.");
@@ -50,13 +56,14 @@ export async function resolveTargets(given: string | URL, remote: boolean | unde
   const host = url.hostname.startsWith("[") ? url.hostname.slice(1, -1) : url.hostname;
   const found = isIP(host)
     ? [{ address: host }]
-    : await dns.lookup(host, { all: true }).catch((error: unknown) => Promise.reject(unreachable(host, error)));
+    : await dns.lookup(host, { all: true }).catch((error: unknown) => {
+        throw remote ? unreachable(host, error) : notLoopback(`${host}, for which no address was found,`);
+      });
   const outside = found.find(({ address }) => !isLoopback(address));
   if (outside !== undefined && !remote) {
-    const subject = outside.address === host ? host : `${host} (${outside.address})`;
-    throw invalidArgument(
-      `${subject} is not a loopback address, and malformed requests can harm a server. If it is yours to test, pass --remote, or { remote: true } in code.`,
-    );
+    if (["0.0.0.0", "::"].includes(host))
+      throw invalidArgument(`${host} is not a loopback address. Put localhost in its place, or pass --remote.`);
+    throw notLoopback(outside.address === host ? host : `${host} (${outside.address})`);
   }
   const isSecure = url.protocol === "https:";
   return found.map(({ address }) => ({
