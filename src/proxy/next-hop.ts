@@ -4,15 +4,17 @@ import { stripHopByHopHeaders } from "../connection/hop-by-hop.js";
 import { type FieldLine, fieldLine } from "../header/field-line.js";
 import { appendLine, deleteFields, HeaderMap } from "../header/header-map.js";
 import type { Message } from "../message/message.js";
-import type { Version } from "../version/version.js";
+import { Version } from "../version/version.js";
 import { isForwardingField } from "./forwarding-fields.js";
 
 /** A message's headers without the hop-by-hop ones. Its length stays, even where `Connection` names it. */
-export function endToEndHeaders({ headers }: Message<unknown>): HeaderMap {
+export function endToEndHeaders({ headers, version }: Message<unknown>): HeaderMap {
   const kept = headers.clone();
   stripHopByHopHeaders(kept);
   if (kept.size < headers.size && headers.has("content-length") && !kept.has("content-length"))
     for (const length of headers.getAll("content-length")) kept.append("Content-Length", length);
+  // HTTP/2 may have both a length and trailers, which HTTP/1.1 cannot. The length gives way to announced ones.
+  if (version === Version.HTTP_2 && headers.has("trailer")) kept.delete("content-length");
   return kept;
 }
 
@@ -40,8 +42,8 @@ function copyTrailers({ headers, trailers }: Message<unknown>, target: HeaderMap
 
 /** The body and trailers to pass on. Those of a streamed `Body` are filtered when it ends. */
 export function forwardedContent(message: Message<unknown>): { body: unknown; trailers: HeaderMap } {
-  const { body, trailers } = message;
-  if (!(body instanceof Body) || body.length !== undefined) {
+  const { body, trailers, version } = message;
+  if (!(body instanceof Body) || body.length === 0 || (body.length !== undefined && version !== Version.HTTP_2)) {
     return { body, trailers: trailers.size === 0 ? trailers : copyTrailers(message, new HeaderMap()) };
   }
   const passed = new HeaderMap();

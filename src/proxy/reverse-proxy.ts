@@ -6,6 +6,7 @@ import { ignore } from "../internal/ignore.js";
 import type { Request } from "../message/request.js";
 import type { Response } from "../message/response.js";
 import type { UriInput } from "../uri/uri.js";
+import { Version } from "../version/version.js";
 import { tryInTurn } from "./failover.js";
 import { forwardRequestBy, requestedHost } from "./forward-request.js";
 import { forwardResponseAs } from "./forward-response.js";
@@ -111,7 +112,14 @@ export function reverseProxy(options: ReverseProxyOptions): Handler {
       // A Client ends this body once the upload is complete. A server would not read it, and would cut the upload short.
       if (response.status.code === 204 && response.body instanceof Body && response.body.length === 0)
         response = response.with({ body: await response.body.bytes() });
-      const passed = forwardResponseAs(response, rules.via);
+      let passed = forwardResponseAs(response, rules.via);
+      // RFC 9110 6.5.1: trailers that were not announced are dropped where a length leaves no way to send them.
+      if (
+        response.version === Version.HTTP_2 &&
+        request.version !== Version.HTTP_2 &&
+        passed.headers.has("content-length")
+      )
+        passed = passed.with({ trailers: undefined });
       if (rewriteLocation !== false) rewrite(passed, request, upstream);
       return passed;
     } catch (error) {
