@@ -1,4 +1,4 @@
-import { Body, bodyFromSource, isWhole, takeContent } from "../body/body.js";
+import { type Body, bodyFromSource, isWhole, takeContent, wholeBody } from "../body/body.js";
 import type { Content } from "../handler/outgoing-content.js";
 import { invalidState } from "../internal/arguments.js";
 
@@ -28,7 +28,7 @@ export class ReplayableBody {
   /** The body from its start. An earlier loan can no longer read or cancel it. */
   lend(): Body {
     const source = this.#content;
-    if (isWhole(source)) return Body.from(source);
+    if (isWhole(source)) return wholeBody(source);
     const loan = ++this.#loans;
     const again = [...(this.#kept ?? [])];
     this.#heldCancel = undefined;

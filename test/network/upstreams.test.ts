@@ -44,6 +44,7 @@ describe("a list, over sockets", () => {
     test.each([
       ["no", () => undefined, ""],
       ["a short", () => "hi", "hi"],
+      ["a non-ASCII", () => "é€", "é€"],
       ["a long", () => long, long],
       ["a chunked", () => new Blob([long]).stream(), long],
     ])("moves a POST with %s body past members that cannot be reached", async (_, body, expected) => {
@@ -216,6 +217,15 @@ describe("a list", () => {
       },
     });
     expect([await ask(1, upload(ReadableStream.from([..."0123456789"]))), received]).toEqual([tried, text]);
+  });
+
+  test("lends text beyond ASCII as the same bytes", async () => {
+    let received;
+    async function b({ body }) {
+      received = await body.text();
+      return new Response();
+    }
+    expect([await gateway({ a: refused, b })(1, upload("é€")), received]).toEqual(["ab", "é€"]);
   });
 
   test("passes on the last sender's cancel", async () => {
