@@ -60,8 +60,8 @@ const MAX_DEPTH = 3;
 /** In the order in which they are tried. */
 const FORMATS: Record<Exclude<FormatName, "raw">, Format> = {
   har: { title: "a HAR file", recognises: isHar, read: readHar, maxMessages: MAX_HAR_MESSAGES },
-  "curl-v": { title: "the output of curl -v", recognises: isCurlVerbose, read: readCurlVerbose },
   "curl-trace": { title: "a trace of curl", recognises: isCurlTrace, read: readCurlTrace },
+  "curl-v": { title: "the output of curl -v", recognises: isCurlVerbose, read: readCurlVerbose },
   hex: { title: "a hex dump", recognises: isHexDump, decode: decodeHexDump },
   headers: {
     title: "headers as a browser or an HTTP/2 tool prints them",

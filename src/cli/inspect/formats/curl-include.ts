@@ -38,9 +38,19 @@ function takeBody(cursor: Cursor, head: Line[], findHead: () => number): string 
   return cursor.takeUntil(isWhole ? end : findHead());
 }
 
+/** The meter comes before the first head. So does a complaint, where stdout was buffered and stderr was not. */
+function withoutPreamble(text: string, notes: Set<string>): string {
+  if (text.startsWith("HTTP/")) return text;
+  const plain = withoutMeter(text);
+  const head = Math.max(0, plain.indexOf("\nHTTP/") + 1);
+  return plain.trimStart().startsWith("curl: (")
+    ? withoutComplaints(plain.slice(0, head), notes) + plain.slice(head)
+    : plain;
+}
+
 export function* readPrinted(input: Cursor, notes: Set<string>): Generator<Capture> {
-  // A body may quote curl. The meter comes before the first head, and a complaint comes last.
-  const text = input.text.startsWith("HTTP/") ? input.text : withoutMeter(input.text);
+  const text = withoutPreamble(input.text, notes);
+  // A body may quote curl, so only its end is searched for a complaint.
   const cursor = input.over(text.slice(0, -400) + withoutComplaints(text.slice(-400), notes));
   cursor.skipBlankLines();
   // curl -i prints no request, so there a request line is a part of a body.
@@ -74,7 +84,7 @@ function isExplained({ head, body }: Capture): boolean {
 
 /** Bytes that were dumped or escaped are exact, so there a missing body or chunk is a fault. */
 export function isCurlInclude(text: string, method: Method, isExact: boolean): boolean {
-  const start = withoutMeter(text.slice(0, 65536)).trimStart();
+  const start = withoutPreamble(text.slice(0, 65536), new Set()).trimStart();
   if (/^HTTP\/[23](?:\.0)? \d{3}(?![^\n]*\\n)/.test(start)) return true;
   if (isExact || !/^HTTP\/1\.[01] \d{3}(?![^\n]*\\(?:n|x0a|012|u000a))/i.test(start)) return false;
   if (!text.trimStart().startsWith("HTTP/")) return true;

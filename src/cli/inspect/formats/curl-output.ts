@@ -4,9 +4,9 @@ import { type Capture, fieldOf } from "../capture.js";
 import { type Line, trimEnd } from "../cursor.js";
 
 const TITLES = / {0,2}% Total +% Received +% Xferd[ A-Za-z]*\r*\n *Dload +Upload[ A-Za-z]*/g;
-/** Twelve columns, of which three are times, or the bar of `-#`. */
+/** Eight numbers, three times and the speed, or the bar of `-#`. Recent versions leave an unknown time blank. */
 const METER =
-  /(?:\r|(?<![^\n]))(?: {0,2}\d{1,3}(?: {1,6}\d[\d.]{0,5}[kMGTP]?){7}(?: {1,2}[\d:-]{7,8}){3} {1,5}\d[\d.]{0,5}[kMGTP]?|[# ]{20,300} \d{1,3}\.\d%)(?:\r?\n)?/g;
+  /(?:\r|(?<![^\n]))(?: {0,2}\d{1,3}(?: {1,7}\d[\d.]{0,5}[kMGTP]?){7}(?:(?: {1,24}[\d-]{1,3}:[\d:-]{2,5}){1,3} {1,24}| {24,32})\d[\d.]{0,5}[kMGTP]?|[# ]{20,300} \d{1,3}\.\d%)(?:\r?\n)?/g;
 const COMPLAINT =
   /curl: \((\d+)\) [^\n]{0,500}\n?|Warning: (?:Binary output|curl to output|"--output|<FILE>)[^\n]{0,99}\n?/g;
 

@@ -10,7 +10,7 @@ const START_LINE = /(?<![^\n])(?:> [\w-]{1,40} \S{1,16384} HTTP\/\d|< HTTP\/\d)/
 const NOISE = /^(?:\*(?: |$)|[{}] \[\d+ bytes data\]|curl: \()/;
 /** These can fall in the middle of a body, as stdout is buffered and stderr is not. */
 const REMARK =
-  /(?:[{}] \[\d+ bytes data\]|\* (?:Connection #\d|Closing connection|[Ss]hutting down connection|(?:TLS|SSL)v[\d.]+ \((?:IN|OUT)\)|Ignoring the response-body|old SSL session|Leftovers after|Excess found|transfer closed|HTTP\/[23] stream \d|Failure writing|Failed (?:writing|reading)|[Nn]o chunk, no close|we are done reading|Recv failure|Connection state changed|setting size while|abort upload|HTTP error before)[^\n]{0,500})\r?(?:\n|$)/g;
+  /(?:[{}] \[\d+ bytes data\]|\* (?:Connection #\d|[Cc]losing connection|[Ss]hutting down connection|(?:TLS|SSL)v[\d.]+ \((?:IN|OUT)\)|Ignoring the response-body|old SSL session|Leftovers after|Excess found|transfer closed|HTTP\/[23] stream \d|Failure writing|Failed (?:writing|reading)|[Nn]o chunk, no close|we are done reading|Recv failure|Connection state changed|setting size while|abort upload|HTTP error before)[^\n]{0,500})\r?(?:\n|$)/g;
 /** From here on curl speaks of its next request. */
 const NEXT_TRANSFER =
   /\* {1,3}(?:Issue another request|Clear auth|Found bundle|Re-?using existing|Trying [\d[:a-f]|Host(?:name)? \S+ was |CONNECT (?:phase|tunnel)|Proxy replied|h2(?:h3)? \[|\[HTTP\/[23]\] \[\d+\] (?:OPENED|\[))/;
@@ -42,9 +42,16 @@ function takeHead(cursor: Cursor): Line[] {
   return head;
 }
 
+/** Where curl counts the data, stdout is buffered, so lines that it then ends with a close are all its own. */
+function withoutClosingRemarks(segment: string): string {
+  const remarks = /^(?:[*{}] [^\n]*\n)*/.exec(segment.slice(0, 4096))?.[0] ?? "";
+  const close = remarks.search(/\n\* (?:[Cc]losing connection|[Ss]hutting down connection|Connection #\d)/);
+  return close >= 0 && remarks.includes(" bytes data]") ? segment.slice(close + 1) : segment;
+}
+
 function bodyIn(segment: string, head: Line[], startLines: Set<string>, notes: Set<string>): string {
   const [own = ""] = segment.split(NEXT_TRANSFER, 1);
-  let body = withoutComplaints(own.replace(REMARK, ""), notes);
+  let body = withoutComplaints(withoutClosingRemarks(own).replace(REMARK, ""), notes);
   // With -i or -I, stdout repeats the heads before the body.
   while (startLines.has(trimEnd(body.slice(0, body.indexOf("\n") + 1)))) {
     const end = /\n\r?\n/.exec(body);

@@ -8,6 +8,7 @@ const MAX_LINE = 16384;
 /** How far into a log its first message is looked for. */
 const MAX_PREAMBLE = 2 ** 20;
 const LINE_END = /\\{1,8}(?:[rn]|x0[aAdD]|01[25]|u000[aAdD])/g;
+const ESCAPED_CR = /\\{1,8}(?:r|x0[dD]|015|u000[dD])/g;
 const ESCAPED_BYTE = /^\\(?:x[\da-fA-F]{2}|[0-3][0-7]{1,2}|u00[\da-fA-F]{2})/;
 const FIRST_LINE =
   /^(?:\\{1,8}[rn]){0,4}(?:HTTP\\{0,3}\/\d|[A-Z-]{3,20} [^\s"']|[a-z]+ \/\S* HTTP|:(?:authority|method|status):)((?:\\"|[^\n"])*)/;
@@ -70,7 +71,7 @@ function findLogged(text: string): number {
 export function isEscapedResponse(text: string): boolean {
   const [line = "", next = ""] = text.slice(0, MAX_LINE).trimStart().split("\n", 2);
   if (/^[\w-]+:/.test(next) && next.search(LINE_END) < 0) return false;
-  return /^HTTP\/1\.\d \d{3}[^\\\n]*\n(?:\n|[\w-]+:|\r?$)/.test(line.replace(LINE_END, "\n"));
+  return /^HTTP\/1\.\d \d{3}[^\\\n]*\n(?:\n|[\w-]+:|\r?$)/.test(line.replace(ESCAPED_CR, "").replace(LINE_END, "\n"));
 }
 
 export function isEscaped(text: string): boolean {
