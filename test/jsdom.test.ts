@@ -1,5 +1,6 @@
 // Jest runs a test inside jsdom's window: a realm of its own, without TextEncoder, streams or setImmediate.
 import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
 import { runInContext } from "node:vm";
 import { buildSync } from "esbuild";
 import { JSDOM } from "jsdom";
@@ -8,7 +9,7 @@ import { builtinEnvironments } from "vitest/runtime";
 import { entryPoints } from "../scripts/entry-points.mjs";
 
 const [{ text: bundle }] = buildSync({
-  entryPoints: ["test/support/jsdom-tour.mjs"],
+  entryPoints: [fileURLToPath(new URL("./support/jsdom-tour.mjs", import.meta.url))],
   alias: Object.fromEntries(entryPoints.map(({ specifier, source }) => [specifier, `./${source}`])),
   bundle: true,
   platform: "node",
