@@ -1,10 +1,12 @@
 /** Lists and objects in the places that have one text for each name: a path, a header field and a cookie. */
 import { type StandardSchema, type ValidateOptions, ValidationError } from "../body/index.js";
+import { pathOf } from "../codec/coercion/field-tree.js";
 import { schemaInput } from "../codec/coercion/fields.js";
 import { JsonPart } from "../codec/coercion/nested-value.js";
 import { inputShape, type Shape } from "../codec/coercion/shape.js";
 import { runSchema } from "../codec/validation/validation.js";
 import { percentDecode } from "../index.js";
+import { isPlainObject } from "../internal/plain-object.js";
 
 /** The text under one name, and its items if it turns out to be a list with commas. */
 export interface SentParameter {
@@ -24,12 +26,11 @@ function itemText(name: string, item: unknown, shape: Shape): unknown {
   throw new ValidationError([{ path: [name], message, code: "invalid_type" }]);
 }
 
-/** The text as JSON, where it is JSON of a kind that the schema takes. */
+/** The text as JSON, where it is a list or an object that the schema takes. Quotes around text stay, as in an ETag. */
 function asJson(name: string, text: string, shape: Shape): JsonPart | undefined {
   const { types } = shape;
   const start = text[0];
-  const fits =
-    start === "[" ? types.has("array") : start === "{" ? types.has("object") : start === '"' && shape.takesText;
+  const fits = start === "[" ? types.has("array") : start === "{" && types.has("object");
   if (!fits && !(text === "null" && shape.takesNull)) return undefined;
   let value: unknown;
   try {
@@ -60,7 +61,11 @@ export function decodeParameters(
 ): unknown {
   const shape = inputShape(schema);
   const pairs = parameters.flatMap((sent) => valuesOf(sent, shape).map((value) => [sent.name, value] as const));
-  return runSchema(schemaInput(pairs, schema, []), schema, options);
+  const input = schemaInput(pairs, schema, []).value;
+  // Here an empty object is sent as {}, so one that did not come is missing.
+  for (const key of shape.requiredEmptyObjects)
+    if (isPlainObject(input) && !pairs.some(([name]) => pathOf(name, shape, [])[0] === key)) delete input[key];
+  return runSchema(input, schema, options);
 }
 
 function unescaped(value: string): string {

@@ -37,6 +37,8 @@ const CASES = [
   ["text alone in a list of text or objects", z.array(z.string().or(Row)), ["a", "b"]],
   ["null beside a blank", z.object({ a: z.string().nullable(), b: z.string().nullable() }), { a: null, b: "" }],
   ["a record of anything", z.record(z.string(), z.any()), { a: { b: 1 }, c: [1] }],
+  ["an empty object", z.object({ a: z.string().optional() }), {}],
+  ["an empty record", z.record(z.string(), z.int()), {}],
   ["a choice with a space", z.enum(["a b", "c"]), "a b"],
   ["false", z.boolean(), false],
 ];
@@ -99,12 +101,18 @@ test("the document offers no value that would be changed", async () => {
 });
 
 test.each([
-  ['"a,b"', "a,b"],
+  ['"a,b"', '"a,b"'],
   ["[draft]", "[draft]"],
   ['["a"]', ["a"]],
-])("a header %s that may be text or a list is JSON where it can be", async (v, expected) => {
+])("a header %s that may be text or a list is a list only where it is one in JSON", async (v, expected) => {
   const app = new App().get("/", { headers: z.object({ v: z.string().or(z.array(z.string())) }) }, (c) => c.headers);
   expect((await new TestClient(app).get("/", { headers: { v } })).json()).toEqual({ v: expected });
+});
+
+test("an object that was not sent is empty in a query, and missing in a header", async () => {
+  const v = z.object({ v: z.record(z.string(), z.string()) });
+  const { issues } = (await new TestClient(new App().get("/", { query: v, headers: v }, () => ({}))).get("/")).json();
+  expect(issues.map(({ location }) => location)).toEqual(["header"]);
 });
 
 test("files arrive, and a blank is none", async () => {

@@ -24,11 +24,13 @@ function parametersIn(location: string, given: StandardSchema | undefined, schem
   // In a query, the members of an object stand as pairs of their own, which also describes a union or a record.
   if (members === undefined && location === "query")
     return [{ name: "query", in: location, required: false, schema: embedSchema(schemas, whole, "Input") }];
+  const isReadAsEmpty = (name: string, schema: unknown): boolean =>
+    (isRecord(schema) && schema.type === "array" && !schema.minItems) ||
+    (location === "query" && shape.requiredEmptyObjects.includes(name));
   return (members ?? []).map(({ name, schema, isRequired }) => ({
     name,
     in: location,
-    // A list that is left out is read as empty.
-    required: location === "path" || (isRequired && !(isRecord(schema) && schema.type === "array" && !schema.minItems)),
+    required: location === "path" || (isRequired && !isReadAsEmpty(name, schema)),
     description: isRecord(schema) ? schema.description : undefined,
     ...serialization(location, shape.member(name), embedSchema(schemas, whole, "Input", schema)),
   }));

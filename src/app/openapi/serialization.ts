@@ -16,6 +16,9 @@ const TEXT: JsonSchema = { type: "string" };
 /** What a cookie holds without escapes (RFC 6265 4.1.1), less the "&" and "=" that the style "form" escapes. */
 const COOKIE_TEXT: JsonSchema = { pattern: "^[!#-%'-+\\--:<>-\\[\\]-~]*$" };
 
+/** Text in JSON would arrive with its quotes. */
+const NOT_TEXT: JsonSchema = { not: TEXT, description: "Text is taken too. Send it as it is, not as JSON." };
+
 /** A schema with further keywords, none of which replaces one of its own. */
 function limited(schema: unknown, limits: JsonSchema | undefined): unknown {
   if (limits === undefined) return schema;
@@ -64,6 +67,7 @@ export function serialization(location: string, shape: Shape, schema: unknown): 
     const isFreeText = location === "cookie" && (shape.isOpen || shape.types.has("string"));
     return { schema: limited(limited(schema, limitsOfPairs(shape)), isFreeText ? COOKIE_TEXT : undefined) };
   }
+  if (shape.takesText) return asJson(limited(schema, NOT_TEXT));
   // Only a path can escape a comma within an item.
   const item = shape.item(0);
   const isFree = item.isOpen || (location !== "path" && (item.types.has("string") || shape.isPositional(0)));

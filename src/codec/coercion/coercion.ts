@@ -6,12 +6,21 @@ import { isPlainObject, type PlainObject, setMember } from "../../internal/plain
 import { readBoolean } from "./boolean-text.js";
 import type { Shape } from "./shape.js";
 
+/** A bigint takes twelve times the memory of a short number's text, so each short one is made once. */
+const shortBigints = /* @__PURE__ */ new Map<number, bigint>();
+
+function toBigint(value: number): bigint {
+  const made = shortBigints.get(value) ?? BigInt(value);
+  if (Math.abs(value) < 1000) shortBigints.set(value, made);
+  return made;
+}
+
 /** Gives a number as a bigint, or a bigint as a number, where the schema takes only that and the value is the same. */
 function fitNumber(value: number | bigint, { types, isOpen }: Shape): number | bigint {
   if (isOpen) return value;
   if (typeof value === "number") {
     const wantsBigint = types.has("bigint") && !types.has("integer") && !types.has("number");
-    return wantsBigint && Number.isSafeInteger(value) ? BigInt(value) : value;
+    return wantsBigint && Number.isSafeInteger(value) ? toBigint(value) : value;
   }
   if (!types.has("number") || types.has("bigint") || types.has("integer")) return value;
   const number = Number(value);

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { Request } from "hopwire";
-import { decodeBody, encodeBody, form, multipart } from "hopwire/body";
+import { decodeBody, decodeQuery, encodeBody, form, multipart } from "hopwire/body";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 
@@ -59,6 +59,20 @@ describe.each([form, multipart])("%o", (format) => {
     });
     await fc.assert(property, { seed: 1, numRuns: 200 });
   });
+});
+
+test("an empty list is left out wherever that is read as one", () => {
+  const list = z.array(text);
+  const codec = form(z.object({ required: list, filled: list.default([]), optional: list.optional() }));
+  expect(codec.encode({ required: [], filled: [], optional: [] }).content).toBe("optional=%5B%5D");
+});
+
+test("a required object is empty where it needs no field, and else missing", async () => {
+  const filter = z.object({ name: text.optional(), tags: z.array(text), range: z.object({ to: z.int().default(9) }) });
+  expect(await decodeQuery("", z.object({ filter }))).toEqual({ filter: { tags: [], range: { to: 9 } } });
+  const endless = z.object({ next: z.lazy(() => endless) });
+  for (const f of [z.object({ name: text }), endless, filter.or(text)])
+    await expect(decodeQuery("", z.object({ f }))).rejects.toMatchObject({ issues: [{ path: "f" }] });
 });
 
 test("in a record of lists, a bare comma parts items and an escaped one is text", async () => {

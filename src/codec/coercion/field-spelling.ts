@@ -52,10 +52,11 @@ export function spellFields(wire: unknown, schema: StandardSchema | undefined, l
   );
   const spell = (key: string, value: unknown): PlainObject => {
     if (value === undefined || !isInDoubt(key)) return { [key]: value };
+    if (Array.isArray(value) && value.length === 0 && shape.defaultsToEmptyList(key)) return {};
     let fault: HttpError | undefined;
     for (const fields of spellings(key, value)) {
       try {
-        const read = schemaInput([...tags.filter(([name]) => name !== key), ...pairsOf(fields)], schema, lists);
+        const read = schemaInput([...tags.filter(([name]) => name !== key), ...pairsOf(fields)], schema, lists).value;
         if (isPlainObject(read) && isSame(value, read[key])) return fields;
       } catch (error) {
         if (!(error instanceof HttpError)) throw error;

@@ -3,18 +3,19 @@
 import { isBlob } from "../../bytes/platform.js";
 import { invalidOutput, wrongType } from "../../internal/arguments.js";
 import { isDate } from "../../internal/built-ins.js";
+import type { Eventual } from "../../internal/eventual.js";
 import { writeNumber } from "../../internal/number-text.js";
 import { setMember } from "../../internal/plain-object.js";
 import { formatPath } from "../../internal/value-path.js";
 import { bracketPairs } from "../../uri/brackets.js";
 import { jsonLimitsOf } from "../formats/json.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
-import { runSchema, type ValidateOptions } from "../validation/validation.js";
+import { runSchema, SPARE_BYTES, type ValidateOptions } from "../validation/validation.js";
 import { vendorOf } from "../vendors/vendor-of.js";
 import { coerce } from "./coercion.js";
-import { fieldTree } from "./field-tree.js";
-import { ValueBuilder } from "./nested-value.js";
-import { inputShape } from "./shape.js";
+import { fieldTree, pathOf } from "./field-tree.js";
+import { JsonPart, ValueBuilder } from "./nested-value.js";
+import { inputShape, outlineShape, type Shape } from "./shape.js";
 
 /** Options for reading named values. */
 export interface FieldOptions {
@@ -69,15 +70,51 @@ export function rawKeysOf(schema: StandardSchema): readonly string[] {
   return keys;
 }
 
-/** What a schema is given for some pairs. */
+type Pairs = readonly (readonly [string, unknown])[];
+
+/** The keys under which something came that only a list or an object can take: brackets, or a part that is JSON. */
+function nestedKeys(pairs: Pairs, outline: Shape, lists: readonly string[]): Set<string> {
+  const keys = new Set<string>();
+  for (const [name, value] of pairs) {
+    const [key, steps] = pathOf(name, outline, lists);
+    if (steps.length > 0 || (value instanceof JsonPart && outline.member(key).takesNested)) keys.add(key);
+  }
+  return keys;
+}
+
+/** What a schema is given for some pairs, and the memory that the JSON in them has taken. */
 export function schemaInput(
-  pairs: readonly (readonly [string, unknown])[],
+  pairs: Pairs,
   schema: StandardSchema,
   lists: readonly string[],
-): unknown {
-  const shape = inputShape(schema);
+): { value: unknown; jsonBytes: number } {
   const builder = new ValueBuilder(() => jsonLimitsOf(schema, { coerce: true }));
-  return coerce(builder.whole(fieldTree(pairs, shape, lists), shape, lists, rawKeysOf(schema)), shape);
+  const build = (some: Pairs, shape: Shape): unknown =>
+    coerce(builder.whole(fieldTree(some, shape, lists), shape, lists, rawKeysOf(schema)), shape);
+  const outline = outlineShape(schema);
+  const keys = outline && nestedKeys(pairs, outline, lists);
+  if (outline === undefined || !keys?.size)
+    return { value: build(pairs, inputShape(schema)), jsonBytes: builder.jsonBytes };
+  // An outline is used only for those keys. The others stay text, as they do under any schema without a JSON Schema.
+  const isNested = ([name]: Pairs[number]): boolean => keys.has(pathOf(name, outline, lists)[0]);
+  const plain = build(
+    pairs.filter((pair) => !isNested(pair)),
+    inputShape(schema),
+  );
+  const nested = Object.entries(build(pairs.filter(isNested), outline) ?? {}).filter(([key]) => keys.has(key));
+  return { value: Object.fromEntries([...Object.entries(plain ?? {}), ...nested]), jsonBytes: builder.jsonBytes };
+}
+
+/** Runs a schema on some pairs, with the memory that they have left. `undefined` stands for an empty body. */
+export function runOnFields<T>(
+  pairs: Pairs | undefined,
+  schema: StandardSchema<T>,
+  lists: readonly string[],
+  options: ValidateOptions | undefined,
+): Eventual<T> {
+  if (pairs === undefined) return runSchema(undefined, schema, options);
+  const { value, jsonBytes } = schemaInput(pairs, schema, lists);
+  return runSchema(value, schema, options, jsonBytes === 0 ? undefined : { spareBytes: SPARE_BYTES - jsonBytes });
 }
 
 function pairsOf(fields: FieldsInput): readonly (readonly [string, string])[] {
@@ -104,7 +141,7 @@ export function decodeFields<T>(
   options?: FieldOptions & ValidateOptions,
 ): T | Promise<T> {
   checkSchema(schema ?? null);
-  return runSchema(schemaInput(pairsOf(fields), schema, readLists(options)), schema, options);
+  return runOnFields(pairsOf(fields), schema, readLists(options), options);
 }
 
 /** The text of one value in a form. `null` is a blank. Throws `invalid-output` for what has no text. */

@@ -25,7 +25,8 @@ export class ValueBuilder {
   #limits: JsonLimits | undefined;
   /** The memory that the limits allow one text. */
   #allowance: number | undefined;
-  #jsonBytes = 0;
+  /** The memory that the JSON in all fields has taken so far. */
+  jsonBytes = 0;
 
   constructor(limits: () => JsonLimits) {
     this.#readLimits = limits;
@@ -55,7 +56,11 @@ export class ValueBuilder {
     const object: PlainObject = {};
     for (const [key, node] of members ?? []) setMember(object, key, read(key, node));
     // A form has no way to spell an empty list but to leave its key out.
-    for (const key of shape.narrow(object).requiredLists) if (!Object.hasOwn(object, key)) setMember(object, key, []);
+    const narrowed = shape.narrow(object);
+    for (const key of narrowed.requiredLists) if (!Object.hasOwn(object, key)) setMember(object, key, []);
+    // Nor do brackets spell an object without members, so clients send nothing for one.
+    for (const key of narrowed.requiredEmptyObjects)
+      if (!Object.hasOwn(object, key)) setMember(object, key, this.#object(undefined, narrowed.member(key)));
     return object;
   }
 
@@ -141,8 +146,8 @@ export class ValueBuilder {
     try {
       this.#allowance ??= checkJsonLimits("", this.#limits, subject).spareBytes;
       const survey = checkJsonLimits(text, this.#limits, subject);
-      this.#jsonBytes += this.#allowance - survey.spareBytes;
-      if (this.#jsonBytes > MOST_JSON_BYTES)
+      this.jsonBytes += this.#allowance - survey.spareBytes;
+      if (this.jsonBytes > MOST_JSON_BYTES)
         throw bodyTooLarge("The JSON in the fields takes too much memory. Send less.");
       return readSurveyedJson(text, survey, subject).value;
     } catch (error) {

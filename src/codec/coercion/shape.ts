@@ -72,6 +72,7 @@ export class Shape {
   #declared: ReadonlySet<string> | undefined;
   #narrowed: Map<string, Shape> | undefined;
   #requiredLists: readonly string[] | undefined;
+  #requiredEmptyObjects: readonly string[] | undefined;
 
   constructor(root: JsonSchema, nodes: readonly unknown[] = [root]) {
     this.#root = root;
@@ -147,13 +148,39 @@ export class Shape {
   /** The keys that every object here must have, and that hold lists. */
   get requiredLists(): readonly string[] {
     if (this.#requiredLists === undefined) {
-      const objects = this.#branches.filter(({ type }) => type === "object");
-      const required = objects.map((branch) => listOf(branch.required).map(String));
-      this.#requiredLists = (required[0] ?? []).filter(
-        (key) => required.every((keys) => keys.includes(key)) && this.member(key).wantsList,
-      );
+      this.#requiredLists = this.#requiredKeys().filter((key) => this.member(key).wantsList);
     }
     return this.#requiredLists;
+  }
+
+  /** The keys that every object here must have, and that hold objects for which no field need be sent. */
+  get requiredEmptyObjects(): readonly string[] {
+    if (this.#requiredEmptyObjects === undefined) {
+      // An object that must hold itself is never empty.
+      this.#requiredEmptyObjects = [];
+      this.#requiredEmptyObjects = this.#requiredKeys().filter((key) => this.member(key).#mayHaveNoFields());
+    }
+    return this.#requiredEmptyObjects;
+  }
+
+  #mayHaveNoFields(): boolean {
+    if (this.#isOpen || this.constants.length > 0 || this.#branches.length !== 1) return false;
+    if (this.#branches[0]?.type !== "object") return false;
+    return this.#requiredKeys().length === this.requiredLists.length + this.requiredEmptyObjects.length;
+  }
+
+  #requiredKeys(): string[] {
+    const objects = this.#branches.filter(({ type }) => type === "object");
+    const required = objects.map((branch) => listOf(branch.required).map(String));
+    return (required[0] ?? []).filter((key) => required.every((keys) => keys.includes(key)));
+  }
+
+  /** Whether the schema gives an empty list for this key where it is absent. */
+  defaultsToEmptyList(key: string): boolean {
+    const isEmpty = (value: unknown): boolean => Array.isArray(value) && value.length === 0;
+    const isDefault = ({ properties }: PlainObject): boolean =>
+      isEmpty(ownMember(ownMember(properties, key), "default"));
+    return this.#branches.length > 0 && this.#branches.every(isDefault);
   }
 
   /** The keys that `properties` names, in any branch. */
@@ -261,6 +288,17 @@ export function inputShape(schema: StandardSchema): Shape {
     shapesBySchema.set(schema, shape);
   }
   return shape;
+}
+
+const outlinesBySchema = /* @__PURE__ */ new WeakMap<StandardSchema, Shape | undefined>();
+
+/** Where a schema has lists and objects, if its input shape does not tell and its library can. */
+export function outlineShape(schema: StandardSchema): Shape | undefined {
+  if (!outlinesBySchema.has(schema)) {
+    const outline = inputShape(schema).isOpen ? vendorOf(schema).outline?.(schema) : undefined;
+    outlinesBySchema.set(schema, outline && new Shape(outline));
+  }
+  return outlinesBySchema.get(schema);
 }
 
 function mentionsBigint(node: unknown): boolean {

@@ -14,13 +14,12 @@ import {
   flattenFields,
   groupFields,
   readLists,
-  schemaInput,
+  runOnFields,
 } from "../coercion/fields.js";
 import { inputShape, type Shape } from "../coercion/shape.js";
 import { decodeText, encodingOf, isUtf16, UTF_8 } from "../content/charset.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
-import { runSchema } from "../validation/validation.js";
 
 /** Options for {@link form}. */
 export interface FormOptions extends FieldOptions {
@@ -127,7 +126,7 @@ export function form(schema?: StandardSchema, options?: FormOptions): BodyCodec<
           ? undefined
           : readPairs(bytes, context?.mediaType?.charset, maxFields, schema && inputShape(schema));
       if (schema === undefined) return groupFields(pairs ?? [], lists);
-      return runSchema(pairs && schemaInput(pairs, schema, lists), schema, context);
+      return runOnFields(pairs, schema, lists, context);
     },
     encode: (value) => andThen(wireValue(value, schema), (wire) => write(spellFields(wire, schema, lists))),
     jsonSchema: (side) => jsonSchemaOf(schema, side),

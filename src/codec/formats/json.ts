@@ -34,8 +34,8 @@ type JsonTextDecoder = (text: string, subject: string, context: DecodeContext | 
 
 const SHORT: RunLimits = { isSmall: true };
 const LONG_TEXT = 256 * 1024;
-/** What Zod or Valibot holds for each check that it waits for, with its issue. */
-const BYTES_PER_PENDING = 1400;
+/** A text that is just within its limits still leaves its schema this much. */
+const LEAST_SPARE_BYTES = 14_000_000;
 
 /** The limits for JSON that a schema is to check. */
 export function jsonLimitsOf(schema: StandardSchema | undefined, options: JsonOptions | undefined): JsonLimits {
@@ -68,7 +68,7 @@ export function jsonTextDecoder(schema: StandardSchema | undefined, options: Jso
     if (spareBytes === undefined) return runSchema(input, schema, context, SHORT);
     return runSchema(input, schema, context, {
       isSmall: text.length > LONG_TEXT ? false : undefined,
-      maxPending: 10_000 + Math.floor(spareBytes / BYTES_PER_PENDING),
+      spareBytes: LEAST_SPARE_BYTES + spareBytes,
     });
   };
 }

@@ -2,12 +2,11 @@ import { blobBytes } from "../../bytes/platform.js";
 import { andThen } from "../../internal/eventual.js";
 import type { BodyCodec, DecodeContext } from "../body-codec.js";
 import { spellFields } from "../coercion/field-spelling.js";
-import { type FieldOptions, type Fields, groupFields, readLists, schemaInput } from "../coercion/fields.js";
+import { type FieldOptions, type Fields, groupFields, readLists, runOnFields } from "../coercion/fields.js";
 import { JsonPart } from "../coercion/nested-value.js";
 import { decodeText, encodingOf } from "../content/charset.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
-import { runSchema } from "../validation/validation.js";
 import { isJson } from "./json.js";
 import { readMaxParts } from "./multipart-parser.js";
 import { type Entry, readMultipart } from "./multipart-reader.js";
@@ -55,7 +54,7 @@ export function multipart(schema?: StandardSchema, options?: MultipartOptions): 
     async decode(bytes: Uint8Array, context?: DecodeContext): Promise<unknown> {
       const pairs = bytes.length === 0 ? undefined : readMultipart(bytes, context?.mediaType, maxParts);
       if (schema === undefined) return groupFields(pairs ?? [], lists);
-      return runSchema(pairs && schemaInput(await withJsonParts(pairs), schema, lists), schema, context);
+      return runOnFields(pairs && (await withJsonParts(pairs)), schema, lists, context);
     },
     encode: (value) => andThen(wireValue(value, schema), (wire) => writeMultipart(spellFields(wire, schema, lists))),
     jsonSchema: (side) => jsonSchemaOf(schema, side),

@@ -5,7 +5,7 @@ import { decodeFormText } from "../../uri/percent-encoding.js";
 import { parseQuery, splitQuery } from "../../uri/query.js";
 import { pathOf } from "../coercion/field-tree.js";
 import { decodeFields, type FieldOptions, type Fields, groupFields, readLists } from "../coercion/fields.js";
-import { inputShape } from "../coercion/shape.js";
+import { inputShape, outlineShape } from "../coercion/shape.js";
 import { isSchema, type StandardSchema } from "../standard-schema.js";
 import type { ValidateOptions } from "../validation/validation.js";
 
@@ -32,7 +32,7 @@ function pairsIn(query: string | undefined, schema: StandardSchema | undefined):
     return parseQuery(query);
   } catch (cause) {
     if (!isSchema(schema)) throw malformedQuery(cause);
-    const shape = inputShape(schema);
+    const shape = outlineShape(schema) ?? inputShape(schema);
     return splitQuery(query ?? "", String).map(([sentName, sentValue]) => {
       const [name, value] = [tryDecode(sentName), tryDecode(sentValue)];
       if (name !== undefined && value !== undefined) return [name, value];

@@ -16,14 +16,15 @@ export interface ValidateOptions {
 const SMALL_COUNT = 2048;
 /** Under a broad schema fewer values count as small, so that they cannot cause more issues than this. */
 const MOST_SMALL_ISSUES = 50_000;
-const DEFAULT_MAX_PENDING = 100_000;
+/** The memory that a run may take where the value itself takes little. */
+export const SPARE_BYTES = 140_000_000;
 
 /** What a codec knows of the value that it gives to a schema. */
 export interface RunLimits {
   /** Whether it is small, where the length of its text leaves no doubt. That spares counting its values. */
   readonly isSmall?: boolean | undefined;
-  /** The most asynchronous checks to wait for at once. */
-  readonly maxPending?: number;
+  /** The memory that the run may take, beyond one copy of the value. */
+  readonly spareBytes?: number;
 }
 
 /** As {@link validate}, for a schema that was already checked. */
@@ -39,7 +40,7 @@ export function runSchema<T>(
     limits?.isSmall !== false && ((limits?.isSmall && most === SMALL_COUNT) || countValues(value, most) <= most);
   const result = isSmall
     ? vendor.run(schema, value, options?.libraryOptions)
-    : vendor.runMetered(schema, value, options?.libraryOptions, limits?.maxPending ?? DEFAULT_MAX_PENDING);
+    : vendor.runMetered(schema, value, options?.libraryOptions, limits?.spareBytes ?? SPARE_BYTES);
   return andThen(result, (settled: LargeResult<T>) => {
     if (!settled.issues) return settled.value;
     const kept = isSmall ? settled.issues : firstIssues(settled.issues);
@@ -58,5 +59,5 @@ export function runSchema<T>(
 export function validate<T>(value: unknown, schema: StandardSchema<T>, options?: ValidateOptions): T | Promise<T> {
   checkSchema(schema ?? null);
   // The caller has no limit to raise here, and knows best what memory there is.
-  return runSchema(value, schema, options, { maxPending: Number.POSITIVE_INFINITY });
+  return runSchema(value, schema, options, { spareBytes: Number.POSITIVE_INFINITY });
 }

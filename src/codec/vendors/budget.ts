@@ -6,7 +6,7 @@
 import { bodyTooLarge } from "../../error/body-errors.js";
 import type { HttpError } from "../../error/http-error.js";
 import { hasMembers } from "../../internal/plain-object.js";
-import { MOST_ISSUES, sizeOf } from "./large-value.js";
+import { bytesOfMade, MOST_ISSUES, sizeOf } from "./large-value.js";
 
 /** A step is about the work of checking one number. Any value may take this many. */
 const FREE_STEPS = 1_000_000;
@@ -20,10 +20,11 @@ const STEPS_PER_SLOW_KEY = 8;
 
 const MOST_HELD_ISSUES = 50 * MOST_ISSUES;
 /** What Zod or Valibot holds for each check that it waits for, with its issue. */
-export const BYTES_PER_PENDING = 1400;
+const BYTES_PER_PENDING = 1400;
 /** The second side of an intersection, the merged value, and the room that it needs while it grows. */
 const COPIES_TO_MERGE = 4;
 const BYTES_PER_OBJECT = 56;
+const MOST_CONSTANTS = 256;
 export const BYTES_PER_SLOT = 8;
 
 /**
@@ -61,10 +62,13 @@ export class Budget<Note = undefined> {
   #copiedBytes = 0;
   #keptBytes = 0;
   #waitingBytes = 0;
+  #madeBytes = 0;
+  /** The first objects that were made. One that comes again is a constant, and takes no more memory. */
+  readonly #firstMade = new Set<unknown>();
 
-  constructor(value: unknown, maxPending: number) {
+  constructor(value: unknown, spareBytes: number) {
     this.#value = value;
-    this.#mostBytes = maxPending * BYTES_PER_PENDING;
+    this.#mostBytes = spareBytes;
   }
 
   spend(steps: number): void {
@@ -80,7 +84,7 @@ export class Budget<Note = undefined> {
   /** Counts asynchronous checks. A library starts them all at once, so they are never taken off again. */
   wait(checks: number): void {
     this.#waitingBytes += checks * BYTES_PER_PENDING;
-    if (this.#waitingBytes + this.#keptBytes <= this.#mostBytes) return;
+    if (this.#hasRoom()) return;
     this.refusal ??= bodyTooLarge(
       "The body has too many values for an asynchronous schema to check at once. Send fewer, or raise maxContainers.",
     );
@@ -89,10 +93,27 @@ export class Budget<Note = undefined> {
   /** Counts memory that is held until the visit in progress ends. */
   keep(bytes: number): void {
     this.#keptBytes += bytes;
-    if (this.#waitingBytes + this.#keptBytes <= this.#mostBytes) return;
+    if (this.#hasRoom()) return;
     this.refusal ??= bodyTooLarge(
-      "The schema's working copies of the body would take too much memory. Send fewer values, or raise maxContainers.",
+      "What the schema makes of the body would take too much memory. Send fewer values, or raise maxContainers.",
     );
+  }
+
+  /**
+   * Counts an object or a bigint that a part has made of a plain member, as a date, a secret or a fallback is. Call it
+   * after `leave`. What is made of an absent member is a default, which the limits of the codec have allowed for.
+   */
+  noteOutput(input: unknown, output: unknown): void {
+    if (input === output || input === undefined || hasMembers(input)) return;
+    const role = this.current?.role;
+    if ((role !== "container" && role !== "open") || this.#firstMade.has(output)) return;
+    if (hasMembers(output) && this.#firstMade.size < MOST_CONSTANTS) this.#firstMade.add(output);
+    this.#madeBytes += bytesOfMade(output);
+    this.keep(0);
+  }
+
+  #hasRoom(): boolean {
+    return this.#waitingBytes + this.#keptBytes + this.#madeBytes <= this.#mostBytes;
   }
 
   enter(role: Role, value: unknown, note: Note): Visit<Note> {

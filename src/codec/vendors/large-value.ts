@@ -3,7 +3,8 @@
  * and none has a setting that stops it in every case, so a few bytes of gzip could fill the heap.
  */
 
-import { hasMembers, isPlainObject } from "../../internal/plain-object.js";
+import { hasMembers, isPlainObject, type PlainObject } from "../../internal/plain-object.js";
+import { keyOf } from "../../internal/value-path.js";
 import type { StandardIssue } from "../standard-schema.js";
 
 /** How many issues of a large value are kept. A run stops looking for more soon after. */
@@ -30,20 +31,44 @@ export function requiredCount(node: unknown): number {
   return Object.values(node).reduce((count: number, part) => count + requiredCount(part), own);
 }
 
-/** Some libraries give a subclass of Array, whose own methods make more of that class. */
+/** Each issue repeats its whole path, whose depth and keys a peer chooses. A step takes about this many characters. */
+const CHARACTERS_PER_STEP = 4;
+const ORDINARY_PATH_CHARACTERS = 128;
+const MOST_PATH_CHARACTERS = 8 * ORDINARY_PATH_CHARACTERS * MOST_ISSUES;
+
+/** The issues to keep: fewer than `MOST_ISSUES` only where their paths are very long. */
 export function firstIssues(issues: readonly StandardIssue[]): StandardIssue[] {
-  return Array.from({ length: Math.min(issues.length, MOST_ISSUES) }).flatMap((_, at) => issues[at] ?? []);
+  // Some libraries give a subclass of Array, whose own methods make more of that class.
+  const kept: StandardIssue[] = [];
+  let characters = 0;
+  for (const issue of issues) {
+    if (kept.length === MOST_ISSUES || characters > MOST_PATH_CHARACTERS) break;
+    kept.push(issue);
+    for (const step of issue.path ?? [])
+      characters += CHARACTERS_PER_STEP + Math.min(String(keyOf(step)).length, ORDINARY_PATH_CHARACTERS);
+  }
+  return kept;
 }
 
-/** How many values something holds, a long string counting as several. The count stops once it is past `most`. */
+/**
+ * How many values something holds. A long string counts as several, and so does a value with a long path. The count
+ * stops once it is past `most`.
+ */
 export function countValues(value: unknown, most: number): number {
-  const pending = [value];
-  let count = 1;
-  while (pending.length > 0 && count <= most) {
-    const next = pending.pop();
-    const members = Array.isArray(next) ? next : isPlainObject(next) ? Object.values(next) : [];
-    count += typeof next === "string" ? next.length >> 5 : members.length;
-    if (count <= most) for (const member of members) pending.push(member);
+  const pending: [container: PlainObject | unknown[], pathCharacters: number][] = [];
+  let count = 0;
+  const add = (member: unknown, pathCharacters: number): void => {
+    count += 1 + Math.floor(pathCharacters / ORDINARY_PATH_CHARACTERS);
+    if (typeof member === "string") count += member.length >> 5;
+    else if (Array.isArray(member) || isPlainObject(member))
+      pending.push([member, pathCharacters + CHARACTERS_PER_STEP]);
+  };
+  add(value, 0);
+  for (let next = pending.pop(); next !== undefined && count <= most; next = pending.pop()) {
+    const [container, pathCharacters] = next;
+    if (Array.isArray(container))
+      for (let at = 0; at < container.length && count <= most; at++) add(container[at], pathCharacters);
+    else for (const key of Object.keys(container)) if (count <= most) add(container[key], pathCharacters + key.length);
   }
   return count;
 }
@@ -62,6 +87,24 @@ export function sizeOf(value: unknown, most: number): number {
     }
   }
   return size;
+}
+
+const BIGINT_BYTES = 24;
+const SMALL_OBJECT_BYTES = 32;
+/** An object that a schema makes may hold itself, or all of an application, so only its top is looked at. */
+const MOST_MADE_OBJECTS = 16;
+
+/** About how much memory a new value takes. An instance of a class is taken to hide as much as a date does. */
+export function bytesOfMade(value: unknown): number {
+  if (!hasMembers(value)) return typeof value === "bigint" ? BIGINT_BYTES : 0;
+  const objects = [value];
+  let bytes = 0;
+  for (const object of objects) {
+    const members: unknown[] = ArrayBuffer.isView(object) ? [] : Array.isArray(object) ? object : Object.values(object);
+    bytes += (Array.isArray(object) || isPlainObject(object) ? SMALL_OBJECT_BYTES : DATE_BYTES) + 8 * members.length;
+    for (const member of members) if (hasMembers(member) && objects.length < MOST_MADE_OBJECTS) objects.push(member);
+  }
+  return bytes;
 }
 
 /** The bytes that one default adds to an object. A list or an object is made anew each time. */

@@ -86,14 +86,18 @@ function meter(node: unknown): unknown {
       repeated.forEach(meter);
       hasMeteredParts = true;
     }
-    const visit = budget.enter(role, dataset.value, undefined);
+    const { value: input } = dataset;
+    const visit = budget.enter(role, input, undefined);
     let result: Eventual<Dataset> = dataset;
     try {
       result = Reflect.apply(ownRun, needsStandIn ? standInFor(this, dataset, budget) : this, [dataset, config]);
       return result;
     } finally {
       if (result instanceof Promise) budget.leave(visit, 0, true);
-      else budget.leave(visit, result.issues?.length ?? 0);
+      else {
+        budget.leave(visit, result.issues?.length ?? 0);
+        budget.noteOutput(input, result.value);
+      }
     }
   }
   const ownRun = run;

@@ -5,7 +5,8 @@ import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../in
 import { keyOf } from "../../internal/value-path.js";
 import type { StandardIssue, StandardSchema } from "../standard-schema.js";
 import { Budget } from "./budget.js";
-import { attempt, bytesOfDefault, DATE_BYTES, type SchemaCost } from "./large-value.js";
+import { attempt, bytesOfDefault, type SchemaCost } from "./large-value.js";
+import { type OutlinePart, outlineOf } from "./outline.js";
 import { publishedSchema, standIn } from "./published-schema.js";
 import { partsOf, runMetered } from "./valibot-meter.js";
 import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
@@ -138,17 +139,28 @@ function costOf(schema: StandardSchema): SchemaCost {
   const found = nodesIn(outermostOf(schema));
   const nodes = [...found.keys()];
   const keys = nodes.flatMap(({ entries }) => Object.keys(entries ?? {}));
-  const givesDate = ({ pipe }: PlainObject): boolean =>
-    Array.isArray(pipe) && pipe.some(({ type }) => type === "to_date");
   return {
     addedPerObject: Math.max(0, ...Array.from(found, ([node, canRepeat]) => (canRepeat ? defaultsOf(node) : 0))),
-    addedPerItem: nodes.some(({ item }) => hasMembers(item) && givesDate(item)) ? DATE_BYTES : 0,
+    addedPerItem: 0,
     copiesAnyKey:
       nodes.length === 0 ||
       nodes.some(({ type }) => /^(?:loose_object|object_with_rest|record|intersect|lazy)$/.test(String(type))) ||
       keys.some((key) => /^\d+$/.test(key)),
     breadth: nodes.some(({ getter }) => getter !== undefined) ? Number.POSITIVE_INFINITY : keys.length,
   };
+}
+
+/** Stands for any value under a key that an object does not name. */
+const ANYTHING: PlainObject = { type: "unknown" };
+
+function outlinePart(node: unknown): OutlinePart {
+  const { type, entries, item, items, rest, value, wrapped, options, getter } = hasMembers(node) ? node : ANYTHING;
+  if (item !== undefined || items !== undefined) return { is: "list", first: items, rest: item ?? rest };
+  if (type === "record") return { is: "object", members: {}, others: value };
+  if (hasMembers(entries)) return { is: "object", members: entries, others: type === "loose_object" ? ANYTHING : rest };
+  if (/^(?:any|unknown|custom|instance|file|blob)$/.test(String(type))) return { is: "anything" };
+  const of = [wrapped, options, attempt(getter)].flat().filter(hasMembers);
+  return of.length === 0 ? { is: "plain" } : { is: "choice", of, takesNull: type === "nullable" || type === "nullish" };
 }
 
 const JSON_SCHEMA_OPTIONS = {
@@ -158,14 +170,15 @@ const JSON_SCHEMA_OPTIONS = {
 
 export const valibot: Vendor = {
   run: standardVendor.run,
-  runMetered(schema, value, options, maxPending) {
+  runMetered(schema, value, options, spareBytes) {
     const validate = () => standardVendor.run(schema, value, options);
     const outermost = outermostOf(schema);
-    return outermost === undefined ? validate() : runMetered(outermost, validate, new Budget(value, maxPending));
+    return outermost === undefined ? validate() : runMetered(outermost, validate, new Budget(value, spareBytes));
   },
   costOf,
   encoder,
   jsonSchema: (schema, side) => publishedSchema(schema, side, JSON_SCHEMA_OPTIONS),
+  outline: (schema) => outlineOf(outermostOf(schema), outlinePart),
   detailsOf: ({ kind, received, input, expected, type, requirement }) => ({
     // The type of an action names the fault. That of a schema names only what was expected.
     codes: kind === "schema" ? [] : [type],

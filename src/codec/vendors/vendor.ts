@@ -31,19 +31,21 @@ export interface Vendor {
   run<T>(schema: StandardSchema<T>, value: unknown, options: LibraryOptions | undefined): Eventual<StandardResult<T>>;
   /**
    * As `run`, with the same verdict, but it stops soon after `MOST_ISSUES` issues. It throws `body-too-large` where
-   * the value runs out its `Budget`, which has the memory for `maxPending` asynchronous checks.
+   * the value runs out its `Budget`, which has `spareBytes` of memory.
    */
   runMetered<T>(
     schema: StandardSchema<T>,
     value: unknown,
     options: LibraryOptions | undefined,
-    maxPending: number,
+    spareBytes: number,
   ): Eventual<LargeResult<T>>;
   costOf(schema: StandardSchema): SchemaCost;
   /** The keys whose text a function of the user's gets first, though the JSON Schema shows what comes after it. */
   preprocessedKeys?(schema: StandardSchema): string[];
   encoder(schema: StandardSchema): Encoder;
   jsonSchema(schema: StandardSchema, side: SchemaSide): JsonSchema | undefined;
+  /** Serves to read text where the schema publishes no JSON Schema. It is never shown. */
+  outline?(schema: StandardSchema): JsonSchema;
   detailsOf(issue: PlainObject): IssueDetails;
 }
 

@@ -82,6 +82,34 @@ describe.each([
     ]).toEqual(Array(5).fill(user));
   });
 
+  test("reads and writes brackets, and leaves other text as it is", async () => {
+    const { array, lazy, object, optional, record, string } = library;
+    const Row = object({ n: string(), rows: optional(array(lazy(() => Row))) });
+    const Search = object({
+      ids: array(string()),
+      tags: optional(array(string())),
+      filter: optional(Row),
+      names: optional(record(string(), string())),
+      "page[size]": optional(string()),
+    });
+    const value = {
+      ids: ["1", "2"],
+      tags: ["a", "b"],
+      filter: { n: "7", rows: [{ n: "true" }] },
+      names: { de: "" },
+      "page[size]": "5",
+    };
+    const query =
+      "ids[1]=2&ids[0]=1&tags=a&tags[]=b&filter[n]=7&filter[rows][0][n]=true&names[de]=&page[size]=5&utm=%E9";
+    expect(await decodeQuery(query, Search)).toEqual(value);
+    expect(await decodeQuery((await form(Search).encode(value)).content, Search)).toEqual(value);
+    const part = 'Content-Disposition: form-data; name=row\r\nContent-Type: application/json\r\n\r\n{"n":"7"}';
+    const parts = multipart(object({ row: Row }));
+    expect(await read("multipart/form-data; boundary=b", `--b\r\n${part}\r\n--b--`, parts)).toEqual({
+      row: { n: "7" },
+    });
+  });
+
   test("gives each issue its path and code, and not the value", async () => {
     const error = await failure(() => read("application/json", '{"name":"A","tags":[98765]}', json(User)));
     expect([error.status, faultsOf(error)]).toEqual([

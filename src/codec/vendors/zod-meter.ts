@@ -32,6 +32,8 @@ const STEPS_PER_ZOD3_ERROR = 150;
 const COMPARISONS_PER_STEP = 32;
 /** Zod 3 keeps an object for the result of each member until it has them all, and in an asynchronous run a promise. */
 const BYTES_PER_ZOD3_RESULT = 56;
+/** For a key that it passes through, it keeps one for the key, one for the value and one for the pair. */
+const BYTES_PER_ZOD3_PASSED_KEY = 3 * BYTES_PER_ZOD3_RESULT;
 const ZOD3_ITEMS_PER_PENDING = 8;
 const MOST_MEMBERS_OF_A_TUPLE = 64;
 
@@ -130,7 +132,8 @@ function meterZod4(schema: ZodSchema): void {
     }
     if (!hasMeteredParts) partsOf(schema).forEach(meter);
     hasMeteredParts = true;
-    const visit = budget.enter(role, payload.value, { type, payload });
+    const { value: input } = payload;
+    const visit = budget.enter(role, input, { type, payload });
     let result: Eventual<Payload> = payload;
     try {
       result = run(payload, context);
@@ -142,6 +145,7 @@ function meterZod4(schema: ZodSchema): void {
       if (result instanceof Promise) budget.wait(1);
       budget.leave(visit, issues.length, result instanceof Promise);
     }
+    if (!(result instanceof Promise)) budget.noteOutput(input, result.value);
     if (parent?.role !== "intersection") return result;
     return beforeMerge(budget, parent.note, result, () => skip({ value: undefined, issues: [] }));
   };
@@ -150,6 +154,12 @@ function meterZod4(schema: ZodSchema): void {
 /** Of all that a call passes to Zod 3, only the error map reaches every part, so it tells the runs apart. */
 const zod3Runs = /* @__PURE__ */ new WeakMap<object, { budget: Budget<Note>; targets: Map<unknown, unknown> }>();
 const ABORTED = { status: "aborted", value: undefined };
+
+function skipZod3(issues: PlainObject[]): typeof ABORTED {
+  // Zod throws at a failure that has no issue.
+  if (issues.length === 0) issues.push({ code: "custom", message: SKIPPED, path: [] });
+  return ABORTED;
+}
 
 function meterZod3(schema: Zod3Schema): void {
   const def = defOf(schema);
@@ -162,11 +172,9 @@ function meterZod3(schema: Zod3Schema): void {
     const { budget, targets } = run;
     if (async && type === "array" && Array.isArray(input.data)) budget.wait(input.data.length / ZOD3_ITEMS_PER_PENDING);
     if (budget.refusal || (issues.length > 0 && Math.max(issues.length, budget.issues) > MOST_ISSUES)) {
-      // Zod throws at a failure that has no issue.
-      if (issues.length === 0) issues.push({ code: "custom", message: SKIPPED, path: [] });
       budget.isTruncated = true;
       budget.spend(1);
-      return ABORTED;
+      return skipZod3(issues);
     }
     if (typeof getter === "function") {
       // Zod 3 asks a lazy schema for its target each time, and a new one would have no meter.
@@ -182,9 +190,11 @@ function meterZod3(schema: Zod3Schema): void {
     const visit = budget.enter(role, input.data, { type });
     // Zod 3 spreads a list before it starts on the items.
     if (type === "array" && Array.isArray(input.data)) budget.keep(input.data.length * BYTES_PER_SLOT);
+    if (def.unknownKeys === "passthrough" && isPlainObject(input.data))
+      budget.keep(Object.keys(input.data).length * BYTES_PER_ZOD3_PASSED_KEY);
     let result: ReturnType<typeof ownParse> = ABORTED;
     try {
-      result = ownParse.call(schema, input);
+      result = budget.refusal === undefined ? ownParse.call(schema, input) : skipZod3(issues);
     } finally {
       const [added, counted] = [issues.length - before, budget.issues - visit.issues];
       const errors = added > 0 ? issues.at(-1)?.unionErrors : undefined;
@@ -194,12 +204,10 @@ function meterZod3(schema: Zod3Schema): void {
       if (result instanceof Promise) budget.wait(1);
       budget.leave(visit, added, result instanceof Promise);
     }
+    if (!(result instanceof Promise)) budget.noteOutput(input.data, result.value);
     if (parent?.role === "container" || parent?.role === "open") budget.keep(BYTES_PER_ZOD3_RESULT);
     if (parent?.role !== "intersection") return result;
-    return beforeMerge(budget, parent.note, result, () => {
-      issues.push({ code: "custom", message: SKIPPED, path: [] });
-      return ABORTED;
-    });
+    return beforeMerge(budget, parent.note, result, () => skipZod3(issues));
   };
 }
 
@@ -212,11 +220,11 @@ function meter(schema: AnyZod): void {
   else if (!Object.isFrozen(schema)) meterZod3(schema);
 }
 
-export const runMetered: Vendor["runMetered"] = (schema, value, options, maxPending) => {
+export const runMetered: Vendor["runMetered"] = (schema, value, options, spareBytes) => {
   const known = asZod4(schema, "limit the work on a large body") ?? (isZod3Schema(schema) ? schema : undefined);
   if (known === undefined || !isParser(schema)) return standardVendor.run(schema, value, options);
   meter(known);
-  const budget = new Budget<Note>(value, maxPending);
+  const budget = new Budget<Note>(value, spareBytes);
   const errorMap = (issue: unknown, context: PlainObject): unknown =>
     typeof options?.errorMap === "function" ? options.errorMap(issue, context) : { message: context.defaultError };
   if (!("_zod" in known)) zod3Runs.set(errorMap, { budget, targets: new Map() });

@@ -34,7 +34,7 @@ export interface ZodSchema extends Parser<unknown> {
 }
 
 /** A value on its way through a schema of Zod 3. Each branch of a union, and each `catch`, has its own list of issues. */
-export interface Zod3Input {
+interface Zod3Input {
   readonly data: unknown;
   readonly parent: {
     readonly common: { readonly issues: PlainObject[]; readonly async: boolean; readonly contextualErrorMap?: object };
@@ -125,7 +125,7 @@ export function partsOf(schema: AnyZod): AnyZod[] {
 const MOST_LAZY_SCHEMAS = 500;
 
 /** Some schemas, and all that they are made of, each with its own parts. */
-export function withParts(schemas: readonly unknown[]): Map<AnyZod, AnyZod[]> {
+function withParts(schemas: readonly unknown[]): Map<AnyZod, AnyZod[]> {
   const found = new Map<AnyZod, AnyZod[]>(schemas.filter(isAnyZod).map((schema) => [schema, []]));
   let lazies = 0;
   for (const [node, parts] of found) {

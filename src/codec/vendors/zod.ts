@@ -2,7 +2,8 @@
 
 import { hasMembers, isPlainObject, type PlainObject } from "../../internal/plain-object.js";
 import type { JsonSchema, StandardSchema } from "../standard-schema.js";
-import { bytesOfDefault, DATE_BYTES, type SchemaCost } from "./large-value.js";
+import { bytesOfDefault, type SchemaCost } from "./large-value.js";
+import { type OutlinePart, outlineOf } from "./outline.js";
 import { publishedSchema, standIn } from "./published-schema.js";
 import { type Encoder, standardVendor, type Vendor } from "./vendor.js";
 import { runMetered } from "./zod-meter.js";
@@ -141,30 +142,23 @@ const BYTES_PER_FILLED_KEY = 56;
 /** A wrapper shows nothing of its members, so it is taken to have this many. */
 const UNKNOWN_BREADTH = 100;
 
-function givesDate(schema: unknown): boolean {
-  if (!isAnyZod(schema)) return false;
-  const { type, innerType, out, options } = defOf(schema);
-  return type === "date" || [innerType, out, options].flat().some(givesDate);
-}
-
 /** The keys that an object or a record names. */
 function namedKeys({ shape, keyType }: PlainObject): string[] {
   const choices: unknown = isZodSchema(keyType) && Reflect.get(keyType._zod, "values");
   return choices instanceof Set ? Array.from(choices, String) : Object.keys(shape ?? {});
 }
 
-/** The bytes that a member adds to an object that does not give it, or gives it as text. */
+/** The bytes that a member adds to an object that does not give it. */
 function addedByMember(member: unknown): number {
   if (!isAnyZod(member)) return 0;
   const def = defOf(member);
-  const date = def.type !== "optional" && givesDate(member) ? DATE_BYTES : 0;
   if (def.type !== "default" && def.type !== "prefault" && def.type !== "catch")
-    return date || addedByMember(def.innerType ?? def.in);
+    return addedByMember(def.innerType ?? def.in);
   // A default may be a function with effects, so its kind is told from the schema.
   const isMadeAnew = defsIn([def.innerType]).some(
     ({ element, shape, valueType, items }) => element ?? shape ?? valueType ?? items,
   );
-  return date + bytesOfDefault(isMadeAnew ? {} : 0);
+  return bytesOfDefault(isMadeAnew ? {} : 0);
 }
 
 function addedToObject(def: PlainObject): number {
@@ -184,7 +178,7 @@ function costOf(schema: StandardSchema): SchemaCost {
   return {
     addedPerObject:
       Math.max(0, ...repeated.map(addedToObject)) + (recurs && isZodSchema(schema) ? BYTES_TO_FIND_CYCLES : 0),
-    addedPerItem: defs.some(({ element, rest }) => givesDate(element ?? rest)) ? DATE_BYTES : 0,
+    addedPerItem: 0,
     copiesAnyKey:
       defs.some(({ type, catchall }) => type === "record" || type === "intersection" || catchall !== undefined) ||
       keys.some((key) => /^\d+$/.test(key)),
@@ -194,6 +188,20 @@ function costOf(schema: StandardSchema): SchemaCost {
 
 function isPreprocessed(schema: unknown): boolean {
   return isZodSchema(schema) && (leadingTransform(schema) !== undefined || isPreprocessed(schema._zod.def.innerType));
+}
+
+function outlinePart(schema: unknown): OutlinePart {
+  if (!isAnyZod(schema)) return { is: "anything" };
+  const def = defOf(schema);
+  const { type, shape, catchall, effect } = def;
+  if (type === "array" || type === "tuple") return { is: "list", first: def.items, rest: def.element ?? def.rest };
+  if (type === "record") return { is: "object", members: {}, others: def.valueType };
+  if (hasMembers(shape)) return { is: "object", members: shape, others: catchall };
+  if (type === "any" || type === "unknown" || type === "custom" || type === "file") return { is: "anything" };
+  // A function of the user's gets the text first.
+  if (hasMembers(effect) && effect.type === "preprocess") return { is: "plain" };
+  const of = [def.innerType, def.in, def.options, def.left, def.right, lazyTarget(schema)].flat().filter(isAnyZod);
+  return of.length === 0 ? { is: "plain" } : { is: "choice", of, takesNull: type === "nullable" };
 }
 
 export const zod: Vendor = {
@@ -212,6 +220,7 @@ export const zod: Vendor = {
       ? publishedSchema(reversibleZod(known), "input", JSON_SCHEMA_OPTIONS)
       : publishedSchema(schema, side, JSON_SCHEMA_OPTIONS);
   },
+  outline: (schema) => outlineOf(schema, outlinePart),
   detailsOf: ({ code, input, expected, format, type, minimum, maximum, divisor, received }) => ({
     codes: [code],
     // Zod 3 quotes the value after an enum's choices.
