@@ -5,7 +5,7 @@ import { type } from "arktype";
 import { Schema } from "effect";
 import { Request } from "hopwire";
 import { decodeBody, form, json, ndjson, problem, text } from "hopwire/body";
-import { rename } from "hopwire/schema";
+import { rename, secret, u64 } from "hopwire/schema";
 import * as v from "valibot";
 import * as v10 from "valibot-1.0";
 import { z } from "zod";
@@ -54,6 +54,17 @@ const BODIES = {
   longChain: () => nested(60, (inner) => `{"k":${inner}}`, "1"),
   goodChain: () => nested(60, (inner) => `{"k":${inner}}`, "null"),
   heavyChain: () => nested(30, (inner) => `{"k":${inner}}`, repeated("1", 100_000)),
+  addresses: () => repeated('"a:"'),
+  days: () => repeated('{"id":1,"at":"2020-01-01T00:00:00Z"}'),
+  plainKeys: () => `{${many(900_000, (at) => `"${name(at)}":1`)}}`,
+  longPaths: () =>
+    nested(250, (inner) => `{"${"k".repeat(200)}":${inner}}`, `{${many(1500, (at) => `"${name(at)}":1`)}}`),
+  deepFaults: () =>
+    repeated(
+      nested(250, (inner) => `[${inner}]`, "1"),
+      1500,
+    ),
+  keyField: () => `a={"${"k".repeat(5_000_000)}":${repeated("1", 1500)}}`,
   idsField: () => `ids=${repeated("1", 2_000_000)}`,
   lines: () => `${repeated("{}", 300_000)}\n`,
 };
@@ -62,6 +73,16 @@ const zItem = z.object({ a: z.string(), b: z.string(), c: z.string() });
 const zTree = z.tuple([z.lazy(() => zTree.or(z.null())), z.lazy(() => zTree.or(z.null()))]);
 const zPair = z.tuple([z.lazy(() => zPair), z.lazy(() => zPair)]);
 const zNode = z.object({ a: z.string(), k: z.array(z.lazy(() => zNode)) });
+const zRecords = z.record(
+  z.string(),
+  z.lazy(() => zRecords),
+);
+const zLists = z.array(z.lazy(() => zLists));
+const vRecords = v.record(
+  v.string(),
+  v.lazy(() => vRecords),
+);
+const hundred = Array(100).fill(1);
 const vItem = v.object({ a: v.string(), b: v.string(), c: v.string() });
 const vNode = v.object({ a: v.string(), k: v.array(v.lazy(() => vNode)) });
 const aItem = type({ a: "string", b: "string", c: "string" });
@@ -199,6 +220,21 @@ const TABLE = {
     v.array(v.pipe(v.string(), v.toDate())),
     type("string.date.parse[]"),
   ],
+  addresses: [413, "addresses", type("string.url.parse[]")],
+  secrets: [413, "blanks", z.array(secret())],
+  "integers that become bigints": [413, "ones", z.array(u64())],
+  "new fallbacks": [413, "ones", v.array(v.fallback(v.array(v.number()), () => []))],
+  "long defaults": [
+    413,
+    "empties",
+    z.array(z.object({ a: z.array(z.int()).default(hundred) })),
+    v.array(v.object({ a: v.optional(v.array(v.number()), hundred) })),
+  ],
+  "keys that are passed through": [413, "plainKeys", z3.object({}).passthrough()],
+  "long paths": [[413, 422], "longPaths", zRecords, vRecords],
+  "issues that are remembered": [413, "deepFaults", z.array(zLists.or(z.any()))],
+  "valid: dates": [200, "days", z.array(z.object({ id: z.int(), at: z.coerce.date() }))],
+  "valid: small bigints": [200, "ones", z.array(z.bigint())],
   "keys that are filled in": [413, "empties", z.array(z.record(z.enum(Object.keys(broad(30, String))), z.any()))],
   "valid: indexes that are not copied": [200, "statuses", z.array(z.any()), type({ "[string]": "number" }).array()],
   "valid: few asynchronous checks": [200, "series", v.arrayAsync(v.objectAsync({ xs: v.array(v.number()) }))],
@@ -387,6 +423,7 @@ const CASES = [
   ["coerced lists", 413, "digits", json(z.array(z.array(z.int())), { coerce: true })],
   ["caught items in a form", 413, "idsField", form(z.object({ ids: z.array(z.int().min(2).catch(2)) }))],
   ["asynchronous items in a form", 413, "idsField", form(z.object({ ids: z.array(z.int().refine(never)) }))],
+  ["a long key in a form", 422, "keyField", form(type({ a: { "[string]": "boolean[][]" } }))],
   ["a chain of unions in NDJSON", 413, "longChain", ndjson(VERSIONS.Valibot["a chain of unions"][2])],
   ["a line of NDJSON", 422, "lines", ndjson(z.array(zItem))],
   [

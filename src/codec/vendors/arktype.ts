@@ -200,6 +200,10 @@ const runMetered: Vendor["runMetered"] = (schema, value, options) => {
 
 /** ArkType 2 keeps each morph, with its path, until it has checked the whole value. */
 const BYTES_PER_QUEUED_MORPH = 200;
+/** What ArkType's own keywords make of a string. */
+const BYTES_BY_OUTPUT: ReadonlyMap<unknown, number> = /* @__PURE__ */ new Map(
+  Object.entries({ Date: DATE_BYTES, URL: 250 }),
+);
 
 function costOf(schema: StandardSchema): SchemaCost {
   const described = published(schema, "input");
@@ -211,7 +215,7 @@ function costOf(schema: StandardSchema): SchemaCost {
     const { path, node } = hasMembers(found) ? found : {};
     // A step that is no key stands for any item of a list or a record.
     if (!Array.isArray(path) || !path.some(hasMembers) || !hasMembers(node)) continue;
-    const bytes = queued + (hasMembers(node.out) && node.out.expression === "Date" ? DATE_BYTES : 0);
+    const bytes = queued + ((hasMembers(node.out) && BYTES_BY_OUTPUT.get(node.out.expression)) || 0);
     if (hasMembers(path.at(-1))) addedPerItem = Math.max(addedPerItem, bytes);
     else addedPerObject += bytes;
   }

@@ -6,7 +6,7 @@
 import { bodyTooLarge } from "../../error/body-errors.js";
 import type { HttpError } from "../../error/http-error.js";
 import { hasMembers } from "../../internal/plain-object.js";
-import { bytesOfMade, MOST_ISSUES, sizeOf } from "./large-value.js";
+import { BYTES_PER_MEMBER, bytesOfMade, MOST_ISSUES, sizeOf } from "./large-value.js";
 
 /** A step is about the work of checking one number. Any value may take this many. */
 const FREE_STEPS = 1_000_000;
@@ -62,7 +62,7 @@ export class Budget<Note = undefined> {
   #copiedBytes = 0;
   #keptBytes = 0;
   #waitingBytes = 0;
-  #madeBytes = 0;
+  #heldBytes = 0;
   /** The first objects that were made. One that comes again is a constant, and takes no more memory. */
   readonly #firstMade = new Set<unknown>();
 
@@ -100,20 +100,27 @@ export class Budget<Note = undefined> {
   }
 
   /**
-   * Counts an object or a bigint that a part has made of a plain member, as a date, a secret or a fallback is. Call it
-   * after `leave`. What is made of an absent member is a default, which the limits of the codec have allowed for.
+   * Counts what a part has made of a plain or absent member, such as a date, a secret, a fallback or a default. Call it
+   * after `leave`.
    */
   noteOutput(input: unknown, output: unknown): void {
-    if (input === output || input === undefined || hasMembers(input)) return;
+    if (input === output || hasMembers(input)) return;
     const role = this.current?.role;
-    if ((role !== "container" && role !== "open") || this.#firstMade.has(output)) return;
+    if (role !== "container" && role !== "open") return;
+    if (input === undefined) this.hold(BYTES_PER_MEMBER);
+    if (this.#firstMade.has(output)) return;
     if (hasMembers(output) && this.#firstMade.size < MOST_CONSTANTS) this.#firstMade.add(output);
-    this.#madeBytes += bytesOfMade(output);
+    this.hold(bytesOfMade(output));
+  }
+
+  /** Counts memory that is held until the run ends. */
+  hold(bytes: number): void {
+    this.#heldBytes += bytes;
     this.keep(0);
   }
 
   #hasRoom(): boolean {
-    return this.#waitingBytes + this.#keptBytes + this.#madeBytes <= this.#mostBytes;
+    return this.#waitingBytes + this.#keptBytes + this.#heldBytes <= this.#mostBytes;
   }
 
   enter(role: Role, value: unknown, note: Note): Visit<Note> {

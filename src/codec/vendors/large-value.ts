@@ -12,7 +12,7 @@ export const MOST_ISSUES = 1000;
 
 /** What running a schema can take, beyond one copy of its input. */
 export interface SchemaCost {
-  /** The most bytes that it adds for each object, such as those of defaults. */
+  /** The most bytes that it adds for each object, such as those of defaults, where a `Budget` cannot count them. */
   readonly addedPerObject: number;
   /** The same for each item of a list. */
   readonly addedPerItem: number;
@@ -89,6 +89,9 @@ export function sizeOf(value: unknown, most: number): number {
   return size;
 }
 
+export const BYTES_PER_MEMBER = 16;
+/** A default may be a function with effects, so it is not called to see what it gives. */
+const LEAST_DEFAULT_BYTES = 64;
 const BIGINT_BYTES = 24;
 const SMALL_OBJECT_BYTES = 32;
 /** An object that a schema makes may hold itself, or all of an application, so only its top is looked at. */
@@ -109,7 +112,7 @@ export function bytesOfMade(value: unknown): number {
 
 /** The bytes that one default adds to an object. A list or an object is made anew each time. */
 export function bytesOfDefault(value: unknown): number {
-  return typeof value === "function" || (typeof value === "object" && value !== null) ? 80 : 16;
+  return BYTES_PER_MEMBER + (hasMembers(value) ? Math.max(LEAST_DEFAULT_BYTES, bytesOfMade(value)) : 0);
 }
 
 /** From a JSON Schema: the most bytes that defaults add to an object that a value can have any number of: in a list, a record or itself. */

@@ -115,6 +115,18 @@ function maySkip(budget: Budget<Note>, parent: Visit<Note>, member: unknown): bo
   return true;
 }
 
+/** Under a recursive schema, the newest Zod keeps a copy of each container's issues, under this key of its context. */
+const MEMO = "~memo";
+const BYTES_PER_COPIED_ISSUE = 160;
+
+/** An issue without a path is mostly a value of another type, of which Zod remembers nothing. */
+function bytesOfCopies(issues: readonly PlainObject[]): number {
+  let bytes = 0;
+  for (const { path } of issues)
+    if (Array.isArray(path)) bytes += BYTES_PER_COPIED_ISSUE + BYTES_PER_SLOT * path.length;
+  return bytes;
+}
+
 function meterZod4(schema: ZodSchema): void {
   const { run, def } = schema._zod;
   const [{ type }, role] = [def, roleOf(def)];
@@ -141,6 +153,8 @@ function meterZod4(schema: ZodSchema): void {
       const { issues } = result instanceof Promise ? payload : result;
       const branches = role === "union" ? issues.at(-1)?.errors : undefined;
       if (Array.isArray(branches)) for (const branch of branches) budget.spend(branch.length * STEPS_PER_MESSAGE);
+      if (issues.length > 0 && (role === "container" || role === "open") && MEMO in context)
+        budget.hold(bytesOfCopies(issues));
       if (type === "catch") budget.spend((budget.issues - visit.issues) * STEPS_PER_MESSAGE);
       if (result instanceof Promise) budget.wait(1);
       budget.leave(visit, issues.length, result instanceof Promise);

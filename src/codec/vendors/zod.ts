@@ -2,7 +2,7 @@
 
 import { hasMembers, isPlainObject, type PlainObject } from "../../internal/plain-object.js";
 import type { JsonSchema, StandardSchema } from "../standard-schema.js";
-import { bytesOfDefault, type SchemaCost } from "./large-value.js";
+import type { SchemaCost } from "./large-value.js";
 import { type OutlinePart, outlineOf } from "./outline.js";
 import { publishedSchema, standIn } from "./published-schema.js";
 import { type Encoder, standardVendor, type Vendor } from "./vendor.js";
@@ -148,22 +148,8 @@ function namedKeys({ shape, keyType }: PlainObject): string[] {
   return choices instanceof Set ? Array.from(choices, String) : Object.keys(shape ?? {});
 }
 
-/** The bytes that a member adds to an object that does not give it. */
-function addedByMember(member: unknown): number {
-  if (!isAnyZod(member)) return 0;
-  const def = defOf(member);
-  if (def.type !== "default" && def.type !== "prefault" && def.type !== "catch")
-    return addedByMember(def.innerType ?? def.in);
-  // A default may be a function with effects, so its kind is told from the schema.
-  const isMadeAnew = defsIn([def.innerType]).some(
-    ({ element, shape, valueType, items }) => element ?? shape ?? valueType ?? items,
-  );
-  return bytesOfDefault(isMadeAnew ? {} : 0);
-}
-
 function addedToObject(def: PlainObject): number {
-  if (def.type === "record") return def.partial ? 0 : namedKeys(def).length * BYTES_PER_FILLED_KEY;
-  return Object.values(def.shape ?? {}).reduce((bytes: number, member) => bytes + addedByMember(member), 0);
+  return def.type === "record" && !def.partial ? namedKeys(def).length * BYTES_PER_FILLED_KEY : 0;
 }
 
 function costOf(schema: StandardSchema): SchemaCost {
