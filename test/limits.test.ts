@@ -1,7 +1,8 @@
 // The limits and the memory figures of SECURITY.md, in a process with a 256 MB heap. That a refusal is quick shows in
 // how little of an endless input was taken; time is measured by `npm run bench -- scaling`.
-import { execFileSync } from "node:child_process";
+import { execFile } from "node:child_process";
 import { resolve } from "node:path";
+import { promisify } from "node:util";
 import { buildSync } from "esbuild";
 import { beforeAll, describe, expect, test } from "vitest";
 import { entryPoints } from "../scripts/entry-points.mjs";
@@ -10,18 +11,31 @@ const KIB = 1024;
 const MIB = KIB * KIB;
 const TIMEOUT = 120_000;
 
-function runInSmallHeap(script, cases, moreFlags = []) {
-  const { outputFiles } = buildSync({
-    entryPoints: [`test/limits/${script}.mjs`],
-    alias: Object.fromEntries(entryPoints.map(({ specifier, source }) => [specifier, resolve(source)])),
-    bundle: true,
-    write: false,
-    format: "esm",
-    platform: "node",
-  });
+const bundles = new Map();
+
+function bundleOf(script) {
+  if (!bundles.has(script)) {
+    const { outputFiles } = buildSync({
+      entryPoints: [`test/limits/${script}.mjs`],
+      alias: Object.fromEntries(entryPoints.map(({ specifier, source }) => [specifier, resolve(source)])),
+      bundle: true,
+      write: false,
+      format: "esm",
+      platform: "node",
+    });
+    bundles.set(script, outputFiles[0].text);
+  }
+  return bundles.get(script);
+}
+
+async function runInSmallHeap(script, cases, moreFlags = []) {
   const flags = ["--max-old-space-size=256", "--input-type=module", ...moreFlags];
-  const options = { input: outputFiles[0].text, encoding: "utf8", timeout: 6 * TIMEOUT };
-  return JSON.parse(execFileSync(process.execPath, [...flags, "-", JSON.stringify(cases)], options));
+  const source = bundleOf(script);
+  const running = promisify(execFile)(process.execPath, [...flags, "-", JSON.stringify(cases)], {
+    timeout: 6 * TIMEOUT,
+  });
+  running.child.stdin.end(source);
+  return JSON.parse((await running).stdout);
 }
 
 const HEADS = [
@@ -77,8 +91,8 @@ describe("too much is refused", () => {
   const whole = inPieces(WHOLE, [1]);
   const cases = [...endless, ...whole];
   let outcomes;
-  beforeAll(() => {
-    const results = runInSmallHeap(
+  beforeAll(async () => {
+    const results = await runInSmallHeap(
       "large-inputs",
       cases.map(({ name, size }) => [name, size]),
     );
@@ -107,11 +121,11 @@ test.each([
   "a streamed upload of a gibibyte",
   "a skipped part of a gibibyte",
   "comments and unknown fields within one event",
-])("a body within the limits fits in the heap: %s", { timeout: TIMEOUT }, (name) => {
-  expect(runInSmallHeap("large-inputs", [[name]])).toEqual([{}]);
+])("a body within the limits fits in the heap: %s", { timeout: TIMEOUT }, async (name) => {
+  expect(await runInSmallHeap("large-inputs", [[name]])).toEqual([{}]);
 });
 
-test("a value that is kept pins its head at most, and a copy pins nothing", { timeout: TIMEOUT }, () => {
+test("a value that is kept pins its head at most, and a copy pins nothing", { timeout: TIMEOUT }, async () => {
   const OVERHEAD = KIB;
   const cases = [
     { headBytes: 400 },
@@ -122,7 +136,7 @@ test("a value that is kept pins its head at most, and a copy pins nothing", { ti
     { headBytes: 64 * KIB, isCopied: true },
   ];
   // Code that is compiled or dropped, and buffers that are freed in the background, would blur the count.
-  const pinned = runInSmallHeap("pinned", cases, ["--expose-gc", "--single-threaded", "--no-flush-bytecode"]);
+  const pinned = await runInSmallHeap("pinned", cases, ["--expose-gc", "--single-threaded", "--no-flush-bytecode"]);
   // The measurement can see a head.
   expect(Math.max(...pinned)).toBeGreaterThan(32 * KIB);
   for (const [at, { headBytes, isCopied }] of cases.entries()) {
@@ -130,17 +144,20 @@ test("a value that is kept pins its head at most, and a copy pins nothing", { ti
   }
 });
 
-test.each(["libraries", "versions"])(
-  "no body is too costly for Zod, Valibot or ArkType, and large valid ones pass: %s",
+// This takes most of the file's time, so two processes share the cases.
+test.concurrent.each([0, 1])(
+  "no body is too costly for Zod, Valibot or ArkType, and large valid ones pass: share %i",
   { timeout: 6 * TIMEOUT },
-  (table) => {
-    const { count, wrong } = runInSmallHeap("schemas", [table]);
-    expect([count > 80, wrong]).toEqual([true, []]);
+  async (share) => {
+    const { count, wrong } = await runInSmallHeap("schemas", [share, 2]);
+    expect([count > 100, wrong]).toEqual([true, []]);
   },
 );
 
-test("timeout() leaves nothing behind, and a Fetch request follows its signal after a garbage collection", () => {
-  const { leftByTimeout, heard } = runInSmallHeap("collected", [], ["--expose-gc"]);
+test("timeout() leaves nothing behind, and a Fetch request follows its signal after a garbage collection", {
+  timeout: TIMEOUT,
+}, async () => {
+  const { leftByTimeout, heard } = await runInSmallHeap("collected", [], ["--expose-gc"]);
   expect(Math.max(...leftByTimeout)).toBeLessThan(400);
   expect(heard).toEqual([true, true, true]);
 });

@@ -1,5 +1,5 @@
 // Gives costly bodies, each within the default limits, to each schema library. It reports the status of each, and with
-// --time how many times as long as JSON.parse it took. With "versions" it runs the table for each version of each library.
+// --time how many times as long as JSON.parse it took. Given [share, shares], it runs only that share of the cases.
 import { toStandardJsonSchema } from "@valibot/to-json-schema";
 import { type } from "arktype";
 import { Schema } from "effect";
@@ -217,6 +217,7 @@ const TABLE = {
     413,
     "digits",
     z.array(z.coerce.date()),
+    z3.array(z3.coerce.date()),
     v.array(v.pipe(v.string(), v.toDate())),
     type("string.date.parse[]"),
   ],
@@ -230,7 +231,7 @@ const TABLE = {
     z.array(z.object({ a: z.array(z.int()).default(hundred) })),
     v.array(v.object({ a: v.optional(v.array(v.number()), hundred) })),
   ],
-  "keys that are passed through": [413, "plainKeys", z3.object({}).passthrough()],
+  "keys that are passed through": [413, "plainKeys", z3.object({}).passthrough(), z3.object({}).catchall(z3.number())],
   "long paths": [[413, 422], "longPaths", zRecords, vRecords],
   "issues that are remembered": [413, "deepFaults", z.array(zLists.or(z.any()))],
   "valid: dates": [200, "days", z.array(z.object({ id: z.int(), at: z.coerce.date() }))],
@@ -452,7 +453,8 @@ async function statusOf(body, codec) {
 
 const made = {};
 const wrong = [];
-const chosen = process.argv.some((word) => word.includes("versions")) ? VERSION_CASES : CASES;
+const [share, shares] = JSON.parse(process.argv.find((word) => word.startsWith("[")) ?? "[0, 1]");
+const chosen = [...CASES, ...VERSION_CASES].filter((_, at) => at % shares === share);
 for (const [label, expected, bodyName, codec] of chosen) {
   made[bodyName] ??= Buffer.from(BODIES[bodyName]());
   const body = made[bodyName];

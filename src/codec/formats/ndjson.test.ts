@@ -127,6 +127,11 @@ test("each item is checked as it is encoded", async () => {
   expect(() => ndjson().encode("12")).toThrow("iterable");
 });
 
+test("lines that end with CR alone are named as the cause", async () => {
+  const lines = ndjson().decode(new TextEncoder().encode('{"a":1}\r{"a":2}\r'));
+  await expect(lines[Symbol.asyncIterator]().next()).rejects.toThrow(/end with CR alone/);
+});
+
 test("plain JSON that was sent as NDJSON is named, and a line that is an array is not", async () => {
   const faultOf = async (text, schema, options) => {
     try {

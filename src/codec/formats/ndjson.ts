@@ -36,6 +36,7 @@ function atIndex({ issues, isTruncated }: ValidationError, index: number): Valid
 
 const ARRAY_ADVICE =
   "If the body is one JSON array, send it as application/json. NDJSON has one item on each line, with no brackets around them or commas between.";
+const CR_ADVICE = "Its lines end with CR alone. End them with LF or CRLF.";
 const OBJECT_ADVICE = "If the JSON is pretty-printed, put each value on one line, as NDJSON requires.";
 
 function withAdvice(error: HttpError, advice: string): HttpError {
@@ -47,9 +48,11 @@ function withAdvice(error: HttpError, advice: string): HttpError {
   return new ValidationError(issues, { isTruncated: error.isTruncated });
 }
 
-/** The fault of the first line, with advice where it suggests that the body is plain JSON. */
+/** The fault of the first line, with advice where it suggests that the body is plain JSON or has other line ends. */
 function explainFirstLine(error: unknown, line: string, schema: StandardSchema | undefined): unknown {
   if (!(error instanceof HttpError)) return error;
+  if (error.code === "malformed-body" && line.slice(0, error.offset).endsWith("\r"))
+    return withAdvice(error, CR_ADVICE);
   const opener = line.trimStart().charAt(0);
   const isLeftOpen = error.code === "malformed-body" && error.offset === line.length;
   if (opener === "{" && isLeftOpen) return withAdvice(error, OBJECT_ADVICE);

@@ -159,7 +159,14 @@ function meterZod4(schema: ZodSchema): void {
       if (result instanceof Promise) budget.wait(1);
       budget.leave(visit, issues.length, result instanceof Promise);
     }
-    if (!(result instanceof Promise)) budget.noteOutput(input, result.value);
+    if (!(result instanceof Promise)) {
+      budget.noteOutput(input, result.value);
+      // The issues of a refused run are never shown, and would be copied again at each level above.
+      if (budget.refusal !== undefined) {
+        result.issues.length = 0;
+        skip(result);
+      }
+    }
     if (parent?.role !== "intersection") return result;
     return beforeMerge(budget, parent.note, result, () => skip({ value: undefined, issues: [] }));
   };
@@ -178,6 +185,7 @@ function skipZod3(issues: PlainObject[]): typeof ABORTED {
 function meterZod3(schema: Zod3Schema): void {
   const def = defOf(schema);
   const [{ type, getter }, role, ownParse] = [def, roleOf(def), schema._parse];
+  const passesKeys = def.catchall !== undefined && def.unknownKeys !== "strict";
   let hasMeteredParts = false;
   schema._parse = (input) => {
     const { issues, async, contextualErrorMap } = input.parent.common;
@@ -200,12 +208,12 @@ function meterZod3(schema: Zod3Schema): void {
     }
     if (!hasMeteredParts) partsOf(schema).forEach(meter);
     hasMeteredParts = true;
-    const [parent, before] = [budget.current, issues.length];
+    // A schema that coerces replaces `input.data`.
+    const [parent, before, data] = [budget.current, issues.length, input.data];
     const visit = budget.enter(role, input.data, { type });
     // Zod 3 spreads a list before it starts on the items.
     if (type === "array" && Array.isArray(input.data)) budget.keep(input.data.length * BYTES_PER_SLOT);
-    if (def.unknownKeys === "passthrough" && isPlainObject(input.data))
-      budget.keep(Object.keys(input.data).length * BYTES_PER_ZOD3_PASSED_KEY);
+    if (passesKeys && isPlainObject(data)) budget.keep(Object.keys(data).length * BYTES_PER_ZOD3_PASSED_KEY);
     let result: ReturnType<typeof ownParse> = ABORTED;
     try {
       result = budget.refusal === undefined ? ownParse.call(schema, input) : skipZod3(issues);
@@ -218,7 +226,7 @@ function meterZod3(schema: Zod3Schema): void {
       if (result instanceof Promise) budget.wait(1);
       budget.leave(visit, added, result instanceof Promise);
     }
-    if (!(result instanceof Promise)) budget.noteOutput(input.data, result.value);
+    if (!(result instanceof Promise)) budget.noteOutput(data, result.value);
     if (parent?.role === "container" || parent?.role === "open") budget.keep(BYTES_PER_ZOD3_RESULT);
     if (parent?.role !== "intersection") return result;
     return beforeMerge(budget, parent.note, result, () => skipZod3(issues));
