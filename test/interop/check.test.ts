@@ -33,6 +33,7 @@ const SUBJECTS = [
 
 const table = readFileSync("docs/checking.md", "utf8")
   .split("## Other servers")[1]
+  .split("\n## ")[0]
   .split("\n")
   .filter((line) => line.startsWith("| "));
 const [heading, , ...rows] = table.map((line) =>
