@@ -9,7 +9,9 @@ export default {
     "examples/*.ts",
     "test/fixtures/*.mjs",
     "test/limits/*.mjs",
+    "test/support/jsdom-tour.mjs",
   ],
+  ignoreBinaries: ["openssl"],
   // These two are packages of their own.
   ignore: ["test/fuzz/**", "test/runtimes/**"],
   // A docs example imports the first. Docs examples and tests read the files of the second by path.

@@ -34,10 +34,11 @@ export function iterableSource(iterable: AsyncIterable<Uint8Array | string>): Ch
     if ("destroy" in iterable && typeof iterable.destroy === "function") iterable.destroy();
     await (iterator ?? iterable[Symbol.asyncIterator]()).return?.();
   };
+  const toBytes = (result: IteratorResult<unknown>): Uint8Array | undefined => encoder.bytesOf(result);
   return {
-    async read() {
+    read() {
       iterator ??= iterable[Symbol.asyncIterator]();
-      return encoder.bytesOf(await iterator.next());
+      return Promise.resolve(iterator.next()).then(toBytes);
     },
     cancel() {
       release().catch(ignore);

@@ -18,6 +18,8 @@ import { SocketOutput } from "./socket-output.js";
 const READ_AHEAD_BYTES = 64 * 1024;
 /** More than a kernel holds for one socket by default, so reading this far shows all that the peer has sent. */
 const FAR_AHEAD_BYTES = 8 * 1024 * 1024;
+/** A read of this size is passed on at once, while it is still in the processor's caches. */
+const LARGE_READ_BYTES = 32 * 1024;
 /** What TCP sends without waiting for an acknowledgement: ten segments (RFC 6928). */
 const FIRST_WINDOW_BYTES = 14_600;
 
@@ -243,7 +245,7 @@ export class SocketTransport<
       this.socket.pause();
     }
     // A connection that stray bytes have closed must leave its pool before anyone else takes it.
-    if (this.connection.state === "closed") this.#notify();
+    if (this.connection.state === "closed" || bytes.length >= LARGE_READ_BYTES) this.#notify();
     else afterReads(this.#notify);
   };
 

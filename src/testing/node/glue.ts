@@ -32,6 +32,7 @@ export interface RecordingOrigin {
   requestsThrough(proxy: string | URL, options?: SocketOptions): Forward<"request">;
   /** Answers with each response from here, and reports what the proxy's client received. */
   responsesThrough(proxy: string | URL, options?: SocketOptions): Forward<"response">;
+  /** Stops listening, and closes every connection. */
   close(): Promise<void>;
 }
 
