@@ -2,6 +2,8 @@
 import { once } from "node:events";
 import http from "node:http";
 import https from "node:https";
+import net from "node:net";
+import { pipeline } from "node:stream";
 import { ANSWERS } from "./answers.mjs";
 
 const name = process.argv[2];
@@ -39,6 +41,24 @@ const CONTENDERS = {
         response.setHeader("Content-Type", headers["Content-Type"]);
         if (!isWhole) for await (const piece of body()) response.write(piece);
         response.end(isWhole ? body : undefined);
+      }),
+    ),
+  // The next two parse nothing, and so show what any server or proxy on Node's sockets can reach at best.
+  "bare socket"() {
+    const wire = `HTTP/1.1 200 OK\r\nContent-Type: text/plain\r\nContent-Length: ${body.length}\r\n\r\n${body}`;
+    const due = [];
+    const flush = () => {
+      for (const socket of due.splice(0)) socket.write(wire, "latin1");
+    };
+    const accept = (socket) =>
+      socket.on("error", () => {}).on("data", () => due.push(socket) > 1 || setImmediate(flush));
+    return listen(net.createServer({ noDelay: true }, accept));
+  },
+  "TCP relay": () =>
+    listen(
+      net.createServer({ noDelay: true }, (socket) => {
+        const origin = net.connect({ host: "127.0.0.1", port: new URL(upstream).port, noDelay: true });
+        pipeline(socket, origin, socket, () => {});
       }),
     ),
 

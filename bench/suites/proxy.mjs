@@ -32,11 +32,15 @@ async function clientRate(name) {
 try {
   const settings = { upstream: origin.url };
   const proxies = ["hopwire proxy", "@fastify/http-proxy"];
-  await compareServers("a small answer through a proxy", [...proxies, "http-proxy", nginx], {
+  await compareServers("a small answer through a proxy", [...proxies, "http-proxy", nginx, "TCP relay"], {
     expected: ANSWERS.small,
     settings,
   });
-  await compareServers("1 MiB through a proxy", proxies, { path: "/large", expected: large, settings });
+  await compareServers("1 MiB through a proxy", [...proxies, "TCP relay"], {
+    path: "/large",
+    expected: large,
+    settings,
+  });
 
   const rounds = [];
   while (rounds.length < ROUNDS) rounds.push([await clientRate("Client"), await clientRate("undici")]);

@@ -10,7 +10,7 @@ const { small, page } = ANSWERS;
 const openssl = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout - -subj /CN=bench -addext";
 const pem = String(execFileSync("openssl", [...openssl.split(" "), "subjectAltName=IP:127.0.0.1"], { stdio: "pipe" }));
 
-await compareServers("a small answer", NAMES, { expected: small });
+await compareServers("a small answer", [...NAMES, "bare socket"], { expected: small });
 await compareServers("the same over TLS", NAMES, { expected: small, settings: { tls: { key: pem, cert: pem } } });
 await compareServers("16 pipelined", NAMES, { expected: small, pipelined: 16 });
 await compareServers("a new connection for each request", NAMES, { expected: small, closes: true });
