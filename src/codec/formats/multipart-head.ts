@@ -10,6 +10,7 @@ import { MediaType, readSentMediaType } from "../../typed-header/fields/media-ty
 import { percentDecodeBytes } from "../../uri/percent-encoding.js";
 import { decodeText, encodingOf, UTF_8 } from "../content/charset.js";
 
+const FORM_DATA = /form-data[ \t]*/iy;
 /** Browsers escape no backslash in a name and write a quote as %22, so this is not the quoted string of other fields. */
 const PARAMETER = /;[ \t]*([\w*-]+)[ \t]*=[ \t]*(?:"((?:\\"(?![ \t]*(?:;|$))|[^"])*)"|([^;"]*))[ \t]*/y;
 const EXTENDED_VALUE = /^([\w-]+)'[\w-]*'(.*)$/;
@@ -52,14 +53,16 @@ function onlyValue(fields: readonly Field[], key: string): string | undefined {
 
 function readDisposition(value: string): Map<string, string> {
   const parameters = new Map<string, string>();
-  let at = /^form-data[ \t]*/i.exec(value)?.[0].length ?? 0;
+  FORM_DATA.lastIndex = 0;
+  let at = FORM_DATA.test(value) ? FORM_DATA.lastIndex : 0;
   while (at > 0 && at < value.length && value.slice(at) !== ";") {
     PARAMETER.lastIndex = at;
-    const [whole, key = "", quoted, bare = ""] = PARAMETER.exec(value) ?? [];
-    if (whole === undefined || parameters.has(key.toLowerCase()))
-      throw malformedMultipart("a Content-Disposition cannot be read");
-    parameters.set(key.toLowerCase(), quoted?.replaceAll('\\"', '"') ?? trimBlanks(bare));
-    at += whole.length;
+    const match = PARAMETER.exec(value);
+    const key = match?.[1]?.toLowerCase() ?? "";
+    if (match === null || parameters.has(key)) throw malformedMultipart("a Content-Disposition cannot be read");
+    const text = match[2] ?? trimBlanks(match[3] ?? "");
+    parameters.set(key, text.includes("\\") ? text.replaceAll('\\"', '"') : text);
+    at = PARAMETER.lastIndex;
   }
   return parameters;
 }
