@@ -83,9 +83,9 @@ export async function compareServers(title, contenders, { path = "/", expected, 
       const of = (pick) => median(rounds.map(pick));
       const rate = Math.round(of((round) => round[at].rate)).toLocaleString("en");
       const ratio = at === 0 ? "" : `  ${of((round) => round[0].rate / round[at].rate).toFixed(2)}x`;
-      console.log(
-        `  ${name.padEnd(22)}${rate.padStart(9)} a second, p99 ${of((round) => round[at].p99).toFixed(2)} ms${ratio}`,
-      );
+      // wrk cannot time requests that it pipelines.
+      const p99 = request.pipelined ? "" : `, p99 ${of((round) => round[at].p99).toFixed(2)} ms`;
+      console.log(`  ${name.padEnd(22)}${rate.padStart(9)} a second${p99}${ratio}`);
     }
   } finally {
     for (const { stop } of servers) await stop();

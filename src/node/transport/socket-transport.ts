@@ -24,9 +24,9 @@ const LARGE_READ_BYTES = 32 * 1024;
 const FIRST_WINDOW_BYTES = 14_600;
 
 /** A source that is always ready would never let the event loop turn, so writing yields after about this much. */
-const TURN_BYTES = 128 * 1024;
+const TURN_BYTES = 256 * 1024;
 /** What a write costs beside its bytes. */
-const WRITE_COST = 2048;
+const WRITE_COST = 4096;
 
 export interface TransportSettings {
   readonly peer: PeerRole;
