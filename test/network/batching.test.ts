@@ -1,5 +1,6 @@
 // Work for several connections is grouped within a turn of the event loop. A handler must not be able to tell.
 import { AsyncLocalStorage } from "node:async_hooks";
+import { randomBytes } from "node:crypto";
 import { createServer as createHttpServer } from "node:http";
 import { createServer } from "node:net";
 import { buffer } from "node:stream/consumers";
@@ -8,6 +9,7 @@ import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { Request, Response } from "hopwire";
 import { SEND_INTERIM } from "hopwire/body";
+import { TUNNEL } from "hopwire/node";
 import { expect, test } from "vitest";
 import { dial, listen, startClient, startScripted, startServer, until } from "../support/network.js";
 
@@ -103,3 +105,21 @@ test.each([10, 14_000, 3_000_000])(
     expect([text.length - text.indexOf("\r\n\r\n") - 4, peer.error]).toEqual([size, undefined]);
   },
 );
+
+test("a tunnel that is read in small pieces holds its sender back, and loses nothing", async () => {
+  const sent = randomBytes(8_000_000);
+  const upstream = await startScripted((socket) => {
+    socket.write("HTTP/1.1 101 OK\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n");
+    socket.end(sent);
+  });
+  const headers = { Connection: "upgrade", Upgrade: "x" };
+  const tunnel = (await startClient().send(new Request({ target: upstream.url, headers }))).extensions.get(TUNNEL);
+  const pieces = [];
+  for (let count = 0; count < 50; count++) {
+    pieces.push(tunnel.read(100) ?? Buffer.alloc(0));
+    await sleep(1);
+  }
+  expect(tunnel.readableLength).toBeLessThan(600_000);
+  for await (const piece of tunnel) pieces.push(piece);
+  expect(Buffer.concat(pieces).equals(sent)).toBe(true);
+});
