@@ -10,7 +10,7 @@ import { runInNewContext } from "node:vm";
 import { Request, Response } from "hopwire";
 import { SEND_INTERIM } from "hopwire/body";
 import { TUNNEL } from "hopwire/node";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { dial, listen, startClient, startScripted, startServer, until } from "../support/network.js";
 
 const GET = "GET / HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n";
@@ -122,4 +122,21 @@ test("a tunnel that is read in small pieces holds its sender back, and loses not
   expect(tunnel.readableLength).toBeLessThan(600_000);
   for await (const piece of tunnel) pieces.push(piece);
   expect(Buffer.concat(pieces).equals(sent)).toBe(true);
+});
+
+test.each([
+  "CONNECT a:1 HTTP/1.0\r\n\r\n",
+  "POST / HTTP/1.0\r\n\r\n",
+  "GET / HTTP/1.1\r\nHost: a\r\nConnection: close, upgrade\r\nUpgrade: x\r\n\r\n",
+])("a refusal reaches a client that goes on sending after %j", async (head) => {
+  const refuse = vi.fn(() => new Response({ status: 403 }));
+  const peer = dial(await startServer(refuse), head);
+  peer.socket.pause();
+  await until(() => refuse.mock.calls.length > 0);
+  for (let count = 0; count < 4; count++) {
+    await sleep(10);
+    peer.write("early");
+  }
+  peer.socket.resume();
+  expect([(await peer.closed).slice(0, 12), peer.error]).toEqual(["HTTP/1.1 403", undefined]);
 });

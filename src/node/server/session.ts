@@ -4,8 +4,11 @@ import { HttpError } from "../../error/http-error.js";
 import { responseForRefusal } from "../../handler/failure.js";
 import { isInHead } from "../../http1/connection/connection.js";
 import { ServerConnection } from "../../http1/connection/server-connection.js";
+import type { HeadEvent } from "../../http1/events.js";
 import { Extensions } from "../../message/extensions.js";
 import { PEER } from "../../message/peer.js";
+import type { Request } from "../../message/request.js";
+import { Method } from "../../method/method.js";
 import { Deadline } from "../transport/deadline.js";
 import { sendSmall } from "../transport/outgoing-body.js";
 import { peerOf } from "../transport/peer.js";
@@ -23,6 +26,15 @@ import { type SenderHost, type ServerTransport, SocketSender } from "./socket-se
  */
 type Phase = "idle" | "head" | "answering" | "draining" | "flushing" | "closing";
 
+/**
+ * Whether the client will send nothing after this head. One that asks to close sends no further request (RFC 9112 9.6).
+ * But it may send a line end after a body, a body whose length it forgot, or the first bytes of a tunnel or an upgrade.
+ */
+function isLastInput({ message: { method, headers }, framing, keepAlive }: HeadEvent<Request>): boolean {
+  if (keepAlive || framing.kind !== "none") return false;
+  return (method === Method.GET || method === Method.HEAD) && !headers.has("upgrade");
+}
+
 /** Runs the exchanges of one connection in order, and decides when it ends. */
 export class Session implements Accepted, TransportOwner, SenderHost {
   readonly transport: ServerTransport;
@@ -32,8 +44,7 @@ export class Session implements Accepted, TransportOwner, SenderHost {
   #sender: SocketSender | undefined;
   #isReading = false;
   #isWaitingForHandler = false;
-  /** Whether the request asked to close, and has no body, behind which old clients put a line end. */
-  #isLastByRequest = false;
+  #isLastInput = false;
   /** The TCP socket, until its options are set. */
   #untuned: Socket | undefined;
   /** Once the server is closing: how much of the input had arrived in time, or `Infinity` while that is being read. */
@@ -139,7 +150,7 @@ export class Session implements Accepted, TransportOwner, SenderHost {
         }
         this.#phase = "answering";
         this.#deadline.clear();
-        this.#isLastByRequest = !event.keepAlive && event.framing.kind === "none";
+        this.#isLastInput = isLastInput(event);
         this.#sender = new SocketSender(this, event);
         this.onWait(true);
         this.#sender.run();
@@ -191,8 +202,8 @@ export class Session implements Accepted, TransportOwner, SenderHost {
       this.#deadline.dispose();
       this.#onSwitch(transport.detach());
     } else if (transport.connection.state === "closed") {
-      // RFC 9112 9.6: a client that asked to close sends nothing more, so no input can cause a reset.
-      if (this.#isLastByRequest && transport.flushesAtOnce()) transport.destroy();
+      // Input that arrives after the close causes a reset, which can cost the client its response (RFC 9112 9.6).
+      if (this.#isLastInput && transport.flushesAtOnce()) transport.destroy();
       else this.#close(LINGER_MS);
     } else if (transport.isCongested) {
       this.#phase = "flushing";
