@@ -18,8 +18,11 @@ export class SocketOutput {
     this.#socket = socket;
   }
 
-  /** A large array goes out at once, and is not copied. */
-  write(pieces: readonly Piece[]): void {
+  /**
+   * A large array goes out at once, and is not copied. `mayBeRefilled` says that its owner may change it as soon as the
+   * socket asks for no pause. An array that is too small to cause a pause while it waits is then copied.
+   */
+  write(pieces: readonly Piece[], mayBeRefilled: boolean): void {
     const socket = this.#socket;
     let isGathering = false;
     for (const piece of pieces) {
@@ -31,7 +34,8 @@ export class SocketOutput {
         if (!isGathering) socket.cork();
         isGathering = true;
         this.flush();
-        socket.write(piece);
+        const needsCopy = mayBeRefilled && (piece.length < socket.writableHighWaterMark || socket.writableObjectMode);
+        socket.write(needsCopy ? Buffer.from(piece) : piece);
       }
     }
     if (isGathering || this.#held.length >= HOLD_BYTES) {
