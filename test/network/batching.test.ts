@@ -12,7 +12,6 @@ import { SEND_INTERIM } from "hopwire/body";
 import { TUNNEL } from "hopwire/node";
 import { expect, test, vi } from "vitest";
 import { dial, listen, startClient, startScripted, startServer, until } from "../support/network.js";
-import { credentials } from "../support/tls.js";
 
 const GET = "GET / HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n";
 const NO_CONTENT = "HTTP/1.1 204 OK\r\n\r\n";
@@ -140,20 +139,4 @@ test.each([
   }
   peer.socket.resume();
   expect([(await peer.closed).slice(0, 12), peer.error]).toEqual(["HTTP/1.1 403", undefined]);
-});
-
-test.each([
-  ["TCP", undefined],
-  ["TLS", credentials],
-])("a source may refill its array while a slow client holds the last one back, over %s", async (_, tls) => {
-  const [size, count] = [5000, 3000];
-  async function* numbered() {
-    const reused = Buffer.alloc(size);
-    for (let at = 0; at < count; at++) yield reused.fill(at);
-  }
-  const server = await startServer(() => new Response({ body: numbered() }), { tls });
-  const { body } = await startClient({ tls: { ca: credentials.cert } }).send(new Request({ target: server.url }));
-  await sleep(200);
-  const expected = Buffer.concat(Array.from({ length: count }, (_, at) => Buffer.alloc(size, at)));
-  expect(expected.equals(await buffer(body))).toBe(true);
 });

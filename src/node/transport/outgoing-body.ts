@@ -44,7 +44,7 @@ export async function sendStream(
       writer.data(slice);
       // The peer may answer the last bytes at once, so the message must have ended by the time that they go out.
       if (writer.isFull) break;
-      transport.send(true);
+      transport.send();
       if (transport.mustWaitAfter(slice.length)) await transport.drained();
     }
     onWait?.(true);

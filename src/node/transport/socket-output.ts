@@ -18,11 +18,8 @@ export class SocketOutput {
     this.#socket = socket;
   }
 
-  /**
-   * A large array goes out at once, and is not copied. `mayBeRefilled` says that its owner may change it as soon as the
-   * socket asks for no pause. An array that is too small to cause a pause while it waits is then copied.
-   */
-  write(pieces: readonly Piece[], mayBeRefilled: boolean): void {
+  /** A large array goes out at once, and is not copied. */
+  write(pieces: readonly Piece[]): void {
     const socket = this.#socket;
     let isGathering = false;
     for (const piece of pieces) {
@@ -34,8 +31,7 @@ export class SocketOutput {
         if (!isGathering) socket.cork();
         isGathering = true;
         this.flush();
-        const needsCopy = mayBeRefilled && (piece.length < socket.writableHighWaterMark || socket.writableObjectMode);
-        socket.write(needsCopy ? Buffer.from(piece) : piece);
+        socket.write(piece);
       }
     }
     if (isGathering || this.#held.length >= HOLD_BYTES) {

@@ -142,10 +142,10 @@ export class SocketTransport<
     return event;
   }
 
-  /** Sends the writer's output, at the latest at the end of this turn. A stream's source may refill its arrays. */
-  send(mayBeRefilled = false): void {
+  /** Sends the writer's output, at the latest at the end of this turn. */
+  send(): void {
     const pieces = this.writer.take();
-    if (this.socket.writable && this.writeFailure === undefined) this.#output.write(pieces, mayBeRefilled);
+    if (this.socket.writable && this.writeFailure === undefined) this.#output.write(pieces);
   }
 
   /** Sends what is held now. */
