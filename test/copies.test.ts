@@ -5,6 +5,7 @@ import { App, TestClient } from "hopwire/app";
 import { ABORT_SIGNAL, form, json, PEER, ValidationError } from "hopwire/body";
 import { toFetchHandler } from "hopwire/fetch";
 import { evaluatePreconditions, LastModified, writeHeader } from "hopwire/headers";
+import { encodeRequest } from "hopwire/http1";
 import { reverseProxy } from "hopwire/proxy";
 import { expect, test, vi } from "vitest";
 
@@ -45,6 +46,13 @@ test("a message or a value of the other copy is refused, and the error says why"
   expect(() => new HeaderMap(new second.HeaderMap({ A: "1" }))).toThrow(/second copy/);
   expect(() => new Request({ target: second.Uri.from("/") })).toThrow(/second copy/);
   expect(() => new Response({ status: second.StatusCode.OK })).toThrow(/second copy/);
+});
+
+test("Fetch's classes are named where an import was forgotten", async () => {
+  const onError = vi.fn();
+  await call(() => new globalThis.Response("a"), onError);
+  expect(onError.mock.calls[0][0].message).toContain(`not Fetch's global Response (import Response from "hopwire")`);
+  expect(() => encodeRequest(new globalThis.Request("https://a/"))).toThrow("not Fetch's global Request");
 });
 
 test("a Date or an Error of another realm is one", async () => {

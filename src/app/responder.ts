@@ -2,7 +2,7 @@ import { type BodySource, type Encoded, encodeBody, json } from "../body/index.j
 import { negotiate } from "../codec/encode-body.js";
 import { takesNoContent } from "../handler/response-plan.js";
 import { HeaderMap, Response, StatusCode } from "../index.js";
-import { invalidOutput, wrongType } from "../internal/arguments.js";
+import { fetchClassOf, invalidOutput, wrongType } from "../internal/arguments.js";
 import { hasTypeName } from "../internal/comparable.js";
 import { andThen, type Eventual } from "../internal/eventual.js";
 import { withFields } from "./added-fields.js";
@@ -12,16 +12,6 @@ import type { RequestScope } from "./request-scope.js";
 
 /** Makes the response from what a handler returned. */
 export type Responder = (value: unknown, scope: RequestScope) => Eventual<Response<BodySource>>;
-
-/** In Node the global `Response` is Fetch's, so a missing import compiles. The tag is asked so as not to load Fetch. */
-function isFetchResponse(value: unknown): boolean {
-  return (
-    typeof value === "object" &&
-    value !== null &&
-    Symbol.toStringTag in value &&
-    value[Symbol.toStringTag] === "Response"
-  );
-}
 
 /**
  * Throws the 406 before a handler can change anything. A safe request may wait for its handler, which might answer with
@@ -52,7 +42,8 @@ export function compileResponder(codecs: Codecs | undefined, given: number | und
     if (value === undefined && codecs === undefined) return new Response({ status: given ?? 204, headers });
     if (isEmpty) throw invalidOutput(`A ${given} has no content, but the handler gave some. Return nothing.`);
     if (hasTypeName(value, "Response")) throw wrongType("A response", "this hopwire's own", value);
-    if (isFetchResponse(value)) throw invalidOutput("The handler gave Fetch's Response. Import Response from hopwire.");
+    if (fetchClassOf(value) === "Response")
+      throw invalidOutput("The handler gave Fetch's Response. Import Response from hopwire.");
     // The route's types matched the value to its codecs, which check it again as they run.
     const body = value as never;
     if (only !== undefined && headers === undefined) return andThen(only.encode(body), wrap);

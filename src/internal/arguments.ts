@@ -5,8 +5,14 @@ import { describeByte, escapeBytes } from "../bytes/display.js";
 import { skipToken } from "../bytes/grammar.js";
 import type { HttpErrorCode } from "../error/codes.js";
 import { HttpError } from "../error/http-error.js";
-import { COMPARABLE, nameInOtherCopy } from "./comparable.js";
+import { COMPARABLE, nameInOtherCopy, tagOf } from "./comparable.js";
 import { isPlainObject } from "./plain-object.js";
+
+/** These globals are Fetch's, so a missing import compiles. The tag is asked so as not to load Fetch. */
+export function fetchClassOf(input: unknown): "Request" | "Response" | undefined {
+  const tag = tagOf(input);
+  return tag === "Request" || tag === "Response" ? tag : undefined;
+}
 
 /** Names the type of an argument in an error message, without quoting its value. */
 export function describeType(input: unknown): string {
@@ -14,6 +20,8 @@ export function describeType(input: unknown): string {
   if (Array.isArray(input)) return "an array";
   const foreign = nameInOtherCopy(input);
   if (foreign !== undefined) return `the ${foreign} of a second copy of hopwire (see "npm ls hopwire", and keep one)`;
+  const fetchName = fetchClassOf(input);
+  if (fetchName !== undefined) return `Fetch's global ${fetchName} (import ${fetchName} from "hopwire")`;
   return typeof input === "object" ? "an object" : `a ${typeof input}`;
 }
 

@@ -99,13 +99,14 @@ export function setTypeName(type: { prototype: object }, name: string): void {
   ownTypes.add(type.prototype);
 }
 
+export function tagOf(value: unknown): unknown {
+  return typeof value === "object" && value !== null && Symbol.toStringTag in value
+    ? value[Symbol.toStringTag]
+    : undefined;
+}
+
 export function hasTypeName(value: unknown, name: string): boolean {
-  return (
-    typeof value === "object" &&
-    value !== null &&
-    Symbol.toStringTag in value &&
-    value[Symbol.toStringTag] === `hopwire.${name}`
-  );
+  return tagOf(value) === `hopwire.${name}`;
 }
 
 /** The name of a value's class, where it was made by another installed copy of this package. */
