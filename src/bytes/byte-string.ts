@@ -2,7 +2,7 @@
  * Values keep their bytes in byte strings: strings with one character, 00 to FF, for each byte. Engines store these
  * at one byte a character, nothing can change them, and a slice costs a tenth of what a typed array does.
  */
-import { textDecoder, textEncoder } from "./platform.js";
+import { tagOf, textDecoder, textEncoder } from "./platform.js";
 
 /** What `Buffer` calls to read and write Latin-1, after checks that cost as much as the work. */
 interface Latin1Methods {
@@ -23,7 +23,7 @@ export function isBytes(input: unknown): input is Uint8Array {
 }
 
 function isForeignBytes(input: unknown): boolean {
-  return ArrayBuffer.isView(input) && Symbol.toStringTag in input && input[Symbol.toStringTag] === "Uint8Array";
+  return ArrayBuffer.isView(input) && tagOf(input) === "Uint8Array";
 }
 
 export function isAscii(text: string): boolean {

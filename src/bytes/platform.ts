@@ -25,10 +25,17 @@ export function sha256(bytes: Uint8Array<ArrayBuffer>): Promise<ArrayBuffer> {
   return (crypto.subtle ?? globalThis.process.getBuiltinModule("node:crypto").subtle).digest("SHA-256", bytes);
 }
 
+/** The name that an object gives its class. Unlike `instanceof`, it holds across realms, and touches no global. */
+export function tagOf(value: unknown): unknown {
+  return typeof value === "object" && value !== null && Symbol.toStringTag in value
+    ? value[Symbol.toStringTag]
+    : undefined;
+}
+
 /** Also true for Node's own `Blob` where the global one is jsdom's. */
 export function isBlob(value: unknown): value is Blob {
-  if (typeof value !== "object" || value === null || !(Symbol.toStringTag in value)) return false;
-  return value[Symbol.toStringTag] === "Blob" || value[Symbol.toStringTag] === "File";
+  const tag = tagOf(value);
+  return tag === "Blob" || tag === "File";
 }
 
 /** Older versions of jsdom can read a `Blob` only with a `FileReader`. */

@@ -1,3 +1,4 @@
+import { tagOf } from "../bytes/platform.js";
 import { invalidArgument, wrongType } from "../internal/arguments.js";
 import { Contents } from "../internal/comparable.js";
 import { type FieldLine, fieldLine } from "./field-line.js";
@@ -21,7 +22,7 @@ export function linesOf(init: HeaderMapInput): FieldLine[] {
   const lines: FieldLine[] = [];
   if (Symbol.iterator in init) {
     // Fetch's strings hold one byte a character. The tag is asked because touching the global loads Node's whole fetch.
-    const isLatin1 = Symbol.toStringTag in init && init[Symbol.toStringTag] === "Headers";
+    const isLatin1 = tagOf(init) === "Headers";
     for (const pair of init) {
       if (!Array.isArray(pair) || pair.length !== 2) throw wrongType("Each header", "a [name, value] pair", pair);
       lines.push(fieldLine(pair[0], isLatin1 ? HeaderValue.fromLatin1(String(pair[1])) : pair[1]));

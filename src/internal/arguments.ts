@@ -3,9 +3,10 @@
 import { encodeUtf8, findLoneSurrogate } from "../bytes/byte-string.js";
 import { describeByte, escapeBytes } from "../bytes/display.js";
 import { skipToken } from "../bytes/grammar.js";
+import { tagOf } from "../bytes/platform.js";
 import type { HttpErrorCode } from "../error/codes.js";
 import { HttpError } from "../error/http-error.js";
-import { COMPARABLE, nameInOtherCopy, tagOf } from "./comparable.js";
+import { COMPARABLE, nameInOtherCopy } from "./comparable.js";
 import { isPlainObject } from "./plain-object.js";
 
 /** These globals are Fetch's, so a missing import compiles. The tag is asked so as not to load Fetch. */

@@ -4,6 +4,7 @@
  * string, because `assert.deepEqual` and vitest's `toMatchObject` skip symbols. No method reads it, so an assignment
  * to it changes no value.
  */
+import { tagOf } from "../bytes/platform.js";
 import { fingerprint } from "./fingerprint.js";
 
 export const COMPARABLE = "comparable";
@@ -97,12 +98,6 @@ export function secretContents(shown: string, secret: string): object {
 export function setTypeName(type: { prototype: object }, name: string): void {
   Object.defineProperty(type.prototype, Symbol.toStringTag, { value: `hopwire.${name}`, configurable: true });
   ownTypes.add(type.prototype);
-}
-
-export function tagOf(value: unknown): unknown {
-  return typeof value === "object" && value !== null && Symbol.toStringTag in value
-    ? value[Symbol.toStringTag]
-    : undefined;
 }
 
 export function hasTypeName(value: unknown, name: string): boolean {
