@@ -113,7 +113,8 @@ export class FieldSection {
 
   /** The first line from `from` on under a name in any case. */
   find(name: string, from: number): number {
-    const lengthBits = Math.min(name.length, LONGEST_NAME) << LENGTH_SHIFT;
+    // biome-ignore lint/complexity/useMathMinMax: V8 would work out a Math.min again for each line.
+    const lengthBits = (name.length < LONGEST_NAME ? name.length : LONGEST_NAME) << LENGTH_SHIFT;
     const { marks } = this;
     const count = marks.length;
     let candidate = 0;

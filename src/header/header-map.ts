@@ -5,12 +5,30 @@ import { splitList } from "../bytes/grammar.js";
 import { checkFunction, invalidArgument, invalidState } from "../internal/arguments.js";
 import { COMPARABLE, Contents, disguised, setTypeName } from "../internal/comparable.js";
 import { INTERNAL, takeInternal } from "../internal/private-access.js";
+import { isChecked, VALIDATED } from "../internal/sealed.js";
 import { type FieldLine, fieldLine, storedValue } from "./field-line.js";
 import { FieldList, SCAN_LIMIT } from "./field-list.js";
-import { FieldSection, NO_FIELDS } from "./field-section.js";
+import { type FieldSection, NO_FIELDS } from "./field-section.js";
 import { emptiedNames, type HeaderMapInput, linesOf } from "./header-input.js";
 import { HeaderName, type HeaderNameInput } from "./header-name.js";
 import { checkedValue, type HeaderValue, type HeaderValueInput } from "./header-value.js";
+
+type Fields = FieldSection | FieldList;
+
+/** A parsed section is searched line by line, so a long one goes in a list, which can gain an index. */
+function searchable(section: FieldSection): Fields {
+  return section.size > SCAN_LIMIT ? FieldList.copyOf(section) : section;
+}
+
+/** A map of the lines that a parser found. */
+export function parsedHeaders(section: FieldSection): HeaderMap {
+  return new HeaderMap(searchable(section), VALIDATED);
+}
+
+/** An empty map that is cheaper than `new HeaderMap()` while it stays empty. */
+export function emptyTrailers(): HeaderMap {
+  return new HeaderMap(NO_FIELDS, VALIDATED);
+}
 
 /** A name as text to look for. An invalid one matches no line. */
 function searchText(name: HeaderNameInput): string {
@@ -37,32 +55,31 @@ const NO_LINES = /* @__PURE__ */ Contents.shared([]);
  * headers.getAll("set-cookie").length; // 2
  */
 export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
-  #fields: FieldSection | FieldList;
+  #fields: Fields;
   /** @internal */
   declare readonly comparable: object;
 
   /** Throws `invalid-header-name` or `invalid-header-value`. Copying another map costs nothing until one changes. */
   constructor(init?: HeaderMapInput);
   /** @internal */
-  constructor(init: FieldSection);
-  constructor(init?: HeaderMapInput | FieldSection) {
-    const isEmptySection = init === NO_FIELDS;
-    this.#fields = isEmptySection || init === undefined ? NO_FIELDS : HeaderMap.#fieldsOf(init);
-    this.comparable = isEmptySection ? NO_LINES : new Contents(this, comparedLines);
-  }
-
-  static #fieldsOf(init: HeaderMapInput | FieldSection): FieldSection | FieldList {
-    // A parsed section is searched line by line, so a long one goes in a list, which can gain an index.
-    if (init instanceof FieldSection) return init.size > SCAN_LIMIT ? FieldList.copyOf(init) : init;
-    return init instanceof HeaderMap ? init.#share() : new FieldList(linesOf(init));
+  constructor(init: Fields, proof: typeof VALIDATED);
+  constructor(init?: HeaderMapInput | Fields, proof?: unknown) {
+    // Keep this short. V8 inlines only so much into the parser, which makes two maps for each message.
+    this.#fields = isChecked<Fields>(init, proof) ? init : fieldsOf(init);
+    this.comparable = init === NO_FIELDS ? NO_LINES : new Contents(this, comparedLines);
   }
 
   /** @internal */
   static readonly [INTERNAL] = {
+    /** Checks what a user gave. */
+    fieldsOf(init: HeaderMapInput | undefined): Fields {
+      if (init === undefined) return NO_FIELDS;
+      return init instanceof HeaderMap ? init.#share() : new FieldList(linesOf(init));
+    },
     /** Adds the lines that a parser found. */
     addParsedFields(map: HeaderMap, section: FieldSection): void {
       const list = map.#own();
-      if (list.size === 0) map.#fields = HeaderMap.#fieldsOf(section);
+      if (list.size === 0) map.#fields = searchable(section);
       else for (const line of section.lines()) list.append(line);
     },
     /** Removes the lines whose lower-case name passes a test. Unlike `retain`, it makes no object for a line. */
@@ -263,7 +280,7 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
     return inspectAs("HeaderMap", lines, context);
   }
 
-  #share(): FieldSection | FieldList {
+  #share(): Fields {
     if (this.#fields instanceof FieldList) this.#fields.isShared = true;
     return this.#fields;
   }
@@ -278,6 +295,7 @@ export class HeaderMap implements Iterable<[HeaderName, HeaderValue]> {
   }
 }
 
-export const { addParsedFields, appendLine, deleteFields, withFirstField, serializeFields } = takeInternal(HeaderMap);
+const { fieldsOf, ...internal } = takeInternal(HeaderMap);
+export const { addParsedFields, appendLine, deleteFields, withFirstField, serializeFields } = internal;
 
 setTypeName(HeaderMap, "HeaderMap");

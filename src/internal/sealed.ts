@@ -6,6 +6,11 @@ import { setTypeName } from "./comparable.js";
 /** The proof, which only this package holds, that a constructor's arguments were validated. */
 export const VALIDATED: unique symbol = /* @__PURE__ */ Symbol("validated");
 
+/** Whether a public constructor's parts come from this package, which has validated them and says so with its proof. */
+export function isChecked<Parts>(_parts: unknown, proof: unknown): _parts is Parts {
+  return proof === VALIDATED;
+}
+
 export function checkValidated(proof: typeof VALIDATED, type: string): void {
   if (proof !== VALIDATED) throw notPublic(type);
 }

@@ -3,10 +3,8 @@
  * `super()` would add a tenth to the cost of parsing a request.
  */
 
-import { NO_FIELDS } from "../header/field-section.js";
 import type { HeaderMapInput } from "../header/header-input.js";
-import { HeaderMap } from "../header/header-map.js";
-import { VALIDATED } from "../internal/sealed.js";
+import { emptyTrailers, HeaderMap } from "../header/header-map.js";
 import { Version, type VersionInput } from "../version/version.js";
 import { Extensions } from "./extensions.js";
 
@@ -45,13 +43,8 @@ export interface CheckedParts<T> extends Omit<Message<T>, "extensions"> {
   extensions: Extensions | undefined;
 }
 
-/** Whether a constructor's parts come from a parser, which has validated them and says so with its proof. */
-export function isChecked<Parts>(_parts: unknown, proof: unknown): _parts is Parts {
-  return proof === VALIDATED;
-}
-
 function givenTrailers(given: HeaderMapInput | undefined): HeaderMap {
-  return given === undefined ? new HeaderMap(NO_FIELDS) : new HeaderMap(given);
+  return given === undefined ? emptyTrailers() : new HeaderMap(given);
 }
 
 export function checkSharedParts<T>({

@@ -1,9 +1,8 @@
 import { INSPECT, type InspectArguments, inspectAs } from "../bytes/display.js";
-import { type FieldSection, NO_FIELDS } from "../header/field-section.js";
-import { HeaderMap } from "../header/header-map.js";
+import type { HeaderMap } from "../header/header-map.js";
 import { checkFunction, checkKeys } from "../internal/arguments.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
-import { VALIDATED } from "../internal/sealed.js";
+import { isChecked, VALIDATED } from "../internal/sealed.js";
 import { Method, type MethodInput } from "../method/method.js";
 import { RequestTarget, type RequestTargetInput } from "../uri/request-target.js";
 import type { Uri } from "../uri/uri.js";
@@ -16,7 +15,6 @@ import {
   changedParts,
   checkSharedParts,
   copiedParts,
-  isChecked,
   type Message,
   type MessageParts,
   SHARED_PARTS,
@@ -51,23 +49,6 @@ function checkParts<T>(init: RequestParts & { body?: T | undefined }): CheckedRe
     trailers,
     extensions,
   };
-}
-
-/** The head of a request, from parts that a parser has validated. */
-export function checkedRequest(method: Method, target: RequestTarget, version: Version, fields: FieldSection): Request {
-  const headers = new HeaderMap(fields);
-  return new Request(
-    {
-      method,
-      target,
-      version,
-      headers,
-      body: undefined,
-      trailers: new HeaderMap(NO_FIELDS),
-      extensions: undefined,
-    },
-    VALIDATED,
-  );
 }
 
 /** As `with({ body })`, for a parsed head that nobody else holds, so its parts need be neither checked nor copied. */

@@ -2,12 +2,11 @@ import { textOf } from "../bytes/byte-string.js";
 import { describeByte, INSPECT, type InspectArguments, inspectAs } from "../bytes/display.js";
 import { findNonFieldByte } from "../bytes/grammar.js";
 import { HttpError } from "../error/http-error.js";
-import { type FieldSection, NO_FIELDS } from "../header/field-section.js";
-import { HeaderMap } from "../header/header-map.js";
+import type { HeaderMap } from "../header/header-map.js";
 import { checkFunction, checkKeys, invalidArgument, wrongType } from "../internal/arguments.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
 import { writeJson } from "../internal/json-writer.js";
-import { VALIDATED } from "../internal/sealed.js";
+import { isChecked, VALIDATED } from "../internal/sealed.js";
 import { StatusCode, type StatusCodeInput } from "../status/status-code.js";
 import { Uri, type UriInput } from "../uri/uri.js";
 import type { Version } from "../version/version.js";
@@ -18,7 +17,6 @@ import {
   changedParts,
   checkSharedParts,
   copiedParts,
-  isChecked,
   type Message,
   type MessageParts,
   SHARED_PARTS,
@@ -63,30 +61,12 @@ function checkParts<T>(init: ResponseParts & { body?: T | undefined }): CheckedR
   return { status, reason, version, headers, body, trailers, extensions };
 }
 
-/** The head of a response, from parts that a parser has validated. */
-export function checkedResponse(status: StatusCode, reason: string, version: Version, fields: FieldSection): Response {
-  const headers = new HeaderMap(fields);
-  const trailers = new HeaderMap(NO_FIELDS);
-  return new Response(
-    {
-      status,
-      reason,
-      version,
-      headers,
-      body: undefined,
-      trailers,
-      extensions: undefined,
-    },
-    VALIDATED,
-  );
-}
-
 /** As `with({ body })`, for a parsed head that nobody else holds, so its parts need be neither checked nor copied. */
 export function responseWithBody<T>({ status, reason, version, headers, trailers }: Response, body: T): Response<T> {
   return responseOf({ status, reason, version, headers, body, trailers, extensions: undefined });
 }
 
-/** A response from another's status and reason, and values that are valid by their types. It takes over the maps. */
+/** A response from a checked reason, and values that are valid by their types. It takes over the maps. */
 export function responseOf<T>(parts: CheckedResponse<T>): Response<T> {
   return new Response(parts, VALIDATED);
 }

@@ -1,8 +1,8 @@
 import { ZERO } from "../../bytes/ascii.js";
 import { persists } from "../../connection/connection-header.js";
-import { checkedRequest, type Request } from "../../message/request.js";
+import { emptyTrailers, parsedHeaders } from "../../header/header-map.js";
+import { type Request, requestOf } from "../../message/request.js";
 import { Method } from "../../method/method.js";
-import { Flaw } from "../../uri/flaw.js";
 import { parseTargetForm, type RequestTarget } from "../../uri/request-target.js";
 import { layoutOf } from "../../uri/uri.js";
 import { hasUserinfo } from "../../uri/uri-syntax.js";
@@ -39,7 +39,8 @@ export function interpretRequestHead(head: Head, rules: Rules): HeadEvent<Reques
   const offset = head.offset + start;
   const end = startLineEnd(head);
   const target = parseTargetForm(fields.text.slice(start, end - " HTTP/1.1".length), head.hasHighBytes);
-  if (target instanceof Flaw) {
+  // This asks whether it is a Flaw, without the walk up the prototypes that `instanceof` takes.
+  if ("problem" in target) {
     const problem = `The target is invalid: ${target.problem}`;
     throw refusal(rules, "invalid-target", offset + (target.offset ?? 0), problem, "See RFC 9112 3.2 for its forms.");
   }
@@ -48,6 +49,8 @@ export function interpretRequestHead(head: Head, rules: Rules): HeadEvent<Reques
   checkHost(head, version, rules);
   const framing = declaredFraming(head, version, rules) ?? NO_BODY;
   if (method === Method.CONNECT) checkNoContent(head, framing, rules);
-  const message = checkedRequest(method, target, version, fields);
+  const headers = parsedHeaders(fields);
+  const trailers = emptyTrailers();
+  const message = requestOf({ method, target, version, headers, body: undefined, trailers, extensions: undefined });
   return { type: "head", message, framing, keepAlive: persists(version, connectionFlags(head)) };
 }

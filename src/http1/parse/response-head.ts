@@ -1,6 +1,7 @@
 import { ZERO } from "../../bytes/ascii.js";
 import { persists } from "../../connection/connection-header.js";
-import { checkedResponse, type Response } from "../../message/response.js";
+import { emptyTrailers, parsedHeaders } from "../../header/header-map.js";
+import { type Response, responseOf } from "../../message/response.js";
 import type { Method } from "../../method/method.js";
 import { checkedStatus } from "../../status/status-code.js";
 import { Version } from "../../version/version.js";
@@ -18,7 +19,10 @@ function readResponse(head: Head): Response {
   let code = 0;
   for (let at = digits; at < digits + 3; at++) code = code * 10 + text.charCodeAt(at) - ZERO;
   const reason = text.slice(digits + "200 ".length, startLineEnd(head));
-  return checkedResponse(checkedStatus(code), reason, version, head.fields);
+  const status = checkedStatus(code);
+  const headers = parsedHeaders(head.fields);
+  const trailers = emptyTrailers();
+  return responseOf({ status, reason, version, headers, body: undefined, trailers, extensions: undefined });
 }
 
 /** Gives meaning to the head of a response to a request with this method. */

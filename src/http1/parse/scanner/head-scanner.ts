@@ -54,13 +54,15 @@ export type HeadScanner = (
 /** All that the hot functions use is a constant of this closure, which engines compile into them. */
 export function createHeadScanner({ memory, run }: Kernel): HeadScanner {
   const window = new Uint8Array(memory, WINDOW);
+  // V8 would look `set` up anew at each call.
+  const copyToWindow = window.set.bind(window);
   const found = new Int32Array(memory, FOUND);
   /** All parsers share the window. Until another one fills it, a pipelined head or a trailer section is already there. */
   let owner: Scan | undefined;
 
   const fillWindow = (scan: Scan, { chunk, at }: InputQueue, offset: number): void => {
     const size = Math.min(chunk.length - at, WINDOW_BYTES);
-    window.set(size === chunk.length ? chunk : chunk.subarray(at, at + size));
+    copyToWindow(size === chunk.length ? chunk : chunk.subarray(at, at + size));
     window[size] = 0;
     if (owner !== scan) owner = scan;
     scan.windowStart = offset;
