@@ -120,75 +120,108 @@ function tooDeep(subject: string, maxDepth: number): HttpError {
 export const FEWEST_DIGITS = 16;
 
 export interface JsonSurvey {
+  /** The memory that the value will take. */
+  readonly bytes: number;
   /** How much more memory the limits allow. */
   readonly spareBytes: number;
   readonly mayHaveLargeNumbers: boolean;
 }
 
-/** Throws for a text that is past a limit. The text need not be valid. */
-export function checkJsonLimits(text: string, limits: JsonLimits, subject: string): JsonSurvey {
-  const { maxDepth, maxContainers, copies, addedPerItem = 0 } = limits;
-  // A peer that knew the hash could make new orders of keys pass for known ones.
-  const multiplier = (Math.random() * 2 ** 32) | 1;
-  const knownOrders = new Int32Array(text.length < 65_536 ? 256 : 16_384);
-  const open: Container[] = [];
-  let container = new Container();
-  let depth = 0;
-  let containers = 0;
-  let bytes = 0;
-  let isAtKey = false;
-  let digits = 0;
-  let mayHaveLargeNumbers = false;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (isDigit(code)) {
-      mayHaveLargeNumbers ||= ++digits === FEWEST_DIGITS;
-      continue;
-    }
-    if (code === DQUOTE) {
-      const start = at;
-      at = endOfString(text, start) - 1;
-      const index = isAtKey ? indexIn(text, start, at + 1) : -1;
-      if (index >= 0) container.addIndex(index);
-      else if (!isAtKey || container.names++ > MOST_PARSED_FIELDS) bytes += at - start > 2 ? STRING + at - start : 0;
-      else {
-        let order = container.order;
-        for (let each = start; each < at; each++)
-          order = Math.imul(order ^ (order >>> 15) ^ text.charCodeAt(each), multiplier);
-        container.order = order;
-        const slot = (order >>> 12) & (knownOrders.length - 1);
-        if (knownOrders[slot] !== order) bytes += HIDDEN_CLASS * (1 + copies) + at - start;
-        knownOrders[slot] = order;
-      }
-      isAtKey = false;
-    } else if (code === COMMA) {
-      isAtKey = container.isObject;
-      if (!isAtKey) bytes += SLOT * (1 + copies) + addedPerItem;
-    } else if (code === OPEN_BRACKET || code === OPEN_BRACE) {
-      if (depth >= maxDepth) throw tooDeep(subject, maxDepth);
-      if (++containers > maxContainers)
-        throw bodyTooLarge(
-          `${subject} has more than ${maxContainers} arrays and objects. Send fewer, or raise maxContainers.`,
-        );
-      container = open[depth++] ??= new Container();
-      isAtKey = container.isObject = code === OPEN_BRACE;
-      container.names = container.order = container.indexes = 0;
-    } else if ((code === CLOSE_BRACKET || code === CLOSE_BRACE) && depth > 0) {
-      bytes += container.isObject ? container.bytes(limits) : (ARRAY + SLOT) * (1 + copies);
-      container = open[Math.max(0, --depth - 1)] ?? container;
-      isAtKey = false;
-    } else if (code === DOT || code === MINUS) {
-      bytes += BOXED;
-    } else if (digits > 0 && (code | 0x20) === SMALL_E) {
-      bytes += BOXED;
-      mayHaveLargeNumbers = true;
-    }
-    digits = 0;
+/** Adds up what some texts take once they are parsed. They need not be valid. */
+export class JsonTally {
+  bytes = 0;
+  mayHaveLargeNumbers = false;
+  readonly #limits: JsonLimits;
+  readonly #subject: string;
+  /** A peer that knew the hash could make new orders of keys pass for known ones. */
+  readonly #multiplier = (Math.random() * 2 ** 32) | 1;
+  readonly #open: Container[] = [];
+  #knownOrders = new Int32Array(256);
+  #containers = 0;
+  #length = 0;
+
+  /** `subject` names the texts in errors. */
+  constructor(limits: JsonLimits, subject: string) {
+    this.#limits = limits;
+    this.#subject = subject;
   }
-  const budget = BUDGET_BYTES * Math.max(1, maxContainers / 1_000_000, text.length / (10 * 1024 * 1024));
-  if (bytes <= budget) return { spareBytes: budget - bytes, mayHaveLargeNumbers };
-  const megabytes = (count: number): string => `${Math.ceil(count / 1_000_000)} MB`;
-  throw bodyTooLarge(
-    `${subject} would take about ${megabytes(bytes)} of memory, and ${megabytes(budget)} is allowed. Send fewer objects, or raise maxContainers, with which the allowance grows.`,
-  );
+
+  /** Throws where the text is too deep, or all of them have too many containers. */
+  add(text: string): void {
+    this.#length += text.length;
+    if (this.#length >= 65_536 && this.#knownOrders.length === 256) this.#knownOrders = new Int32Array(16_384);
+    const [limits, subject, multiplier] = [this.#limits, this.#subject, this.#multiplier];
+    const [open, knownOrders] = [this.#open, this.#knownOrders];
+    const { maxDepth, maxContainers, copies, addedPerItem = 0 } = limits;
+    let container = new Container();
+    let depth = 0;
+    let bytes = 0;
+    let isAtKey = false;
+    let digits = 0;
+    for (let at = 0; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (isDigit(code)) {
+        this.mayHaveLargeNumbers ||= ++digits === FEWEST_DIGITS;
+        continue;
+      }
+      if (code === DQUOTE) {
+        const start = at;
+        at = endOfString(text, start) - 1;
+        const index = isAtKey ? indexIn(text, start, at + 1) : -1;
+        if (index >= 0) container.addIndex(index);
+        else if (!isAtKey || container.names++ > MOST_PARSED_FIELDS) bytes += at - start > 2 ? STRING + at - start : 0;
+        else {
+          let order = container.order;
+          for (let each = start; each < at; each++)
+            order = Math.imul(order ^ (order >>> 15) ^ text.charCodeAt(each), multiplier);
+          container.order = order;
+          const slot = (order >>> 12) & (knownOrders.length - 1);
+          if (knownOrders[slot] !== order) bytes += HIDDEN_CLASS * (1 + copies) + at - start;
+          knownOrders[slot] = order;
+        }
+        isAtKey = false;
+      } else if (code === COMMA) {
+        isAtKey = container.isObject;
+        if (!isAtKey) bytes += SLOT * (1 + copies) + addedPerItem;
+      } else if (code === OPEN_BRACKET || code === OPEN_BRACE) {
+        if (depth >= maxDepth) throw tooDeep(subject, maxDepth);
+        if (++this.#containers > maxContainers)
+          throw bodyTooLarge(
+            `${subject} has more than ${maxContainers} arrays and objects. Send fewer, or raise maxContainers.`,
+          );
+        container = open[depth++] ??= new Container();
+        isAtKey = container.isObject = code === OPEN_BRACE;
+        container.names = container.order = container.indexes = 0;
+      } else if ((code === CLOSE_BRACKET || code === CLOSE_BRACE) && depth > 0) {
+        bytes += container.isObject ? container.bytes(limits) : (ARRAY + SLOT) * (1 + copies);
+        container = open[Math.max(0, --depth - 1)] ?? container;
+        isAtKey = false;
+      } else if (code === DOT || code === MINUS) {
+        bytes += BOXED;
+      } else if (digits > 0 && (code | 0x20) === SMALL_E) {
+        bytes += BOXED;
+        this.mayHaveLargeNumbers = true;
+      }
+      digits = 0;
+    }
+    this.bytes += bytes;
+  }
+
+  /** Throws where the texts so far take more than `most`. */
+  checkBytes(most: number): void {
+    if (this.bytes <= most) return;
+    const megabytes = (count: number): string => `${Math.ceil(count / 1_000_000)} MB`;
+    throw bodyTooLarge(
+      `${this.#subject} would take about ${megabytes(this.bytes)} of memory, and ${megabytes(most)} is allowed. Send fewer objects, or raise maxContainers, with which the allowance grows.`,
+    );
+  }
+}
+
+/** Throws for a text that is past a limit. */
+export function checkJsonLimits(text: string, limits: JsonLimits, subject: string): JsonSurvey {
+  const budget = BUDGET_BYTES * Math.max(1, limits.maxContainers / 1_000_000, text.length / (10 * 1024 * 1024));
+  const tally = new JsonTally(limits, subject);
+  tally.add(text);
+  tally.checkBytes(budget);
+  return { bytes: tally.bytes, spareBytes: budget - tally.bytes, mayHaveLargeNumbers: tally.mayHaveLargeNumbers };
 }

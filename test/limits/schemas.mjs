@@ -30,6 +30,15 @@ const BODIES = {
   tree: () => nested(18, (inner) => `[${inner},${inner}]`, "1"),
   deep: () => nested(120, (inner) => `{"k":[${"{},".repeat(900)}${inner}]}`, "{}"),
   inText: () => JSON.stringify(repeated("1", 2_000_000)),
+  indexesInText: () => JSON.stringify(repeated('{"34":1}', 900_000)),
+  indexesInTexts: () => repeated(JSON.stringify(repeated('{"34":1}', 900)), 1000),
+  indexesInTextInText: () => JSON.stringify(JSON.stringify(repeated('{"34":1}', 680_000))),
+  listsInText: () => JSON.stringify(repeated("[[]]", 2_000_000)),
+  emptiesInText: () => JSON.stringify(repeated("{}", 999_000)),
+  fewEmptiesInText: () => JSON.stringify(repeated("{}", 20_000)),
+  idsInText: () => JSON.stringify(`[${many(600_000, (at) => `{"id":${at}}`)}]`),
+  idsInTexts: () => `[${many(500_000, (at) => JSON.stringify(`{"id":${at}}`))}]`,
+  indexesField: () => `a=${repeated('{"34":1}', 999_000)}`,
   wideIndexes: () => `[1e16,${repeated('{"1023":1}', 50_000).slice(1)}`,
   escapedIndexes: () => repeated('{"\\u0031023":1}', 50_000),
   indexes: () => repeated('{"34":1}', 999_000),
@@ -90,6 +99,13 @@ const defaults = (make) => Object.fromEntries([..."abcdef"].map((key) => [key, m
 const broad = (count, make) => Object.fromEntries(Array.from({ length: count }, (_, at) => [name(at), make()]));
 const vBranch = (tag) => v.object({ t: v.literal(tag), k: v.lazy(() => vChain) });
 const vChain = v.union([vBranch("and"), vBranch("or"), v.null()]);
+const zParsed = (next = z.any()) =>
+  z
+    .string()
+    .transform((each) => JSON.parse(each))
+    .pipe(next);
+const vParsed = (next = v.any()) => v.pipe(v.string(), v.parseJson(), next);
+const aParsed = type("string.json.parse");
 const never = async () => false;
 
 // [status, body, the same schema in Zod, Valibot and ArkType]
@@ -159,6 +175,44 @@ const TABLE = {
     v.pipe(v.string(), v.parseJson(), v.array(v.string())),
     type("string.json.parse").to("string[]"),
   ],
+  "indexes inside a string": [
+    413,
+    "indexesInText",
+    zParsed(),
+    z.preprocess((each) => JSON.parse(each), z.any()),
+    z.codec(z.string(), z.any(), { decode: (each) => JSON.parse(each), encode: (each) => JSON.stringify(each) }),
+    z3.string().transform((each) => JSON.parse(each)),
+    vParsed(),
+    aParsed,
+    type("string.json"),
+    Schema.standardSchemaV1(Schema.parseJson()),
+  ],
+  "indexes inside many strings": [413, "indexesInTexts", z.array(zParsed()), v.array(vParsed()), aParsed.array()],
+  "indexes inside a string twice": [413, "indexesInTextInText", vParsed(vParsed()), aParsed.to(aParsed)],
+  "lists inside a string": [413, "listsInText", vParsed(), aParsed],
+  "defaults inside a string": [
+    413,
+    "emptiesInText",
+    zParsed(z.array(z.object(defaults(() => z.array(z.int()).default([]))))),
+    vParsed(v.array(v.object(defaults(() => v.optional(v.array(v.number()), () => []))))),
+    aParsed.to(type(defaults(() => ["number[]", "=", () => []])).array()),
+  ],
+  "a broad schema inside a string": [
+    422,
+    "fewEmptiesInText",
+    zParsed(z.array(z.object(broad(200, z.string)))),
+    vParsed(v.array(v.object(broad(200, v.string)))),
+    aParsed.to(type(broad(200, () => "string")).array()),
+  ],
+  "valid: ids inside a string": [
+    200,
+    "idsInText",
+    zParsed(z.array(z.object({ id: z.int() }))),
+    vParsed(v.array(v.object({ id: v.number() }))),
+    aParsed.to(type({ id: "number" }).array()),
+  ],
+  "valid: ids inside many strings": [200, "idsInTexts", z.array(zParsed()), v.array(vParsed())],
+  "valid: JSON that stays a string": [200, "indexesInText", z.string(), v.string(), type("string")],
   "asynchronous items": [
     413,
     "ones",
@@ -424,6 +478,8 @@ const CASES = [
   ["coerced lists", 413, "digits", json(z.array(z.array(z.int())), { coerce: true })],
   ["caught items in a form", 413, "idsField", form(z.object({ ids: z.array(z.int().min(2).catch(2)) }))],
   ["asynchronous items in a form", 413, "idsField", form(z.object({ ids: z.array(z.int().refine(never)) }))],
+  ["indexes in a field that is parsed", 413, "indexesField", form(v.object({ a: vParsed() }))],
+  ["indexes in text that is parsed", 413, "indexes", text(vParsed())],
   ["a long key in a form", 422, "keyField", form(type({ a: { "[string]": "boolean[][]" } }))],
   ["a chain of unions in NDJSON", 413, "longChain", ndjson(VERSIONS.Valibot["a chain of unions"][2])],
   ["a line of NDJSON", 422, "lines", ndjson(z.array(zItem))],

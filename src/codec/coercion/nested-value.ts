@@ -23,8 +23,6 @@ const MOST_JSON_BYTES = 120_000_000;
 export class ValueBuilder {
   readonly #readLimits: () => JsonLimits;
   #limits: JsonLimits | undefined;
-  /** The memory that the limits allow one text. */
-  #allowance: number | undefined;
   /** The memory that the JSON in all fields has taken so far. */
   jsonBytes = 0;
 
@@ -144,9 +142,8 @@ export class ValueBuilder {
     this.#limits ??= this.#readLimits();
     const subject = "A field";
     try {
-      this.#allowance ??= checkJsonLimits("", this.#limits, subject).spareBytes;
       const survey = checkJsonLimits(text, this.#limits, subject);
-      this.jsonBytes += this.#allowance - survey.spareBytes;
+      this.jsonBytes += survey.bytes;
       if (this.jsonBytes > MOST_JSON_BYTES)
         throw bodyTooLarge("The JSON in the fields takes too much memory. Send less.");
       return readSurveyedJson(text, survey, subject).value;

@@ -1,6 +1,5 @@
 import { andThen, type Eventual } from "../../internal/eventual.js";
 import { writeJson } from "../../internal/json-writer.js";
-import { type JsonLimits, readJsonLimits } from "../../json/json-limits.js";
 import { readJson } from "../../json/json-reader.js";
 import type { MediaType } from "../../typed-header/fields/media-type.js";
 import {
@@ -15,8 +14,7 @@ import { inputShape } from "../coercion/shape.js";
 import { decodeText, encodingOf } from "../content/charset.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
-import { type RunLimits, runSchema } from "../validation/validation.js";
-import { costOf } from "../vendors/vendor-of.js";
+import { jsonLimitsOf, type RunLimits, runSchema } from "../validation/validation.js";
 
 /** Options for {@link json}. */
 export interface JsonOptions extends MediaTypeOptions {
@@ -32,23 +30,9 @@ export interface JsonOptions extends MediaTypeOptions {
 /** Reads one JSON text, and runs a schema on it. `subject` names the text in errors. An empty text is `undefined`. */
 type JsonTextDecoder = (text: string, subject: string, context: DecodeContext | undefined) => Eventual<unknown>;
 
-const SHORT: RunLimits = { isSmall: true };
 const LONG_TEXT = 256 * 1024;
 /** A text that is just within its limits still leaves its schema this much. */
 const LEAST_SPARE_BYTES = 14_000_000;
-
-/** The limits for JSON that a schema is to check. */
-export function jsonLimitsOf(schema: StandardSchema | undefined, options: JsonOptions | undefined): JsonLimits {
-  const cost = schema && costOf(schema);
-  const coerces = Number(schema !== undefined && Boolean(options?.coerce));
-  return {
-    ...readJsonLimits(options),
-    copies: Number(schema !== undefined) + coerces,
-    indexCopies: Number(cost?.copiesAnyKey ?? false) + coerces,
-    addedPerObject: cost?.addedPerObject ?? 0,
-    addedPerItem: cost?.addedPerItem,
-  };
-}
 
 export function jsonTextDecoder(schema: StandardSchema | undefined, options: JsonOptions | undefined): JsonTextDecoder {
   checkSchema(schema);
@@ -57,17 +41,19 @@ export function jsonTextDecoder(schema: StandardSchema | undefined, options: Jso
   if (schema === undefined) return (text, subject) => (text === "" ? undefined : readJson(text, limits, subject).value);
 
   const shape = inputShape(schema);
+  const short: RunLimits = { isSmall: true, json: limits };
   return (text, subject, context) => {
-    if (text === "") return runSchema(undefined, schema, context, SHORT);
+    if (text === "") return runSchema(undefined, schema, context, short);
     const { value, hasLargeIntegers, spareBytes } = readJson(text, limits, subject);
     const input = coerces
       ? coerce(value, shape)
       : hasLargeIntegers || shape.takesBigints
         ? fitIntegers(value, shape)
         : value;
-    if (spareBytes === undefined) return runSchema(input, schema, context, SHORT);
+    if (spareBytes === undefined) return runSchema(input, schema, context, short);
     return runSchema(input, schema, context, {
       isSmall: text.length > LONG_TEXT ? false : undefined,
+      json: limits,
       spareBytes: LEAST_SPARE_BYTES + spareBytes,
     });
   };

@@ -1,8 +1,10 @@
 import { andThen, type Eventual } from "../../internal/eventual.js";
+import { type JsonLimits, readJsonLimits } from "../../json/json-limits.js";
 import { checkSchema, type LibraryOptions, type StandardSchema } from "../standard-schema.js";
 import { countValues, firstIssues } from "../vendors/large-value.js";
 import type { LargeResult } from "../vendors/vendor.js";
 import { costOf, vendorOf } from "../vendors/vendor-of.js";
+import { surveyEmbeddedJson } from "./embedded-json.js";
 import { redactIssues } from "./issue-redaction.js";
 import { ValidationError } from "./validation-error.js";
 
@@ -18,6 +20,7 @@ const SMALL_COUNT = 2048;
 const MOST_SMALL_ISSUES = 50_000;
 /** The memory that a run may take where the value itself takes little. */
 export const SPARE_BYTES = 140_000_000;
+const NO_JSON = { length: 0, bytes: 0 };
 
 /** What a codec knows of the value that it gives to a schema. */
 export interface RunLimits {
@@ -25,6 +28,24 @@ export interface RunLimits {
   readonly isSmall?: boolean | undefined;
   /** The memory that the run may take, beyond one copy of the value. */
   readonly spareBytes?: number;
+  /** The limits for JSON inside its strings. */
+  readonly json?: JsonLimits;
+}
+
+/** The limits for JSON that a schema is to check. */
+export function jsonLimitsOf(
+  schema: StandardSchema | undefined,
+  options?: Parameters<typeof readJsonLimits>[0] & { coerce?: boolean | undefined },
+): JsonLimits {
+  const cost = schema && costOf(schema);
+  const coerces = Number(schema !== undefined && Boolean(options?.coerce));
+  return {
+    ...readJsonLimits(options),
+    copies: Number(schema !== undefined) + coerces,
+    indexCopies: Number(cost?.copiesAnyKey ?? false) + coerces,
+    addedPerObject: cost?.addedPerObject ?? 0,
+    addedPerItem: cost?.addedPerItem,
+  };
 }
 
 /** As {@link validate}, for a schema that was already checked. */
@@ -35,12 +56,19 @@ export function runSchema<T>(
   limits?: RunLimits,
 ): Eventual<T> {
   const vendor = vendorOf(schema);
-  const most = Math.min(SMALL_COUNT, MOST_SMALL_ISSUES / costOf(schema).breadth);
+  const { breadth, mayParseJson } = costOf(schema);
+  const spareBytes = limits?.spareBytes ?? SPARE_BYTES;
+  const embedded =
+    mayParseJson && spareBytes < Number.POSITIVE_INFINITY
+      ? surveyEmbeddedJson(value, limits?.json ?? jsonLimitsOf(schema), spareBytes)
+      : NO_JSON;
+  // JSON holds at most one value for every two characters.
+  const most = Math.min(SMALL_COUNT, MOST_SMALL_ISSUES / breadth) - embedded.length / 2;
   const isSmall =
     limits?.isSmall !== false && ((limits?.isSmall && most === SMALL_COUNT) || countValues(value, most) <= most);
   const result = isSmall
     ? vendor.run(schema, value, options?.libraryOptions)
-    : vendor.runMetered(schema, value, options?.libraryOptions, limits?.spareBytes ?? SPARE_BYTES);
+    : vendor.runMetered(schema, value, options?.libraryOptions, spareBytes - embedded.bytes);
   return andThen(result, (settled: LargeResult<T>) => {
     if (!settled.issues) return settled.value;
     const kept = isSmall ? settled.issues : firstIssues(settled.issues);

@@ -67,9 +67,10 @@ function keysOf({ required, optional }: PlainObject): string {
   return JSON.stringify(keys.sort());
 }
 
-function objectsIn(schema: unknown): PlainObject[] {
-  const selected = call(schema, "select", "structure");
-  return Array.isArray(selected) ? selected.filter(hasMembers) : [];
+/** A type's nodes of one kind. A structure is an object type, and a morph is a pipe. */
+function selected(schema: unknown, kind: "structure" | "morph" | "predicate"): PlainObject[] {
+  const nodes = call(schema, "select", kind);
+  return Array.isArray(nodes) ? nodes.filter(hasMembers) : [];
 }
 
 /** What a pipe gives, where it drops keys and then only checks the result, as `narrow` does. */
@@ -77,15 +78,15 @@ function checkedOutput(steps: unknown): unknown {
   if (!Array.isArray(steps)) return undefined;
   const at = steps.findLastIndex((step) => !hasMembers(step.out) || step.out.expression !== step.expression);
   const [source, checks] = [steps[at], steps.slice(at + 1)];
-  if (checks.length === 0 || !objectsIn(source).some(({ undeclared }) => undeclared === "delete")) return undefined;
+  if (checks.length === 0 || !selected(source, "structure").some(({ undeclared }) => undeclared === "delete"))
+    return undefined;
   return checks.reduce((type, check) => call(type, "and", check), source.out);
 }
 
 /** A type's `out`. ArkType takes that of a pipe from its last step alone, which would forget the keys that it drops. */
 function outOf(schema: StandardSchema): unknown {
   try {
-    const pipes = call(schema, "select", "morph");
-    if (!Array.isArray(pipes) || !pipes.some(({ morphs }) => checkedOutput(morphs))) return Reflect.get(schema, "out");
+    if (!selected(schema, "morph").some(({ morphs }) => checkedOutput(morphs))) return Reflect.get(schema, "out");
     const declared = call(schema, "transform", (kind: string, inner: PlainObject) => {
       const output = kind === "morph" ? checkedOutput(inner.morphs) : undefined;
       return output === undefined ? inner : { ...inner, morphs: [inner.morphs, output].flat() };
@@ -102,7 +103,7 @@ function outOf(schema: StandardSchema): unknown {
  */
 function withDeletions(out: StandardSchema, schema: StandardSchema): StandardSchema | undefined {
   try {
-    const objects = objectsIn(schema);
+    const objects = selected(schema, "structure");
     const keysWith = (rule: string): Set<string> =>
       new Set(objects.filter(({ undeclared }) => undeclared === rule).map(keysOf));
     const [rejecting, deleting] = [keysWith("reject"), keysWith("delete")];
@@ -205,7 +206,8 @@ const BYTES_BY_OUTPUT: ReadonlyMap<unknown, number> = /* @__PURE__ */ new Map(
   Object.entries({ Date: DATE_BYTES, URL: 250 }),
 );
 
-function costOf(schema: StandardSchema): SchemaCost {
+/** What one type costs, without the types that it pipes a value to. */
+function ownCostOf(schema: StandardSchema): Omit<SchemaCost, "mayParseJson"> {
   const described = published(schema, "input");
   const listed: unknown = Reflect.get(schema, "flatMorphs");
   const queued = Reflect.get(schema, "includesTransform") === undefined ? 0 : BYTES_PER_QUEUED_MORPH;
@@ -221,6 +223,19 @@ function costOf(schema: StandardSchema): SchemaCost {
   }
   const copiesAnyKey = !Array.isArray(listed) || listed.length > 0;
   return { addedPerObject, addedPerItem, copiesAnyKey, breadth: requiredCount(described) };
+}
+
+function costOf(schema: StandardSchema): SchemaCost {
+  const pipes = selected(schema, "morph");
+  const costs = [schema, ...pipes.flatMap(({ morphs }) => morphs).filter(isSchema)].map(ownCostOf);
+  return {
+    addedPerObject: Math.max(...costs.map(({ addedPerObject }) => addedPerObject)),
+    addedPerItem: Math.max(...costs.map(({ addedPerItem }) => addedPerItem)),
+    copiesAnyKey: costs.some(({ copiesAnyKey }) => copiesAnyKey),
+    // `string.json` is a predicate, which parses its string to check it.
+    mayParseJson: !("expression" in schema) || pipes.length > 0 || selected(schema, "predicate").length > 0,
+    breadth: Math.max(...costs.map(({ breadth }) => breadth)),
+  };
 }
 
 export const arktype: Vendor = {

@@ -18,6 +18,8 @@ export interface SchemaCost {
   readonly addedPerItem: number;
   /** Whether it copies keys that it does not name, as a record does. */
   readonly copiesAnyKey: boolean;
+  /** Whether it has a transform or a keyword that may parse a string as JSON. */
+  readonly mayParseJson: boolean;
   /** The most issues that one value can cause. Under recursion a union can double them at each level, without end. */
   readonly breadth: number;
 }

@@ -146,6 +146,8 @@ function costOf(schema: StandardSchema): SchemaCost {
       nodes.length === 0 ||
       nodes.some(({ type }) => /^(?:loose_object|object_with_rest|record|intersect|lazy)$/.test(String(type))) ||
       keys.some((key) => /^\d+$/.test(key)),
+    mayParseJson:
+      nodes.length === 0 || nodes.some(({ type }) => /^(?:parse_json|(?:raw_)?transform)$/.test(String(type))),
     breadth: nodes.some(({ getter }) => getter !== undefined) ? Number.POSITIVE_INFINITY : keys.length,
   };
 }

@@ -64,7 +64,13 @@ export const standardVendor: Omit<Vendor, "detailsOf"> = {
   costOf(schema) {
     const published = publishedSchema(schema, "input");
     const breadth = requiredCount(published);
-    return { addedPerObject: bytesOfDefaults(published), addedPerItem: 0, copiesAnyKey: true, breadth };
+    return {
+      addedPerObject: bytesOfDefaults(published),
+      addedPerItem: 0,
+      copiesAnyKey: true,
+      mayParseJson: true,
+      breadth,
+    };
   },
   // The result may have been transformed a second time, so it gives only the verdict and the keys to keep.
   encoder: (schema) => (value) =>

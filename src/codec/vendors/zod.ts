@@ -168,6 +168,9 @@ function costOf(schema: StandardSchema): SchemaCost {
     copiesAnyKey:
       defs.some(({ type, catchall }) => type === "record" || type === "intersection" || catchall !== undefined) ||
       keys.some((key) => /^\d+$/.test(key)),
+    mayParseJson: defs.some(
+      ({ transform, effect }) => transform !== undefined || (hasMembers(effect) && effect.type !== "refinement"),
+    ),
     breadth: recurs && branches.length > 0 ? Number.POSITIVE_INFINITY : keys.length + branches.length,
   };
 }
