@@ -46,6 +46,14 @@ export interface ResponseSender extends TransportTraits {
 /** The answer to a failure can fail too, where the transport cannot send its status. A plain 500 then follows. */
 const MOST_ANSWERS_TO_FAILURES = 2;
 
+/** A handler may change its request's fields, but a 101 must fit the protocols that the client offered. */
+function headAsReceived(request: RequestHead): RequestHead {
+  const { headers } = request;
+  return headers.has("upgrade")
+    ? { method: request.method, version: request.version, headers: headers.clone() }
+    : request;
+}
+
 /** Takes one request through a handler to a transport. With a whole body and a handler that does not wait, it makes no promise. */
 export class Exchange {
   readonly #sender: ResponseSender;
@@ -64,20 +72,21 @@ export class Exchange {
   /** Calls the handler, unless the request is refused, and sends an answer whatever happens. It never throws. */
   run(handler: Handler, request: Request<Body>): void {
     this.#request = request;
+    const head = headAsReceived(request);
     if (this.#sender.sendInterim !== undefined)
       request.extensions.set(SEND_INTERIM, (response) => this.sendInterim(response));
     try {
       checkTargetHost(request.target);
       noteClaimedSecure(request);
       const outcome = handler(request);
-      if (outcome instanceof Response) this.#respond(request, outcome);
+      if (outcome instanceof Response) this.#respond(head, outcome);
       else
         Promise.resolve(outcome).then(
-          (response) => this.#respond(request, response),
-          (error: unknown) => this.#fail(request, error),
+          (response) => this.#respond(head, response),
+          (error: unknown) => this.#fail(head, error),
         );
     } catch (error) {
-      this.#fail(request, error);
+      this.#fail(head, error);
     }
   }
 

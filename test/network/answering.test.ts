@@ -3,7 +3,7 @@
 import http from "node:http";
 import http2 from "node:http2";
 import { setTimeout as sleep } from "node:timers/promises";
-import { HeaderMap, HttpError, Request, Response } from "hopwire";
+import { HeaderMap, HttpError, Request, Response, stripHopByHopHeaders } from "hopwire";
 import { TestClient } from "hopwire/app";
 import { Body, SEND_INTERIM } from "hopwire/body";
 import { fromFetchHandler, toFetchHandler } from "hopwire/fetch";
@@ -257,6 +257,20 @@ test.each([
     status === 101,
     false,
   ]);
+});
+
+test.each([
+  [101, "a", "strips the hop-by-hop fields", (headers) => stripHopByHopHeaders(headers)],
+  [101, "a", "removes Connection", (headers) => headers.delete("connection")],
+  [500, "b", "adds that protocol", (headers) => headers.append("Upgrade", "b")],
+])("serve judges a 101 by the offer as it arrived: %i for %s after a handler %s", async (status, Upgrade, _, edit) => {
+  const server = await startOn("serve", ({ headers }) => {
+    edit(headers);
+    return new Response({ status: 101, headers: { Upgrade } });
+  });
+  const peer = dial(server, "GET / HTTP/1.1\r\nHost: a\r\nConnection: upgrade\r\nUpgrade: a\r\n\r\n");
+  await peer.hears("\r\n\r\n");
+  expect(statuses(peer.received)).toEqual([status]);
 });
 
 test.each([
