@@ -14,7 +14,9 @@ export function mendValue(value: string): string {
  * Only letters and colons count. Either name is enough, in the line's own name or just before any later colon.
  */
 export function mayBeFramingField(line: string): boolean {
-  const letters = line.replace(/[^a-z:]/gi, "").toLowerCase();
+  // A reader that decodes UTF-8 and ignores case takes "ſ" for "s", and "ı" or "İ" for "i".
+  const folded = line.replace(/\xc5\xbf/g, "s").replace(/\xc4[\xb0\xb1]/g, "i");
+  const letters = folded.replace(/[^a-z:]/gi, "").toLowerCase();
   const [name = ""] = letters.replace(/^:+/, "").split(":", 1);
   return ["contentlength", "transferencoding"].some((field) => name.includes(field) || letters.includes(`${field}:`));
 }
