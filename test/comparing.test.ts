@@ -1,6 +1,6 @@
 // With no set-up, every test runner tells our objects apart, and takes two that are alike for equal.
 import assert from "node:assert";
-import { inspect, stripVTControlCharacters } from "node:util";
+import { inspect, stripVTControlCharacters, types } from "node:util";
 import { processError } from "@vitest/utils/error";
 import { expect as jestExpect } from "expect";
 import {
@@ -22,7 +22,7 @@ import { Body } from "hopwire/body";
 import { Authorization, Cookie, SetCookie } from "hopwire/headers";
 import { parseRequest, RequestParser } from "hopwire/http1";
 import { Secret } from "hopwire/schema";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { bytes, thrown } from "./support/bytes.js";
 
 const RUNNERS = {
@@ -193,6 +193,15 @@ test("how a request came about, and what was done with it, make no difference", 
     expect(runnersThatPass(make, () => new Request(parts))).toEqual(Object.keys(RUNNERS));
 });
 
+test("vitest's toMatchObject sees spelling where it has Error.isError, and so asks for no type's name", () => {
+  if (!("isError" in Error)) {
+    Error.isError = types.isNativeError;
+    onTestFinished(() => delete Error.isError);
+  }
+  expect(new HeaderMap({ A: "1" })).not.toMatchObject(new HeaderMap({ a: "1" }));
+  expect(new HeaderMap({ A: "1" })).toMatchObject(new HeaderMap({ A: "1" }));
+});
+
 test("a map is compared as it is now, not as it was at the last look", () => {
   const [a, b] = [new HeaderMap({ A: "1" }), new HeaderMap({ A: "1" })];
   assert.deepStrictEqual(a, b);
@@ -248,7 +257,17 @@ test("messages and extensions that were frozen through and through are still tol
     for (const member of Object.values(Object.freeze(value))) if (typeof member === "object") freeze(member);
     return value;
   };
-  for (const [make, inputs] of [KINDS.Request, KINDS.Response, KINDS.Extensions, KINDS["a body of data"]])
+  const builtIns = [
+    (text) => new Date(text),
+    (text) => new RegExp(text),
+    (text) => new Error(text),
+    (text) => new URL(text, "http://a"),
+    (text) => new URLSearchParams(text),
+    (text) => new Set([text]),
+    (text) => new TextEncoder().encode(text).buffer,
+    (text) => decoded(SetCookie)(`a=${text}`),
+  ].map((body) => [(text) => new Response({ body: body(text) }), ["2001", "2002"]]);
+  for (const [make, inputs] of [KINDS.Request, KINDS.Response, KINDS.Extensions, KINDS["a body of data"], ...builtIns])
     for (const a of inputs)
       expect(inputs.filter((b) => passes(assert.deepStrictEqual, freeze(make(a)), freeze(make(b))))).toEqual([a]);
 });

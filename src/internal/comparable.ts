@@ -5,6 +5,7 @@
  * to it changes no value.
  */
 import { tagOf } from "../bytes/platform.js";
+import { builtInTypeOf, isDate, isError, isRegExp } from "./built-ins.js";
 import { fingerprint } from "./fingerprint.js";
 
 export const COMPARABLE = "comparable";
@@ -17,8 +18,8 @@ const ownTypes = /* @__PURE__ */ new WeakSet<object>();
  * and JSON leaves it out.
  *
  * A test runner sees `value` only as an own property. Defining one would add a quarter to the cost of parsing a
- * request, so that waits until the runner asks for the type's name, the iterator or the constructor. Each runner asks
- * for one of them before it lists an object's keys.
+ * request, so that waits until the runner asks for the type's name, the iterator, the constructor or
+ * `asymmetricMatch`. Each runner asks for one of them before it lists an object's keys.
  */
 export class Contents<Source> {
   readonly #source: Source;
@@ -43,6 +44,12 @@ export class Contents<Source> {
   get [Symbol.toStringTag](): string {
     // A frozen object cannot gain the property, so its name has to tell it from others.
     return Contents.#showValue(this) ? "Contents" : `Contents ${fingerprint(outline(this, []))}`;
+  }
+
+  /** Jest and vitest look for this method to tell a matcher, such as `expect.any()`, from a value. */
+  get asymmetricMatch(): undefined {
+    Contents.#showValue(this);
+    return undefined;
   }
 
   *[Symbol.iterator](): Iterator<unknown> {
@@ -75,10 +82,20 @@ export class Contents<Source> {
 function outline(value: unknown, ancestors: readonly unknown[]): string {
   if (typeof value !== "object" || value === null) return `${typeof value} ${JSON.stringify(String(value))}`;
   if (ancestors.includes(value)) return `ancestor ${ancestors.indexOf(value)}`;
-  if (value instanceof Date) return `date ${value.getTime()}`;
-  const isCollection = value instanceof Map || value instanceof Set || value instanceof Contents;
-  const members = isCollection ? [...value] : Object.entries(value).flat();
-  return `[${members.map((member) => outline(member, [...ancestors, value])).join()}]`;
+  const members = membersOf(value).map((member) => outline(member, [...ancestors, value]));
+  return `[${members.join()}]`;
+}
+
+/** What tells an object from others. Built-in types keep it outside their properties. */
+function membersOf(value: object): unknown[] {
+  if (value instanceof Contents) return [value.value];
+  const members = [builtInTypeOf(value), ...Object.entries(value).flat()];
+  if (isDate(value)) return [...members, value.getTime()];
+  if (isError(value) || isRegExp(value) || value instanceof URL) return [...members, String(value)];
+  if (value instanceof ArrayBuffer) return [...members, ...new Uint8Array(value)];
+  return value instanceof Map || value instanceof Set || value instanceof URLSearchParams
+    ? [...members, ...value]
+    : members;
 }
 
 /** Text that differs wherever the secret does, and shows only what a log would. */
