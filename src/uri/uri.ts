@@ -209,7 +209,7 @@ export class Uri {
   /** Whether both are written alike, the case of scheme and host aside. Normalize both to ask if they mean the same. */
   equals(other: UriInput): boolean {
     const that = Uri.tryFrom(other);
-    return that !== undefined && this.#comparable() === that.#comparable();
+    return that !== undefined && this.#caseFolded() === that.#caseFolded();
   }
 
   /** The reference, with any password. Bytes 80 to FF show percent-encoded. */
@@ -240,7 +240,7 @@ export class Uri {
     return this.#layout.hasHighBytes ? escapeHighBytes(slice) : slice;
   }
 
-  #comparable(): string {
+  #caseFolded(): string {
     const { bytes, schemeEnd, hostStart, pathStart } = this.#layout;
     const foldFrom = hostStart < 0 ? pathStart : hostStart;
     const front = bytes.slice(0, schemeEnd + 1).toLowerCase() + bytes.slice(schemeEnd + 1, foldFrom);
