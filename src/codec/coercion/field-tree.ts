@@ -54,6 +54,13 @@ function refusal(key: string, message: string, code = "too_big"): ValidationErro
   return new ValidationError([{ path: [key], message, code }]);
 }
 
+/** Whether a dot leads into a value. After a list, ASP.NET's `rows.Index` is a field of its own, and `rows.0` an item. */
+function takesDot(shape: Shape, rest: string): boolean {
+  if (shape.types.has("object")) return true;
+  const [step = ""] = rest.split(/[[.]/, 1);
+  return shape.types.has("array") && (isIndex(step) || shape.item(0).declares(step));
+}
+
 /** The key of the schema that a name belongs to, and the steps from there. Any other name is a key as it stands. */
 export function pathOf(name: string, shape: Shape, lists: readonly string[]): [key: string, steps: readonly string[]] {
   if (!/[[.]/.test(name) || shape.declares(name)) return [name, []];
@@ -62,8 +69,9 @@ export function pathOf(name: string, shape: Shape, lists: readonly string[]): [k
   for (const known of [...shape.declaredKeys, ...lists]) {
     const next = known.length > key.length && name.startsWith(known) ? name[known.length] : undefined;
     if (next !== "[" && next !== ".") continue;
-    const { takesNested, isOpen, types } = shape.member(known);
-    if (next === "." ? types.has("object") : takesNested || isOpen) key = known;
+    const member = shape.member(known);
+    if (next === "." ? takesDot(member, name.slice(known.length + 1)) : member.takesNested || member.isOpen)
+      key = known;
   }
   if (key !== "") {
     const steps = readBrackets(name, key.length);
