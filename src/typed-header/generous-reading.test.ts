@@ -33,6 +33,10 @@ test.each([
   ["ContentType", "application/json; charset = utf-8", JSON_UTF_8],
   ["ContentType", "application/json; charset='utf-8'", JSON_UTF_8],
   ["ContentType", "application/json; UTF-8", JSON_UTF_8],
+  ["ContentType", "video/webm;codecs=vp8,opus", 'video/webm; codecs="vp8,opus"'],
+  ["ContentType", "video/mp4; codecs=avc1.42E01E, mp4a.40.2; a=b", 'video/mp4; codecs="avc1.42E01E, mp4a.40.2"; a=b'],
+  ["SetCookie", ["a=1", "", "; Path=/", "b=2"], "a=1\nb=2"],
+  ["AcceptLanguage", "zh_CN_#Hans, de_DE@euro, fr_FR.ISO-8859-15@euro", "zh-Hans-CN, de-DE, fr-FR"],
   ["ContentType", "a/b; x=", 'a/b; x=""'],
   ["ContentDisposition", "attachment; filename=my report.pdf", 'attachment; filename="my report.pdf"'],
   ["ContentDisposition", "inline;filename=a, b (1)[2].pdf ;size=3", 'inline; size="3"; filename="a, b (1)[2].pdf"'],
@@ -71,6 +75,7 @@ test.each([
   ["ContentType", ["a/b", "a/b; charset=utf-16"]],
   ["ContentType", ["a/b; boundary=c", "a/b; boundary=C"]],
   ["ContentType", "a/b; boundary=c,d"],
+  ["ContentType", "a/b; codecs=c,d/e"],
   ["ContentType", 'a/b; boundary=c"d"'],
   ["ContentType", "a/b; charset=utf-8 boundary=c"],
   ["ContentDisposition", "inline; filename=a size=3"],
@@ -113,6 +118,9 @@ describe("dates", () => {
     "Sat Nov 3 13:18:25 2012",
     "Sat Nov 03 13:18:25 UTC 2012",
     "Sat Nov 03 2012 14:18:25 GMT+0100 (Central European Standard Time)",
+    "Sat Nov 03 2012 14:18:25 GMT+0100 (Mitteleuropäische Normalzeit)",
+    "Sat Nov 03 2012 10:18:25 GMT-0300 (GMT-03:00)",
+    "2012-11-03 14:18:25.5 +0100 CET",
     "2012-11-03T13:18:25.000Z",
   ])("%j is read", (text) => {
     expect(parseHttpDate(text)?.toUTCString()).toBe(SATURDAY);

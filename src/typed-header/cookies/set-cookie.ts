@@ -1,7 +1,6 @@
 import { HeaderValue } from "../../header/header-value.js";
 import { checkDate, formatHttpDate } from "../fields/http-date.js";
 import { checkProperties, checkString, entriesOf, isOn, unwritable } from "../grammar/checks.js";
-import { parseEach } from "../grammar/field-shape.js";
 import { namedEntries } from "../grammar/parameters.js";
 import type { FieldLines, TypedHeader } from "../typed-header.js";
 import { FIRST_COOKIE_YEAR } from "./cookie-date.js";
@@ -49,6 +48,12 @@ function parseSetCookie(line: string): ResponseCookie | undefined {
   const cookie = new ResponseCookie(pair, attributes, isStrict);
   origins.set(cookie.extensions, { cookie, line });
   return cookie;
+}
+
+/** As in a browser, a line with neither a name nor a value does not spoil the others (RFC 6265 5.2). */
+function parseSetCookies(lines: FieldLines): ResponseCookie[] | undefined {
+  const cookies = lines.map((line) => parseSetCookie(line.toString())).filter((cookie) => cookie !== undefined);
+  return cookies.length === 0 ? undefined : cookies;
 }
 
 /** Attributes have no quoting, so what would end one is refused. */
@@ -146,7 +151,7 @@ export const SetCookie: TypedHeader<ResponseCookie[], ResponseCookieInput | read
   /* @__PURE__ */ Object.freeze({
     name: "Set-Cookie",
     expected: "name=value at the start of each line",
-    decode: (lines: FieldLines) => parseEach(lines.map(String), parseSetCookie),
+    decode: parseSetCookies,
     encode: (cookies: ResponseCookieInput | readonly ResponseCookieInput[]) =>
       [cookies].flat().map((cookie) => HeaderValue.fromLatin1(formatSetCookie(cookie)).withSensitive()),
   });

@@ -56,9 +56,18 @@ export function readLanguageRange(text: string): string | undefined {
   return text === "*" || text.split("-").every(isSubtag) ? text : undefined;
 }
 
+/** What may follow the language and the region: POSIX's charset and modifier, or Java's script. */
+const LOCALE = /^([a-z]{2,3})_([a-z\d]{2,3})(?:_#([a-z]{4})|(?:\.[\w-]+)?(?:@\w+)?)$/i;
+
+function tagOfLocale(text: string): string {
+  const [, language, region, script] = LOCALE.exec(text) ?? [];
+  if (language === undefined) return text.replace(/\.utf-?8$/i, "").replaceAll("_", "-");
+  return script === undefined ? `${language}-${region}` : `${language}-${script}-${region}`;
+}
+
 /** Also reads the name of a POSIX or Java locale, such as `de_DE` or `de_DE.UTF-8`, as the tag that it stands for. */
 export function readLanguageOrLocale(text: string): string | undefined {
-  return readLanguageRange(text) ?? readLanguageRange(text.replace(/\.utf-?8$/i, "").replaceAll("_", "-"));
+  return readLanguageRange(text) ?? readLanguageRange(tagOfLocale(text));
 }
 
 /** To three decimals. A quality that this would turn into a refusal is malformed. */

@@ -5,7 +5,7 @@ import { HeaderValue } from "../../header/header-value.js";
 import { checkValidated, VALIDATED } from "../../internal/sealed.js";
 import { checkObject, checkToken, unwritable } from "../grammar/checks.js";
 import { membersOf } from "../grammar/field-shape.js";
-import { commonMediaType, isPlainMediaType, skipEssence } from "../grammar/media-type-syntax.js";
+import { commonMediaType, isPlainMediaType, skipEssence, withCodecsQuoted } from "../grammar/media-type-syntax.js";
 import { memoize } from "../grammar/memo.js";
 import { formatParameters, type HeaderParameters, parseParameters, sameParameter } from "../grammar/parameters.js";
 import type { FieldLines, TypedHeader } from "../typed-header.js";
@@ -117,7 +117,8 @@ function parseMembers(members: readonly string[]): MediaType | undefined {
 function parseLine(text: string): MediaType | undefined {
   const valid = MediaType.tryFrom(text);
   const charset = valid?.parameters.charset;
-  return valid === undefined || charset === "" || charset?.startsWith("'") ? parseMembers(splitList(text)) : valid;
+  if (valid === undefined) return parseMembers(splitList(withCodecsQuoted(text)));
+  return charset === "" || charset?.startsWith("'") ? parseMembers(splitList(text)) : valid;
 }
 
 /** A media type as a peer wrote it, with the allowances of {@link ContentType}. */

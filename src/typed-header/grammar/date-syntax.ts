@@ -12,8 +12,11 @@ export function hasHttpDateForm(text: string): boolean {
 }
 
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}(?: ?, ?| )/i;
-/** JavaScript adds the zone's name, and Internet Explorer adds the length of its copy to If-Modified-Since. */
-const REMARK = /(?: \([a-z ]{1,40}\)|; ?length=\d{1,20})$/i;
+/**
+ * JavaScript adds the zone's name in brackets, in the user's language. Go adds it after the offset. Internet Explorer
+ * adds the length of its copy to If-Modified-Since.
+ */
+const REMARK = /(?: \([^()]{1,100}\)|(?<= [+-]\d{4}) [a-z]{3,5}|; ?length=\d{1,20})$/i;
 /** The names of other zones are left out, since several stand for more than one offset. */
 const TIME_AND_ZONE =
   /(?<hour>\d\d?):(?<minute>\d\d?)(?::(?<second>\d\d?)(?:\.\d{1,9})?)?(?<zone>(?: ?(?:gmt|utc?|z))?(?: ?(?<sign>[+-])(?<hours>[01]\d|2[0-3])(?::?(?<minutes>[0-5]\d))?)?)/i;

@@ -32,6 +32,11 @@ function readParameter(text: string, start: number): Pair | undefined {
   return pair.value === undefined && UTF_8.test(pair.name) ? { name: "charset", value: "utf-8", end: pair.end } : pair;
 }
 
+/** A browser's `MediaRecorder` labels its blobs `video/webm;codecs=vp8,opus`. With no slash, `opus` is no further type. */
+export function withCodecsQuoted(line: string): string {
+  return line.replace(/(; ?codecs=)([\w.-]+(?:, ?[\w.-]+)+)(?=;|$)/i, '$1"$2"');
+}
+
 /** The one media type that all members name, with the parameters of them all. */
 export function commonMediaType(members: readonly string[]): MediaTypeParts | undefined {
   const pairs: Pair[] = [];
