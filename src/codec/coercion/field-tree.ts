@@ -39,6 +39,16 @@ export class FieldNode {
     return node;
   }
 
+  /** Removes the places that have a name but no value. Says whether anything is left. */
+  prune(): boolean {
+    for (const [key, node] of this.members ?? []) if (!node.prune()) this.members?.delete(key);
+    this.appended = this.appended?.filter(([node]) => node.prune());
+    if (this.values?.length === 0) this.values = undefined;
+    if (this.members?.size === 0) this.members = undefined;
+    if (this.appended?.length === 0) this.appended = undefined;
+    return (this.values ?? this.members ?? this.appended) !== undefined;
+  }
+
   #has(steps: readonly string[]): boolean {
     let node: FieldNode | undefined = this;
     for (const step of steps) node = step === "" ? undefined : node?.members?.get(step);
@@ -96,6 +106,7 @@ export function fieldTree(
   const root = new FieldNode();
   const highest = Math.max(HIGHEST_INDEX, pairs.length);
   let slots = 0;
+  let hasEmptyPlaces = false;
   for (const [name, value] of pairs) {
     const [key, steps] = pathOf(name, shape, lists);
     if (steps.length > MOST_BRACKETS) throw refusal(key, `A name has more than ${MOST_BRACKETS} pairs of brackets.`);
@@ -116,7 +127,10 @@ export function fieldTree(
       here = step === "" || (number !== undefined && !isKey) ? here.item(number ?? 0) : here.member(step);
     }
     node.values ??= [];
-    node.values.push(value);
+    // A file input in which nothing was chosen has no value, but its name can still start a row of `rows[][photo]`.
+    if (value === undefined) hasEmptyPlaces = true;
+    else node.values.push(value);
   }
+  if (hasEmptyPlaces) root.prune();
   return root;
 }

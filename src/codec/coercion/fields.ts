@@ -71,12 +71,14 @@ export function rawKeysOf(schema: StandardSchema): readonly string[] {
 
 type Pairs = readonly (readonly [string, unknown])[];
 
-/** The keys under which something came that only a list or an object can take: brackets, or a part that is JSON. */
+/** The keys under which something came that only a list or an object can take: brackets, JSON, or a file for a list. */
 function nestedKeys(pairs: Pairs, outline: Shape, lists: readonly string[]): Set<string> {
   const keys = new Set<string>();
   for (const [name, value] of pairs) {
     const [key, steps] = pathOf(name, outline, lists);
-    if (steps.length > 0 || (value instanceof JsonPart && outline.member(key).takesNested)) keys.add(key);
+    const isJson = value instanceof JsonPart && outline.member(key).takesNested;
+    const isFileInList = typeof value !== "string" && outline.member(key).wantsList && isBlob(value);
+    if (steps.length > 0 || isJson || isFileInList) keys.add(key);
   }
   return keys;
 }

@@ -8,12 +8,23 @@ import { readSurveyedJson } from "../../json/json-reader.js";
 import { type FieldNode, isIndex } from "./field-tree.js";
 import type { Shape } from "./shape.js";
 
-/** A part that is labelled as JSON. It is read as such only where the schema asks for a list or an object. */
+/** A part that is labelled as JSON, or a file that looks like it. It is read as such only where the schema asks for a list or an object. */
 export class JsonPart {
   constructor(
     readonly sent: string | File,
     readonly readText: () => string,
+    readonly isLabelled = true,
   ) {}
+}
+
+/** Whether this is an upload that the schema may want as it is. */
+function isWantedFile(value: unknown, shape: Shape): boolean {
+  if (!(value instanceof JsonPart) || typeof value.sent === "string") return false;
+  // `z.instanceof(File)` publishes no type.
+  if (shape.isOpen || shape.types.has("file")) return true;
+  // A schema can also describe a file by its members, as `{ name, size }` does.
+  const file = value.sent;
+  return !value.isLabelled && shape.declares("size") && [...shape.declaredKeys].every((key) => key in file);
 }
 
 /** What the JSON in all fields together may take. */
@@ -30,14 +41,15 @@ export class ValueBuilder {
     this.#readLimits = limits;
   }
 
-  /** The whole value. The text under one of `rawKeys` is left as it is. */
+  /** The whole value. No JSON is parsed under one of `rawKeys`. */
   whole(root: FieldNode, shape: Shape, lists: readonly string[], rawKeys: readonly string[]): PlainObject {
     return this.#object(root.members, shape, (key, node) => {
       const member = shape.member(key);
       if (lists.includes(key)) return [this.#value(node, member, true, true)].flat();
       if (rawKeys.includes(key) && node.members === undefined && node.appended === undefined) {
-        const texts = (node.values ?? []).map((each) => (each instanceof JsonPart ? each.sent : each));
-        if (texts.every((each) => typeof each === "string")) return texts.length === 1 ? texts[0] : texts;
+        const sent = (node.values ?? []).map((each) => (each instanceof JsonPart ? each.sent : each));
+        if (sent.every((each) => typeof each === "string")) return sent.length === 1 ? sent[0] : sent;
+        node.values = sent;
       }
       // An empty list has no other spelling where a missing key means something else.
       const isEmpty = node.values?.length === 1 && node.values[0] === "[]" && !node.members && !node.appended;
@@ -112,9 +124,7 @@ export class ValueBuilder {
     const item = shape.item(0);
     const isText = typeof value === "string" && item.takesText && !item.takesNested;
     // Swagger UI writes a list within an object as JSON. Under a plain key, `["a"]` may be the one item of a list of text.
-    const isFile =
-      value instanceof JsonPart && typeof value.sent !== "string" && (item.isOpen || item.types.has("file"));
-    const parsed = (isText && isKey) || isFile ? value : this.#json(value, "[");
+    const parsed = (isText && isKey) || isWantedFile(value, item) ? value : this.#json(value, "[");
     if (parsed === null && shape.takesNull) return null;
     if (Array.isArray(parsed) && !(isText && !item.isOpen && parsed.some((each) => typeof each !== "string"))) {
       const isOneItem = item.wantsList && parsed.length > 0 && !parsed.some(Array.isArray);
@@ -126,8 +136,10 @@ export class ValueBuilder {
   }
 
   #item(value: unknown, shape: Shape): unknown {
-    if (value instanceof JsonPart)
-      return shape.takesNested && !shape.types.has("file") ? this.#json(value, "") : value.sent;
+    if (value instanceof JsonPart) {
+      const isParsed = shape.takesNested && !shape.types.has("file") && !isWantedFile(value, shape);
+      return isParsed ? this.#json(value, "") : value.sent;
+    }
     if (!shape.takesNested || shape.takesText) return value;
     // This is how an object is written that has nothing but empty lists.
     if (value === "{}" && shape.types.has("object")) return this.#object(undefined, shape);

@@ -3,7 +3,7 @@ import { formatQuery, parseQuery, Request } from "hopwire";
 import { decodeBody, decodeQuery, encodeBody, form, json, multipart } from "hopwire/body";
 import qs from "qs";
 import * as v from "valibot";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { z } from "zod";
 
 const Row = z.object({ name: z.string(), qty: z.int().optional(), tags: z.array(z.string()) });
@@ -129,6 +129,66 @@ test("a part fills an object with its JSON, and a blank one is no file", async (
   );
   const { body } = await decodeBody(post(sent.headers.get("content-type"), sent.body), codec);
   expect(body).toEqual({ meta: x, tags: ["a"], config: expect.any(File), more: [] });
+});
+
+/** Decodes `[name, content, filename?, type?]` parts. */
+async function readParts(schema, ...parts) {
+  const written = parts.map(([name, content, filename, type]) => {
+    const head = `name="${name}"${filename === undefined ? "" : `; filename="${filename}"`}`;
+    return `--b\r\nContent-Disposition: form-data; ${head}${type ? `\r\nContent-Type: ${type}` : ""}\r\n\r\n${content}\r\n`;
+  });
+  const request = post("multipart/form-data; boundary=b", `${written.join("")}--b--`);
+  return (await decodeBody(request, multipart(schema))).body;
+}
+
+describe.each(["application/json", "application/octet-stream", undefined])(
+  "a file of JSON with the type %s",
+  (type) => {
+    const Meta = z.object({ name: z.string().optional() });
+    const upload = (content) => ["f", content, "meta.json", type];
+
+    test.each([
+      [z.object({ f: Meta }), '\ufeff\n{"name":"x"}', { name: "x" }],
+      [z.object({ f: z.array(Meta) }), '[{"name":"x"}]', [{ name: "x" }]],
+      [v.object({ f: v.object({ name: v.optional(v.string()) }) }), '{"name":"x"}', { name: "x" }],
+    ])("fills field %#", async (schema, content, f) => {
+      expect(await readParts(schema, upload(content))).toEqual({ f });
+    });
+
+    test("is refused if it is cut short", async () => {
+      await expect(readParts(z.object({ f: Meta }), upload('{"name":'))).rejects.toMatchObject({ status: 400 });
+    });
+
+    test.each([
+      z.object({ f: z.file() }),
+      z.object({ f: z.array(z.instanceof(File)) }),
+      z.object({ f: z.instanceof(File).or(z.array(z.instanceof(File))) }),
+      z.object({ f: z.preprocess((file) => ({ name: file.name }), Meta) }),
+      v.object({ f: v.union([v.file(), v.array(v.file())]) }),
+    ])("stays a file under schema %#", async (schema) => {
+      const { f } = await readParts(schema, upload("[1]"));
+      expect([f].flat().map(({ name }) => name)).toEqual(["meta.json"]);
+    });
+  },
+);
+
+test.each(["[section]", "plain"])("a file that holds %s is judged as a file", async (content) => {
+  const part = ["f", content, "a.ini", "text/plain"];
+  const byMembers = z.object({ f: z.object({ name: z.string(), size: z.int() }) });
+  expect(await readParts(byMembers, part)).toEqual({ f: { name: "a.ini", size: content.length } });
+  expect(await readParts(v.object({ f: v.array(v.file()) }), part)).toEqual({ f: [expect.any(File)] });
+});
+
+test("a file input in which nothing was chosen keeps the next row's file out of its row", async () => {
+  const Photo = z.object({ photo: z.file().optional(), title: z.string() });
+  const [none, some] = [
+    ["rows[][photo]", "", ""],
+    ["rows[][photo]", "pixels", "b.png"],
+  ];
+  const parts = [none, ["rows[][title]", "a"], some, ["rows[][title]", "b"], none, ["cover[photo]", "", ""]];
+  expect(await readParts(z.object({ rows: z.array(Photo), cover: Photo.optional() }), ...parts)).toStrictEqual({
+    rows: [{ title: "a" }, { photo: expect.any(File), title: "b" }],
+  });
 });
 
 test("coerce gives a number as text where only text is wanted", async () => {

@@ -102,8 +102,10 @@ function readName(
   charset: string | undefined,
 ): string | undefined {
   const preferred = extended === undefined ? undefined : readExtended(decodeName(extended, charset));
-  if (preferred !== undefined || plain === undefined) return preferred;
-  return readEncodedWord(plain) ?? unescapeName(decodeName(plain, charset));
+  // A file whose only name was not escaped is still a file.
+  const other = plain ?? extended?.replace(EXTENDED_VALUE, "$2");
+  if (preferred !== undefined || other === undefined) return preferred;
+  return readEncodedWord(other) ?? unescapeName(decodeName(other, charset));
 }
 
 /** `head` is a byte string without the empty line at its end. `charset` is that of the whole body. */

@@ -9,7 +9,8 @@ import { decodeText, encodingOf } from "../content/charset.js";
 import type { PartHead } from "./multipart-head.js";
 import { MultipartParser } from "./multipart-parser.js";
 
-export type Entry = [name: string, value: string | File, mediaType: MediaType];
+/** The value is `undefined` for a file input in which nothing was chosen. */
+export type Entry = [name: string, value: string | File | undefined, mediaType: MediaType, content: Uint8Array];
 
 function partValue({ filename, mediaType }: PartHead, content: Uint8Array, charset: string | undefined): string | File {
   if (filename === undefined)
@@ -29,8 +30,9 @@ export function readMultipart(bytes: Uint8Array, mediaType: MediaType | undefine
     let content: Uint8Array = NO_BYTES;
     for (let piece = parser.next(); piece?.type === "data"; piece = parser.next()) content = piece.bytes;
     // This is how a browser sends a file input in which nothing was chosen.
-    if (head.filename === "" && content.length === 0) continue;
-    entries.push([head.name, partValue(head, content, mediaType?.charset), head.mediaType]);
+    const isUnchosen = head.filename === "" && content.length === 0;
+    const value = isUnchosen ? undefined : partValue(head, content, mediaType?.charset);
+    entries.push([head.name, value, head.mediaType, content]);
   }
   return entries;
 }

@@ -60,6 +60,8 @@ describe("reading", () => {
     ["Latin-1", 'name="\xe9"; filename="r\xe9sum\xe9 \x80\x81.pdf"', "é", "résumé €\x81.pdf"],
     ["one of each, unquoted", "name=\xc3\xa0; filename=my \xe9.pdf", "à", "my é.pdf"],
     ["RFC 8187", "name*=utf-8''%C3%A9; filename*=iso-8859-1''%E9", "é", "é"],
+    ["RFC 8187 without its escapes", "name=a; filename*=utf-8''100%.txt", "a", "100%.txt"],
+    ["RFC 8187 without its charset", "name=a; filename*=b.txt", "a", "b.txt"],
     ["encoded words", 'name="=?utf-8?B?w6k=?="; filename="=?utf-8?B?YQ==?="', "é", "=?utf-8?B?YQ==?="],
     ["the body's charset", 'name="\x83\x5c"; filename="\x83\x5c"', "ソ", "ソ", "; charset=shift_jis"],
   ])("both codecs read names in %s", async (_, head, name, filename, charset = "") => {

@@ -1,5 +1,6 @@
-import { blobBytes } from "../../bytes/platform.js";
+import { toByteString } from "../../bytes/byte-string.js";
 import { andThen } from "../../internal/eventual.js";
+import type { MediaType } from "../../typed-header/fields/media-type.js";
 import type { BodyCodec, DecodeContext } from "../body-codec.js";
 import { spellFields } from "../coercion/field-spelling.js";
 import { type FieldOptions, type Fields, groupFields, readLists, runOnFields } from "../coercion/fields.js";
@@ -18,19 +19,26 @@ export interface MultipartOptions extends FieldOptions {
   maxParts?: number | undefined;
 }
 
-/** Marks the parts that are labelled as JSON. `FormData` can give a part a label only by making it a file. */
-async function withJsonParts(parts: readonly Entry[]): Promise<[string, unknown][]> {
-  const pairs: [string, unknown][] = [];
-  for (const [name, value, type] of parts) {
-    if (!isJson(type)) pairs.push([name, value]);
-    else if (typeof value === "string") pairs.push([name, value === "" ? value : new JsonPart(value, () => value)]);
-    else {
-      const bytes = await blobBytes(value);
-      const read = (): string => decodeText(bytes, encodingOf(bytes, type.charset, true), "A JSON part");
-      pairs.push([name, new JsonPart(value, read)]);
-    }
-  }
-  return pairs;
+/** The start of a list or an object, after any byte order mark and blanks, in UTF-8 or UTF-16. */
+const JSON_START = /^[\0\t\n\r \xbb\xbf\xef\xfe\xff]*[[{]/;
+
+/** curl, Python's requests and a `Blob` without a type send a file of JSON with a type that says nothing, or none. */
+function isUnlabelledJson({ essence }: MediaType, content: Uint8Array): boolean {
+  if (essence !== "application/octet-stream" && essence !== "text/plain") return false;
+  return JSON_START.test(toByteString(content, 0, Math.min(content.length, 64)));
+}
+
+/** Marks a part that may be read as JSON. `FormData` can give a part a label only by making it a file. */
+function withJsonMarked([name, value, type, content]: Entry): [string, unknown] {
+  if (value === undefined || value === "") return [name, value];
+  if (typeof value === "string") return [name, isJson(type) ? new JsonPart(value, () => value) : value];
+  if (!isJson(type) && !isUnlabelledJson(type, content)) return [name, value];
+  const read = (): string => decodeText(content, encodingOf(content, type.charset, true), "A JSON part");
+  return [name, new JsonPart(value, read, isJson(type))];
+}
+
+function hasValue(entry: Entry): entry is Entry & [string, string | File, ...unknown[]] {
+  return entry[1] !== undefined;
 }
 
 /**
@@ -53,8 +61,8 @@ export function multipart(schema?: StandardSchema, options?: MultipartOptions): 
     mediaTypes: ["multipart/form-data"],
     async decode(bytes: Uint8Array, context?: DecodeContext): Promise<unknown> {
       const pairs = bytes.length === 0 ? undefined : readMultipart(bytes, context?.mediaType, maxParts);
-      if (schema === undefined) return groupFields(pairs ?? [], lists);
-      return runOnFields(pairs && (await withJsonParts(pairs)), schema, lists, context);
+      if (schema === undefined) return groupFields(pairs?.filter(hasValue) ?? [], lists);
+      return runOnFields(pairs?.map(withJsonMarked), schema, lists, context);
     },
     encode: (value) => andThen(wireValue(value, schema), (wire) => writeMultipart(spellFields(wire, schema, lists))),
     jsonSchema: (side) => jsonSchemaOf(schema, side),
