@@ -39,6 +39,16 @@ export class FieldNode {
     return node;
   }
 
+  /** Removes the places that have a name but no value. Says whether anything is left. */
+  prune(): boolean {
+    for (const [key, node] of this.members ?? []) if (!node.prune()) this.members?.delete(key);
+    this.appended = this.appended?.filter(([node]) => node.prune());
+    if (this.values?.length === 0) this.values = undefined;
+    if (this.members?.size === 0) this.members = undefined;
+    if (this.appended?.length === 0) this.appended = undefined;
+    return (this.values ?? this.members ?? this.appended) !== undefined;
+  }
+
   #has(steps: readonly string[]): boolean {
     let node: FieldNode | undefined = this;
     for (const step of steps) node = step === "" ? undefined : node?.members?.get(step);
@@ -54,6 +64,13 @@ function refusal(key: string, message: string, code = "too_big"): ValidationErro
   return new ValidationError([{ path: [key], message, code }]);
 }
 
+/** Whether a dot leads into a value. After a list, ASP.NET's `rows.Index` is a field of its own, and `rows.0` an item. */
+function takesDot(shape: Shape, rest: string): boolean {
+  if (shape.types.has("object")) return true;
+  const [step = ""] = rest.split(/[[.]/, 1);
+  return shape.types.has("array") && (isIndex(step) || shape.item(0).declares(step));
+}
+
 /** The key of the schema that a name belongs to, and the steps from there. Any other name is a key as it stands. */
 export function pathOf(name: string, shape: Shape, lists: readonly string[]): [key: string, steps: readonly string[]] {
   if (!/[[.]/.test(name) || shape.declares(name)) return [name, []];
@@ -62,8 +79,9 @@ export function pathOf(name: string, shape: Shape, lists: readonly string[]): [k
   for (const known of [...shape.declaredKeys, ...lists]) {
     const next = known.length > key.length && name.startsWith(known) ? name[known.length] : undefined;
     if (next !== "[" && next !== ".") continue;
-    const { takesNested, isOpen, types } = shape.member(known);
-    if (next === "." ? types.has("object") : takesNested || isOpen) key = known;
+    const member = shape.member(known);
+    if (next === "." ? takesDot(member, name.slice(known.length + 1)) : member.takesNested || member.isOpen)
+      key = known;
   }
   if (key !== "") {
     const steps = readBrackets(name, key.length);
@@ -88,6 +106,7 @@ export function fieldTree(
   const root = new FieldNode();
   const highest = Math.max(HIGHEST_INDEX, pairs.length);
   let slots = 0;
+  let hasEmptyPlaces = false;
   for (const [name, value] of pairs) {
     const [key, steps] = pathOf(name, shape, lists);
     if (steps.length > MOST_BRACKETS) throw refusal(key, `A name has more than ${MOST_BRACKETS} pairs of brackets.`);
@@ -108,7 +127,10 @@ export function fieldTree(
       here = step === "" || (number !== undefined && !isKey) ? here.item(number ?? 0) : here.member(step);
     }
     node.values ??= [];
-    node.values.push(value);
+    // A file input in which nothing was chosen has no value, but its name can still start a row of `rows[][photo]`.
+    if (value === undefined) hasEmptyPlaces = true;
+    else node.values.push(value);
   }
+  if (hasEmptyPlaces) root.prune();
   return root;
 }
