@@ -20,6 +20,7 @@ import {
 import { type Handler, SEND_INTERIM } from "./handler.js";
 import { checkTargetHost, noteClaimedSecure } from "./request-checks.js";
 import {
+  headAsReceived,
   planInterim,
   planResponse,
   type RequestHead,
@@ -45,14 +46,6 @@ export interface ResponseSender extends TransportTraits {
 
 /** The answer to a failure can fail too, where the transport cannot send its status. A plain 500 then follows. */
 const MOST_ANSWERS_TO_FAILURES = 2;
-
-/** A handler may change its request's fields, but a 101 must fit the protocols that the client offered. */
-function headAsReceived(request: RequestHead): RequestHead {
-  const { headers } = request;
-  return headers.has("upgrade")
-    ? { method: request.method, version: request.version, headers: headers.clone() }
-    : request;
-}
 
 /** Takes one request through a handler to a transport. With a whole body and a handler that does not wait, it makes no promise. */
 export class Exchange {

@@ -28,6 +28,14 @@ export interface RequestHead extends MessageHead {
   readonly method: Method;
 }
 
+/** A handler may change its request's fields, but a 101 must fit the protocols that the client offered. */
+export function headAsReceived(request: RequestHead): RequestHead {
+  const { headers } = request;
+  return headers.has("upgrade")
+    ? { method: request.method, version: request.version, headers: headers.clone() }
+    : request;
+}
+
 export interface ResponsePlan {
   /** `"head"` where the method or the status allows no body, and `"switch"` where another protocol follows. */
   readonly kind: "body" | "head" | "switch";

@@ -124,6 +124,19 @@ test("an upgrade through a proxy is logged", async () => {
   await client.close();
 });
 
+test("a 101 is logged though the handler has removed the offer from its request", async () => {
+  const headers = { Connection: "Upgrade", Upgrade: "websocket" };
+  const { log, only } = recorder();
+  const upgrade = (request) => {
+    request.headers.delete("upgrade");
+    return new Response({ status: 101, headers });
+  };
+  const { port } = await startServer(log(upgrade));
+  const [, socket] = await once(http.get({ host: "127.0.0.1", port, headers }), "upgrade");
+  expect(await only()).toMatchObject({ status: 101, completed: true });
+  socket.destroy();
+});
+
 test("in an app it sees 404s, compressed bytes and the whole path of a mount", async () => {
   const { log, entries } = recorder();
   const inner = new App().use(log, gzip()).get("/long", () => "a".repeat(5000));

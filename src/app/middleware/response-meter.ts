@@ -2,7 +2,7 @@ import { bodyFromSource, isWhole, sourceOf, takeContent, wholeBody } from "../..
 import type { ChunkSource } from "../../body/chunk-source.js";
 import { Body, type BodySource, SEND_INTERIM } from "../../body/index.js";
 import { responseForFailure } from "../../handler/failure.js";
-import { planResponse, type TransportTraits } from "../../handler/response-plan.js";
+import { headAsReceived, planResponse, type RequestHead, type TransportTraits } from "../../handler/response-plan.js";
 import { endsWithHead } from "../../http1/framing-fields.js";
 import { HttpError, type Request, Response } from "../../index.js";
 import { ignore } from "../../internal/ignore.js";
@@ -26,6 +26,7 @@ function isUnneeded(reason: unknown): boolean {
 /** Follows the response to one request on its way from a handler to a server. */
 export class ResponseMeter {
   readonly #request: Request<Body>;
+  readonly #head: RequestHead;
   #status: number | undefined;
   #bytes = 0;
   #isAllTaken = false;
@@ -33,6 +34,7 @@ export class ResponseMeter {
 
   constructor(request: Request<Body>) {
     this.#request = request;
+    this.#head = headAsReceived(request);
   }
 
   /** The same response, with a body that is counted. One that cannot be sent is left for the server to refuse. */
@@ -82,7 +84,7 @@ export class ResponseMeter {
   /** A server's refusal leaves no trace on a whole or used body, so the server's own rules are asked beforehand. */
   #noteUnwatched(response: Response<BodySource>, body: Body, hasBody: boolean): void {
     try {
-      planResponse(this.#request, response, body, ANY_TRANSPORT);
+      planResponse(this.#head, response, body, ANY_TRANSPORT);
       this.#bytes = hasBody ? (body.length ?? 0) : 0;
       this.#isAllTaken = true;
     } catch (error) {
