@@ -86,9 +86,11 @@ async function* inflate(compressed: Body, coding: string): AsyncGenerator<Uint8A
   if (head.length === 0) return;
   const explain = (): HttpError =>
     malformedBody(`The body is not valid ${coding} data, or is cut short. Check its Content-Encoding.`);
-  const openZlib = platformCodings().includes(coding) ? undefined : zlibOpener(coding);
-  if (openZlib !== undefined) return yield* throughZlib(body, coding, openZlib(), explain);
   const isBare = coding === "deflate" && !hasZlibHeader(head);
+  // Deno's DecompressionStream reports no error for deflate data that is cut short.
+  const prefersZlib = !platformCodings().includes(coding) || (coding === "deflate" && "Deno" in globalThis);
+  const openZlib = prefersZlib ? zlibOpener(coding, isBare) : undefined;
+  if (openZlib !== undefined) return yield* throughZlib(body, coding, openZlib(), explain);
   yield* transformed(body, openDecompressor(isBare ? "deflate-raw" : (FORMATS.get(coding) ?? coding)), {
     sliceBytes: SLICE_BYTES,
     explain,

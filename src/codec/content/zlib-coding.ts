@@ -13,6 +13,8 @@ interface ZlibStream extends AsyncIterable<Uint8Array> {
 }
 
 interface Zlib {
+  readonly createInflate?: (options: object) => ZlibStream;
+  readonly createInflateRaw?: (options: object) => ZlibStream;
   readonly createBrotliDecompress?: (options: object) => ZlibStream;
   readonly createZstdDecompress?: (options: object) => ZlibStream;
 }
@@ -22,10 +24,12 @@ const CHUNK_BYTES = 64 * 1024;
 /** `ZSTD_d_windowLogMax`. In HTTP a window is at most 8 MiB (RFC 9659 3), where zlib would allow 128. */
 const ZSTD_PARAMETERS = { 100: 23 };
 
-/** What opens a zlib stream for a coding, where this runtime has one. */
-export function zlibOpener(coding: string): (() => ZlibStream) | undefined {
+/** What opens a zlib stream for a coding, where this runtime has one. Bare deflate lacks its wrapper. */
+export function zlibOpener(coding: string, isBare = false): (() => ZlibStream) | undefined {
   const zlib: Zlib | undefined = globalThis.process?.getBuiltinModule?.("node:zlib");
   const { createBrotliDecompress, createZstdDecompress } = zlib ?? {};
+  const createInflate = isBare ? zlib?.createInflateRaw : zlib?.createInflate;
+  if (coding === "deflate" && createInflate) return () => createInflate({ chunkSize: CHUNK_BYTES });
   if (coding === "br" && createBrotliDecompress) return () => createBrotliDecompress({ chunkSize: CHUNK_BYTES });
   if (coding === "zstd" && createZstdDecompress)
     return () => createZstdDecompress({ chunkSize: CHUNK_BYTES, params: ZSTD_PARAMETERS });

@@ -37,8 +37,6 @@ const codingCheck =
     same([await read(bytes(small)), await read(byteByByte(bytes(small)))], [compressed.text, compressed.text]);
     await refused(() => read(bytes("\xff".repeat(20))), "malformed-body", 400);
     await refused(() => read(bytes(bomb)), "body-too-large", 413);
-    // Deno's DecompressionStream ends without an error here, which SECURITY.md states.
-    if (globalThis.Deno && coding === "deflate") return `a cut in ${format} is not noticed`;
     await refused(() => read(bytes(small.slice(0, -4))), "malformed-body", 400);
     return undefined;
   };
