@@ -13,6 +13,7 @@ import { coerce, fitIntegers } from "../coercion/coercion.js";
 import { inputShape } from "../coercion/shape.js";
 import { decodeText, encodingOf } from "../content/charset.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
+import { embeddedLimits } from "../validation/embedded-json.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { jsonLimitsOf, type RunLimits, runSchema } from "../validation/validation.js";
 
@@ -41,7 +42,8 @@ export function jsonTextDecoder(schema: StandardSchema | undefined, options: Jso
   if (schema === undefined) return (text, subject) => (text === "" ? undefined : readJson(text, limits, subject).value);
 
   const shape = inputShape(schema);
-  const short: RunLimits = { isSmall: true, json: limits };
+  const embedded = embeddedLimits(limits);
+  const short: RunLimits = { isSmall: true, json: embedded };
   return (text, subject, context) => {
     if (text === "") return runSchema(undefined, schema, context, short);
     const { value, hasLargeIntegers, spareBytes } = readJson(text, limits, subject);
@@ -53,7 +55,7 @@ export function jsonTextDecoder(schema: StandardSchema | undefined, options: Jso
     if (spareBytes === undefined) return runSchema(input, schema, context, short);
     return runSchema(input, schema, context, {
       isSmall: text.length > LONG_TEXT ? false : undefined,
-      json: limits,
+      json: embedded,
       spareBytes: LEAST_SPARE_BYTES + spareBytes,
     });
   };

@@ -56,11 +56,11 @@ export function runSchema<T>(
   limits?: RunLimits,
 ): Eventual<T> {
   const vendor = vendorOf(schema);
-  const { breadth, mayParseJson } = costOf(schema);
+  const { breadth, parsedMembers, checksByParsing } = costOf(schema);
   const spareBytes = limits?.spareBytes ?? SPARE_BYTES;
   const embedded =
-    mayParseJson && spareBytes < Number.POSITIVE_INFINITY
-      ? surveyEmbeddedJson(value, limits?.json ?? jsonLimitsOf(schema), spareBytes)
+    (parsedMembers.size > 0 || (checksByParsing && !limits?.isSmall)) && spareBytes < Number.POSITIVE_INFINITY
+      ? surveyEmbeddedJson(value, costOf(schema), limits?.json ?? jsonLimitsOf(schema), spareBytes)
       : NO_JSON;
   // JSON holds at most one value for every two characters.
   const most = Math.min(SMALL_COUNT, MOST_SMALL_ISSUES / breadth) - embedded.length / 2;

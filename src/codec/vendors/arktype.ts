@@ -1,4 +1,7 @@
-/** ArkType. All that is used is public, except for the list of morphs, `transform`, and the method that records an error. */
+/**
+ * ArkType. All that is used is public, except for the list of morphs, the parts of a node, `transform`, and the method
+ * that records an error.
+ */
 
 import { invalidOutput } from "../../internal/arguments.js";
 import { andThen } from "../../internal/eventual.js";
@@ -11,6 +14,7 @@ import {
   type StandardSchema,
 } from "../standard-schema.js";
 import { bytesOfDefaults, DATE_BYTES, MOST_ISSUES, requiredCount, type SchemaCost } from "./large-value.js";
+import { parsedMembersOf, type TransformPart } from "./parsed-members.js";
 import { publishedSchema, standIn } from "./published-schema.js";
 import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
 
@@ -207,7 +211,7 @@ const BYTES_BY_OUTPUT: ReadonlyMap<unknown, number> = /* @__PURE__ */ new Map(
 );
 
 /** What one type costs, without the types that it pipes a value to. */
-function ownCostOf(schema: StandardSchema): Omit<SchemaCost, "mayParseJson"> {
+function ownCostOf(schema: StandardSchema): Omit<SchemaCost, "parsedMembers" | "checksByParsing"> {
   const described = published(schema, "input");
   const listed: unknown = Reflect.get(schema, "flatMorphs");
   const queued = Reflect.get(schema, "includesTransform") === undefined ? 0 : BYTES_PER_QUEUED_MORPH;
@@ -225,6 +229,14 @@ function ownCostOf(schema: StandardSchema): Omit<SchemaCost, "mayParseJson"> {
   return { addedPerObject, addedPerItem, copiesAnyKey, breadth: requiredCount(described) };
 }
 
+function transformPart(node: unknown): TransformPart {
+  const { kind, key, value, children } = hasMembers(node) ? node : {};
+  if (kind === "required" || kind === "optional")
+    return { transforms: false, members: { [String(key)]: value }, others: [] };
+  const others = kind === "alias" && hasMembers(node) ? [node.resolution] : children;
+  return { transforms: kind === "morph", members: {}, others: Array.isArray(others) ? others : [] };
+}
+
 function costOf(schema: StandardSchema): SchemaCost {
   const pipes = selected(schema, "morph");
   const costs = [schema, ...pipes.flatMap(({ morphs }) => morphs).filter(isSchema)].map(ownCostOf);
@@ -232,8 +244,9 @@ function costOf(schema: StandardSchema): SchemaCost {
     addedPerObject: Math.max(...costs.map(({ addedPerObject }) => addedPerObject)),
     addedPerItem: Math.max(...costs.map(({ addedPerItem }) => addedPerItem)),
     copiesAnyKey: costs.some(({ copiesAnyKey }) => copiesAnyKey),
+    parsedMembers: parsedMembersOf(schema, transformPart),
     // `string.json` is a predicate, which parses its string to check it.
-    mayParseJson: !("expression" in schema) || pipes.length > 0 || selected(schema, "predicate").length > 0,
+    checksByParsing: !("expression" in schema) || selected(schema, "predicate").length > 0,
     breadth: Math.max(...costs.map(({ breadth }) => breadth)),
   };
 }

@@ -6,6 +6,7 @@
 import { hasMembers, isPlainObject, type PlainObject } from "../../internal/plain-object.js";
 import { keyOf } from "../../internal/value-path.js";
 import type { StandardIssue } from "../standard-schema.js";
+import type { ParsedMembers } from "./parsed-members.js";
 
 /** How many issues of a large value are kept. A run stops looking for more soon after. */
 export const MOST_ISSUES = 1000;
@@ -18,8 +19,10 @@ export interface SchemaCost {
   readonly addedPerItem: number;
   /** Whether it copies keys that it does not name, as a record does. */
   readonly copiesAnyKey: boolean;
-  /** Whether it has a transform or a keyword that may parse a string as JSON. */
-  readonly mayParseJson: boolean;
+  /** Where it has transforms, which may parse a string as JSON and keep the result. */
+  readonly parsedMembers: ParsedMembers;
+  /** Whether it has a check that may parse a string only to judge it, as a refinement or a JWT format does. */
+  readonly checksByParsing: boolean;
   /** The most issues that one value can cause. Under recursion a union can double them at each level, without end. */
   readonly breadth: number;
 }

@@ -7,6 +7,7 @@ import type { StandardIssue, StandardSchema } from "../standard-schema.js";
 import { Budget } from "./budget.js";
 import { attempt, bytesOfDefault, type SchemaCost } from "./large-value.js";
 import { type OutlinePart, outlineOf } from "./outline.js";
+import { parsedMembersOf, type TransformPart } from "./parsed-members.js";
 import { publishedSchema, standIn } from "./published-schema.js";
 import { partsOf, runMetered } from "./valibot-meter.js";
 import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
@@ -131,6 +132,20 @@ function outermostOf(schema: StandardSchema): PlainObject | undefined {
   return hasMembers(outermost) && !Object.isFrozen(outermost) ? outermost : undefined;
 }
 
+function transformPart(node: unknown): TransformPart {
+  if (!hasMembers(node)) return { transforms: false, members: {}, others: [] };
+  const { type, entries, getter } = node;
+  const target = attempt(getter);
+  const { once, repeated } = partsOf({ ...node, entries: undefined });
+  // A lazy schema that looks at its input, or is asynchronous, can turn out to be any schema.
+  const isUnknown = typeof getter === "function" && (getter.length > 0 || target === undefined);
+  return {
+    transforms: isUnknown || /^(?:parse_json|(?:raw_)?transform|(?:map|reduce)_items)$/.test(String(type)),
+    members: hasMembers(entries) ? entries : {},
+    others: [...once, ...repeated, target].filter(hasMembers),
+  };
+}
+
 function costOf(schema: StandardSchema): SchemaCost {
   const defaultsOf = ({ entries }: PlainObject): number =>
     Object.values(entries ?? {})
@@ -146,8 +161,8 @@ function costOf(schema: StandardSchema): SchemaCost {
       nodes.length === 0 ||
       nodes.some(({ type }) => /^(?:loose_object|object_with_rest|record|intersect|lazy)$/.test(String(type))) ||
       keys.some((key) => /^\d+$/.test(key)),
-    mayParseJson:
-      nodes.length === 0 || nodes.some(({ type }) => /^(?:parse_json|(?:raw_)?transform)$/.test(String(type))),
+    parsedMembers: parsedMembersOf(outermostOf(schema), transformPart),
+    checksByParsing: nodes.length === 0 || nodes.some(({ type }) => /check|custom|guard|_item/.test(String(type))),
     breadth: nodes.some(({ getter }) => getter !== undefined) ? Number.POSITIVE_INFINITY : keys.length,
   };
 }

@@ -68,7 +68,8 @@ export const standardVendor: Omit<Vendor, "detailsOf"> = {
       addedPerObject: bytesOfDefaults(published),
       addedPerItem: 0,
       copiesAnyKey: true,
-      mayParseJson: true,
+      parsedMembers: new Set(),
+      checksByParsing: true,
       breadth,
     };
   },

@@ -4,6 +4,7 @@ import { hasMembers, isPlainObject, type PlainObject } from "../../internal/plai
 import type { JsonSchema, StandardSchema } from "../standard-schema.js";
 import type { SchemaCost } from "./large-value.js";
 import { type OutlinePart, outlineOf } from "./outline.js";
+import { parsedMembersOf, type TransformPart } from "./parsed-members.js";
 import { publishedSchema, standIn } from "./published-schema.js";
 import { type Encoder, standardVendor, type Vendor } from "./vendor.js";
 import { runMetered } from "./zod-meter.js";
@@ -18,6 +19,7 @@ import {
   lazyTarget,
   PARTS,
   parse,
+  partsOf,
   type ZodSchema,
 } from "./zod-parts.js";
 
@@ -152,6 +154,28 @@ function addedToObject(def: PlainObject): number {
   return def.type === "record" && !def.partial ? namedKeys(def).length * BYTES_PER_FILLED_KEY : 0;
 }
 
+function transformPart(schema: unknown): TransformPart {
+  const def = isAnyZod(schema) ? defOf(schema) : {};
+  const { transform, effect, shape } = def;
+  const target = isAnyZod(schema) ? lazyTarget(schema) : undefined;
+  // The target of a helper of `hopwire/schema` is a codec that describes its two sides, and is never run.
+  const targets = "parts" in def && isZodSchema(target) ? partsOf(target) : [target];
+  return {
+    transforms: transform !== undefined || (hasMembers(effect) && effect.type !== "refinement"),
+    members: hasMembers(shape) ? shape : {},
+    others: [...PARTS.flatMap((name) => def[name]), ...targets].filter(isAnyZod),
+  };
+}
+
+/** Whether a definition or a check is a function of the user's, or reads the JSON in the header of a JWT. */
+function mayParse(part: unknown): boolean {
+  const def = hasMembers(part) && hasMembers(part._zod) ? part._zod.def : part;
+  return (
+    hasMembers(def) &&
+    (def.check === "custom" || (def.format ?? def.kind) === "jwt" || hasMembers(def.fn ?? def.effect))
+  );
+}
+
 function costOf(schema: StandardSchema): SchemaCost {
   if (!isAnyZod(schema)) return { ...standardVendor.costOf(schema), breadth: UNKNOWN_BREADTH };
   const defs = defsIn([schema]);
@@ -168,9 +192,8 @@ function costOf(schema: StandardSchema): SchemaCost {
     copiesAnyKey:
       defs.some(({ type, catchall }) => type === "record" || type === "intersection" || catchall !== undefined) ||
       keys.some((key) => /^\d+$/.test(key)),
-    mayParseJson: defs.some(
-      ({ transform, effect }) => transform !== undefined || (hasMembers(effect) && effect.type !== "refinement"),
-    ),
+    parsedMembers: parsedMembersOf(schema, transformPart),
+    checksByParsing: defs.flatMap((def) => [def, def.checks].flat()).some(mayParse),
     breadth: recurs && branches.length > 0 ? Number.POSITIVE_INFINITY : keys.length + branches.length,
   };
 }
