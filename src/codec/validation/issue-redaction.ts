@@ -43,6 +43,12 @@ function withoutText(message: string, text: string): string {
   );
 }
 
+/** V8's error from `JSON.parse` quotes a piece of the text, and a schema may pass its message on. */
+function withoutJsonExcerpt(message: string): string {
+  const [start, end] = [message.indexOf("Unexpected token '"), message.lastIndexOf(" is not valid JSON")];
+  return start < 0 || end < start ? message : message.slice(0, start) + REDACTED + message.slice(end);
+}
+
 /** The issues that a schema found in `input`, with no part of `input` but its keys. */
 export function redactIssues(issues: readonly StandardIssue[], input: unknown, vendor: Vendor): ValidationIssueInput[] {
   // Many issues can be about one large object, which must not be listed again for each.
@@ -55,7 +61,7 @@ export function redactIssues(issues: readonly StandardIssue[], input: unknown, v
   return Array.from(issues, (issue) => {
     const details = vendor.detailsOf(hasMembers(issue) ? issue : {});
     const ending = details.endings.find((each) => issue.message.endsWith(each)) ?? "";
-    let message = issue.message.slice(0, issue.message.length - ending.length);
+    let message = withoutJsonExcerpt(issue.message.slice(0, issue.message.length - ending.length));
     for (const value of new Set([valueAt(input, issue), ...details.inputs])) {
       for (const text of textsOf(value)) {
         if (!details.schemaWords.some((word) => isWord(word, text))) message = withoutText(message, text);

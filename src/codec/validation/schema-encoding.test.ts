@@ -155,6 +155,21 @@ describe("Valibot", () => {
     expect(await write(schema, { ...value, hash: "x" })).toEqual(value);
   });
 
+  test("keys are dropped from items that are sorted or filtered, and the list is sent as it is", async () => {
+    class Row {
+      name = "a";
+      hash = "x";
+    }
+    const items = v.array(v.object({ name: v.string(), note: v.optional(v.string()) }));
+    const given = [{ name: "b", note: "n", hash: "x" }, new Row()];
+    const sent = [{ name: "b", note: "n" }, { name: "a" }];
+    for (const action of [v.sortItems((a, b) => a.name.localeCompare(b.name)), v.filterItems(({ note }) => !note)]) {
+      const list = v.pipe(items, action);
+      expect(await write(list, given)).toEqual(sent);
+      expect(await write(v.object({ list }), { list: given })).toEqual({ list: sent });
+    }
+  });
+
   test("a branch that keeps unknown keys still does", async () => {
     const value = { size: 1, more: "x" };
     expect(await write(v.union([named, v.looseObject(sized.entries)]), value)).toEqual(value);

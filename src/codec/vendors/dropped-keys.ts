@@ -9,6 +9,12 @@ function isOpaque(value: object): boolean {
   return !isPlainObject(value) && ("toJSON" in value || Symbol.iterator in value || Symbol.toStringTag in value);
 }
 
+/** Whether an object writes itself as a record of fields, as the row of an ORM does, and no Date. */
+function isRow(value: object): boolean {
+  if (Symbol.iterator in value || Symbol.toStringTag in value) return false;
+  return "toJSON" in value && typeof value.toJSON === "function" && isPlainObject(value.toJSON());
+}
+
 /** What a run of a schema asked of one object, and the same for each member that it read. */
 interface Reading {
   isInspected: boolean;
@@ -20,7 +26,8 @@ const KIND_PROBES: readonly string[] = ["then", "catch", "constructor", "toJSON"
 
 /** A stand-in for a value, which notes what is read from it. */
 function recorded(value: unknown, reading: Reading): unknown {
-  if (typeof value !== "object" || value === null || (!Array.isArray(value) && isOpaque(value))) return value;
+  if (typeof value !== "object" || value === null) return value;
+  if (!Array.isArray(value) && isOpaque(value) && !isRow(value)) return value;
   // A proxy of a frozen object would have to give its members as they are.
   const target: object = Array.isArray(value) ? [...value] : Object.create(Object.getPrototypeOf(value));
   if (!Array.isArray(value)) for (const key of Object.keys(value)) Reflect.defineProperty(target, key, OPEN_MEMBER);
@@ -32,6 +39,8 @@ function recorded(value: unknown, reading: Reading): unknown {
     get(_, key) {
       const member: unknown = Reflect.get(value, key);
       if (typeof key !== "string" || (KIND_PROBES.includes(key) && !Object.hasOwn(value, key))) return member;
+      // A method of a class is no key to send, and may need private fields, which a proxy lacks.
+      if (typeof member === "function" && isRow(value)) return member.bind(value);
       const inner = reading.members.get(key) ?? { isInspected: false, members: new Map() };
       reading.isInspected = true;
       reading.members.set(key, inner);

@@ -3,7 +3,7 @@
 import { andThen } from "../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
 import { keyOf } from "../../internal/value-path.js";
-import type { StandardIssue, StandardSchema } from "../standard-schema.js";
+import { isSchema, type StandardIssue, type StandardSchema } from "../standard-schema.js";
 import { Budget } from "./budget.js";
 import { attempt, bytesOfDefault, type SchemaCost } from "./large-value.js";
 import { type OutlinePart, outlineOf } from "./outline.js";
@@ -76,11 +76,25 @@ function drops(nodes: readonly PlainObject[], key: string): boolean {
   return !listed.some((entries) => Object.hasOwn(entries, key));
 }
 
+/** Whether a value may have another form than its schema's. Sorting and filtering leave each item as it is. */
+function changesForm(nodes: readonly PlainObject[]): boolean {
+  return transforms(nodes.filter(({ type }) => type !== "sort_items" && type !== "filter_items"));
+}
+
+/** What the schema of a list makes of its items before they are sorted or filtered, where that can be told at once. */
+function checkedInOrder(given: unknown[], nodes: readonly PlainObject[]): unknown[] {
+  const [list, other] = nodes.filter(({ type, pipe }) => type === "array" && pipe === undefined);
+  const result = other === undefined && !list?.async && isSchema(list) ? list["~standard"].validate(given) : {};
+  return "value" in result && Array.isArray(result.value) ? result.value : given;
+}
+
 /** The given value, without the keys that the schema dropped from it. */
 function prune(given: unknown, checked: unknown, nodes: readonly PlainObject[]): unknown {
-  if (!hasMembers(given) || transforms(nodes)) return given;
-  if (Array.isArray(given) && Array.isArray(checked))
-    return given.map((item, at) => prune(item, checked[at], descend(nodes, at, item)));
+  if (!hasMembers(given) || changesForm(nodes)) return given;
+  if (Array.isArray(given) && Array.isArray(checked)) {
+    const items = transforms(nodes) ? checkedInOrder(given, nodes) : checked;
+    return given.map((item, at) => prune(item, items[at], descend(nodes, at, item)));
+  }
   if (!isPlainObject(checked)) return given;
   const kept: PlainObject = {};
   for (const key of Object.keys(checked)) {
@@ -97,7 +111,7 @@ function encoder(schema: StandardSchema): Encoder {
     throw unknownVersion("@valibot/to-json-schema", "encode", "version 1");
   return (value) => {
     const nodes = expand(roots, value);
-    if (transforms(nodes)) return { value };
+    if (changesForm(nodes)) return { value };
     return andThen(schema["~standard"].validate(value), (result) => {
       const issues = result.issues?.filter((issue) => !isExcused(issue, nodes, value)) ?? [];
       return issues.length > 0 ? { issues } : { value: prune(value, "value" in result ? result.value : value, nodes) };

@@ -10,6 +10,8 @@ const VENDORS: ReadonlyMap<string, Vendor> = /* @__PURE__ */ new Map(Object.entr
 
 /** How Effect and Yup end a message with the input. */
 const QUOTED_INPUT = /, (?:actual|got|but the final value was:) .*/s;
+/** How Effect quotes what one transform gave to the next, which need not be a whole value of the input. */
+const UNDECODED_INPUT = /^Unable to decode "(.*)" into /s;
 
 /** A schema under an unknown name may wrap one of the known libraries, and pass its issues on. */
 const unknownVendor: Vendor = {
@@ -20,7 +22,7 @@ const unknownVendor: Vendor = {
       codes: all.flatMap(({ codes }) => codes),
       derivedCode: issue.type,
       endings: [...all.flatMap(({ endings }) => endings), ...(QUOTED_INPUT.exec(String(issue.message)) ?? [])],
-      inputs: all.flatMap(({ inputs }) => inputs),
+      inputs: [...all.flatMap(({ inputs }) => inputs), UNDECODED_INPUT.exec(String(issue.message))?.[1]],
       schemaWords: all.flatMap(({ schemaWords }) => schemaWords),
     };
   },

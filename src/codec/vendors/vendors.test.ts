@@ -89,3 +89,44 @@ test.each([
 ])("schema %#, whose result has another form, sends the keys that it reads and no others", (schema, value, sent) => {
   expect(json(schema).encode(value).content).toBe(sent);
 });
+
+test("an instance with toJSON loses the keys that are not read, unless the schema takes it whole", () => {
+  class Row {
+    #fields = stored;
+    get id() {
+      return this.#fields.id;
+    }
+    isSaved() {
+      return this.#fields.id > 0;
+    }
+    toJSON() {
+      return this.#fields;
+    }
+  }
+  const write = (schema, value) => json(schema.transform((each) => [each])).encode(value).content;
+  expect(write(User3, new Row())).toBe('{"id":1}');
+  expect(write(z3.object({ user: User3 }), { user: new Row() })).toBe('{"user":{"id":1}}');
+  const whole = z3.object({ user: z3.instanceof(Row).refine((row) => row.isSaved()) });
+  expect(write(whole, { user: new Row() })).toBe('{"user":{"id":1,"hash":"x"}}');
+});
+
+const passOnError = (text, context) => {
+  try {
+    return JSON.parse(text);
+  } catch ({ message }) {
+    return context.addIssue({ code: "custom", message });
+  }
+};
+
+test.each([
+  [
+    effect(Schema.compose(Schema.Trim, Schema.NumberFromString)),
+    ' hunter"2 ',
+    "Unable to decode [REDACTED] into a number",
+  ],
+  [effect(Schema.parseJson(Schema.Array(Schema.BigInt))), '["hunter2"]', "Unable to decode [REDACTED] into a bigint"],
+  [effect(Schema.parseJson()), '{"password": hunter2, "other": 1234567890}', "[REDACTED] is not valid JSON"],
+  [z.string().transform(passOnError), '{"password": hunter2, "other": 1234567890}', "[REDACTED] is not valid JSON"],
+])("schema %# does not echo a part of a string that it has taken apart", (schema, value, message) => {
+  expect(thrown(() => validate(value, schema)).issues.map((issue) => issue.message)).toEqual([message]);
+});
