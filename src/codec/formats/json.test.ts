@@ -161,3 +161,9 @@ test("maxContainers counts arrays and objects, but not brackets in strings", () 
   expect(read('[{},["[{"]]')).toEqual([{}, ["[{"]]);
   expect(() => read("[{},[[]]]")).toThrow(expect.objectContaining({ code: "body-too-large", status: 413 }));
 });
+
+test("a codec can be made before the target of a lazy schema is defined", () => {
+  const codec = json(z.object({ first: z.lazy(() => Later) }));
+  const Later = z.object({ name: z.string() });
+  expect(codec.decode(Buffer.from('{"first":{"name":"a"}}'))).toEqual({ first: { name: "a" } });
+});

@@ -1,5 +1,6 @@
 import { andThen, type Eventual } from "../../internal/eventual.js";
 import { writeJson } from "../../internal/json-writer.js";
+import { readJsonLimits } from "../../json/json-limits.js";
 import { readJson } from "../../json/json-reader.js";
 import type { MediaType } from "../../typed-header/fields/media-type.js";
 import {
@@ -38,13 +39,19 @@ const LEAST_SPARE_BYTES = 14_000_000;
 export function jsonTextDecoder(schema: StandardSchema | undefined, options: JsonOptions | undefined): JsonTextDecoder {
   checkSchema(schema);
   const coerces = Boolean(options?.coerce);
-  const limits = jsonLimitsOf(schema, options);
-  if (schema === undefined) return (text, subject) => (text === "" ? undefined : readJson(text, limits, subject).value);
+  const chosen = readJsonLimits(options);
+  if (schema === undefined) return (text, subject) => (text === "" ? undefined : readJson(text, chosen, subject).value);
 
-  const shape = inputShape(schema);
-  const embedded = embeddedLimits(limits);
-  const short: RunLimits = { isSmall: true, json: embedded };
+  const readSchema = () => {
+    const limits = jsonLimitsOf(schema, { ...chosen, coerce: coerces });
+    const short: RunLimits = { isSmall: true, json: embeddedLimits(limits) };
+    return { limits, short, shape: inputShape(schema) };
+  };
+  let known: ReturnType<typeof readSchema> | undefined;
   return (text, subject, context) => {
+    // A lazy schema may refer to one that is defined after the codec, so its parts are read on first use.
+    known ??= readSchema();
+    const { limits, short, shape } = known;
     if (text === "") return runSchema(undefined, schema, context, short);
     const { value, hasLargeIntegers, spareBytes } = readJson(text, limits, subject);
     const input = coerces
@@ -55,7 +62,7 @@ export function jsonTextDecoder(schema: StandardSchema | undefined, options: Jso
     if (spareBytes === undefined) return runSchema(input, schema, context, short);
     return runSchema(input, schema, context, {
       isSmall: text.length > LONG_TEXT ? false : undefined,
-      json: embedded,
+      json: short.json,
       spareBytes: LEAST_SPARE_BYTES + spareBytes,
     });
   };

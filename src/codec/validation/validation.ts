@@ -29,7 +29,7 @@ export interface RunLimits {
   /** The memory that the run may take, beyond one copy of the value. */
   readonly spareBytes?: number;
   /** The limits for JSON inside its strings. */
-  readonly json?: JsonLimits;
+  readonly json?: JsonLimits | undefined;
 }
 
 /** The limits for JSON that a schema is to check. */
