@@ -93,8 +93,11 @@ test.each([
 ])("under a check, a string counts only where it would fill the memory by itself: %s", (_, schema) => {
   const run = (text) => runSchema(text, schema, undefined, { spareBytes: 100_000 });
   const list = (item) => `[${Array(1000).fill(item)}]`;
+  const wrapped = Buffer.from(` ${list('{"34":"???>>>"}')}`)
+    .toString("base64url")
+    .replace(/.{75}/g, "$&\r\n");
   for (const text of [deep(300), list('{"a":1}')]) expect(run(text)).toBe(text);
-  for (const text of [list('{"34":1}'), btoa(list('{"34":1}'))])
+  for (const text of [list('{"34":1}'), btoa(list('{"34":1}')), wrapped])
     expect(() => run(text)).toThrow(refusal("body-too-large"));
 });
 

@@ -4,6 +4,8 @@
  * it. A check drops what it has parsed, so under one a string counts only by itself.
  */
 
+import { SP } from "../../bytes/ascii.js";
+import { toByteString } from "../../bytes/byte-string.js";
 import { isPlainObject, type PlainObject } from "../../internal/plain-object.js";
 import { type JsonLimits, JsonTally, readJsonLimits } from "../../json/json-limits.js";
 import { findSyntaxFault } from "../../json/json-syntax.js";
@@ -47,14 +49,30 @@ export function embeddedLimits(limits: JsonLimits): JsonLimits {
   };
 }
 
-/** The text that some Base64 stands for. Of a JWT, that is its header. */
+/** Each digit's value is its index, modulo 64. The second alphabet is the one for URLs (RFC 4648 5). */
+const BASE64 =
+  "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/" +
+  "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
+
+/** The JSON that a text begins with in Base64, such as the header of a JWT. Other content gives no text. */
 function fromBase64(text: string): string {
-  const [head = ""] = text.split(".", 1);
-  try {
-    return atob(head.replaceAll("-", "+").replaceAll("_", "/"));
-  } catch {
-    return "";
+  const digits = Int8Array.from({ length: 128 }, (_, code) => BASE64.indexOf(String.fromCharCode(code)) % 64);
+  const bytes = new Uint8Array(text.length);
+  let [length, bits, bitCount] = [0, 0, 0];
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    // `atob` passes over white space.
+    if (code <= SP) continue;
+    const digit = digits[code] ?? -1;
+    if (digit < 0) break;
+    bits = (bits << 6) | digit;
+    bitCount += 6;
+    if (bitCount < 8) continue;
+    bitCount -= 8;
+    bytes[length++] = bits >> bitCount;
+    if (length === 1 && !" \t\r\n[{".includes(toByteString(bytes.subarray(0, 1)))) return "";
   }
+  return toByteString(bytes.subarray(0, length));
 }
 
 /** Throws where the mere parsing of one string, as it is or as Base64, would take more than `spareBytes`. */
