@@ -46,6 +46,7 @@ const ARRAY = 48;
 const OBJECT = 56;
 const BOXED = 16;
 const STRING = 24;
+const TABLE_HEAD = 48;
 /** An order of keys that no object has had yet needs a new hidden class. */
 const HIDDEN_CLASS = 180;
 /** An object is a hash table past this many keys where it was parsed, and past the second where it was copied. */
@@ -80,7 +81,8 @@ class Container {
     const copied = names > MOST_COPIED_FIELDS ? tableBytes(names) : Math.max(0, names - 4) * 2 * SLOT;
     if (indexes > 0) {
       const table = tableBytes(indexes);
-      parsed += Math.min(highestIndex * SLOT + BOXED, 3 * table);
+      // The parser makes a table where the slots would take three times as much.
+      parsed += highestIndex * SLOT < 3 * table ? highestIndex * SLOT + BOXED : table + TABLE_HEAD;
       // Filled key by key, the slots grow by half. Up to 5,000 are kept however few are used, unless the first gap is wide.
       const most = this.lowestIndex < 1024 ? Math.max(5000 * SLOT, 3 * table) : 2 * table;
       slots = Math.min((highestIndex * 1.5 + 19) * SLOT, most);

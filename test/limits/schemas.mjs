@@ -35,6 +35,8 @@ const BODIES = {
   indexesInTextInText: () => JSON.stringify(JSON.stringify(repeated('{"34":1}', 680_000))),
   indexesInToken: () => JSON.stringify(`${btoa(repeated('{"34":1}', 860_000)).replaceAll("=", "")}.e30.x`),
   storedStatuses: () => JSON.stringify({ at: "2020", tags: {}, text: repeated('{"200":5,"404":1}', 40_000) }),
+  dashes: () => `"W1${"-".repeat(10_000_000)}"`,
+  years: () => `[${many(200_000, (at) => `{"2021":1,"2022":2,"2023":3,"2024":${at}}`)}]`,
   listsInText: () => JSON.stringify(repeated("[[]]", 2_000_000)),
   emptiesInText: () => JSON.stringify(repeated("{}", 999_000)),
   fewEmptiesInText: () => JSON.stringify(repeated("{}", 20_000)),
@@ -108,6 +110,9 @@ const zParsed = (next = z.any()) =>
     .pipe(next);
 const vParsed = (next = v.any()) => v.pipe(v.string(), v.parseJson(), next);
 const aParsed = type("string.json.parse");
+function faultEach(items, context) {
+  for (const at of items.keys()) context.addIssue({ code: "custom", message: "Repeated", path: [at] });
+}
 const never = async () => false;
 
 // [status, body, the same schema in Zod, Valibot and ArkType]
@@ -136,6 +141,18 @@ const TABLE = {
       .narrow((each) => each !== "")
       .array(),
   ],
+  "issues from one function": [
+    422,
+    "ones",
+    z.array(z.number()).superRefine(faultEach),
+    z.any().transform(faultEach),
+    v.pipe(
+      v.array(v.number()),
+      v.rawCheck(({ dataset, addIssue }) => faultEach(dataset.value, { addIssue })),
+    ),
+  ],
+  "issues from one function of an older library": [422, "moreOnes", z3.any().superRefine(faultEach)],
+  "valid: a long string that is checked": [200, "dashes", z.string().refine(Boolean)],
   "after a transform": [
     422,
     "blanks",
@@ -338,6 +355,12 @@ const TABLE = {
     z.record(z.string(), z.object({ id: z.int() })),
     v.record(v.string(), v.object({ id: v.number() })),
     type({ "[string]": { id: "number" } }),
+  ],
+  "valid: records by year": [
+    200,
+    "years",
+    z.array(z.record(z.string(), z.int())),
+    v.array(v.record(v.string(), v.number())),
   ],
   "valid: a later branch": [
     200,

@@ -51,11 +51,16 @@ test.each([
   async (_, z) => {
     const short = z.string().max(1);
     const sum = (list) => list.every((each) => each.toUpperCase() !== "");
+    const faultBlanks = (list, context) => {
+      for (const each of list) if (each.trim() === "") context.addIssue({ code: "custom", message: "Blank" });
+    };
     const Tree = z.object({ list: z.array(short).refine(sum), next: z.lazy(() => Tree).optional() });
     const schemas = [
       z.array(short).refine(sum),
       z.union([z.array(z.number()), z.array(short), z.array(z.string())]),
       z.array(short).catch([]),
+      z.array(short).superRefine(faultBlanks).or(z.array(z.number())),
+      z.object({ list: z.array(short).superRefine(faultBlanks).catch([]) }),
       z.tuple([z.array(z.number()).catch([]), z.array(short)]),
       z.union([Tree.extend({ id: z.number() }), Tree]),
       z.intersection(z.array(short), z.array(z.string())),
@@ -81,6 +86,36 @@ test.each([
     );
   },
 );
+
+describe("a function that adds an issue for each item", () => {
+  let held;
+  const faultEach = ({ list }, context) => {
+    for (const at of list.keys()) context.addIssue({ code: "custom", message: `Item ${at}` });
+    held = context.issues?.length;
+  };
+  const refined = (z) => z.object({ name: z.string().min(1), list: z.array(z.number()) }).superRefine(faultEach);
+  const raw = v.rawCheck(({ dataset, addIssue }) => {
+    faultEach(dataset.value, { addIssue });
+    held = dataset.issues?.length;
+  });
+
+  test.each([
+    ["Zod 3.25", refined(z3)],
+    ["Zod 4.0", refined(z40)],
+    ["Zod", refined(z)],
+    ["Valibot", v.pipe(v.object({ name: v.pipe(v.string(), v.minLength(1)), list: v.array(v.number()) }), raw)],
+  ])("gets its first ones reported by %s, and the rest are not held", async (_, schema) => {
+    const small = await failure({ name: "a", list: Array(1500).fill(1) }, schema);
+    expect([small.issues.length, small.isTruncated]).toEqual([1500, false]);
+    for (const name of ["a", ""]) {
+      const { issues, isTruncated } = await failure({ name, list: Array(9000).fill(1) }, schema);
+      expect([issues.length, issues.at(-1).message, isTruncated]).toEqual([1000, `Item ${name ? 999 : 998}`, true]);
+      // Zod 3 does not show its list to a function.
+      expect(held ?? 0).toBeLessThan(1010);
+    }
+    expect(await failure({ name: "a", list: [] }, schema)).toBeUndefined();
+  });
+});
 
 test("keys that one side of an intersection refuses and the other takes do not stop a run", async () => {
   const side = (prefix) => z.record(z.string().startsWith(prefix), z.int());

@@ -14,7 +14,7 @@ import { type LargeResult, unknownVersion } from "./vendor.js";
 interface Dataset {
   readonly value: unknown;
   readonly typed?: boolean;
-  readonly issues?: readonly unknown[] | undefined;
+  readonly issues?: unknown[] | undefined;
 }
 
 const BUDGET = /* @__PURE__ */ Symbol("budget");
@@ -56,7 +56,7 @@ function startedBy({ type, entries, items, item, rest }: PlainObject, value: unk
 }
 
 /** What a part runs as: a lazy schema meters its target, and `checkItems` stops, which in Valibot 1.0 it never does. */
-function standInFor(node: PlainObject, dataset: Dataset, budget: Budget): PlainObject {
+function standInFor(node: PlainObject, dataset: Dataset, budget: Budget<Dataset>): PlainObject {
   const { getter, requirement } = node;
   if (typeof getter === "function") return { getter: (input: unknown) => andThen(getter.call(node, input), meter) };
   if (node.type !== "check_items" || typeof requirement !== "function") return node;
@@ -75,7 +75,7 @@ function meter(node: unknown): unknown {
   const needsStandIn = !isPipe && (node.type === "lazy" || node.type === "check_items");
   const startsAll = !isPipe && node.async === true;
   let hasMeteredParts = false;
-  function metered(this: PlainObject, dataset: Dataset, config: { [BUDGET]?: Budget }): Eventual<Dataset> {
+  function metered(this: PlainObject, dataset: Dataset, config: { [BUDGET]?: Budget<Dataset> }): Eventual<Dataset> {
     const budget = config?.[BUDGET];
     if (budget === undefined || this !== node) return Reflect.apply(ownRun, this, [dataset, config]);
     if (startsAll) budget.wait(startedBy(this, dataset.value));
@@ -87,7 +87,7 @@ function meter(node: unknown): unknown {
       hasMeteredParts = true;
     }
     const { value: input } = dataset;
-    const visit = budget.enter(role, input, undefined);
+    const visit = budget.enter(role, input, dataset);
     let result: Eventual<Dataset> = dataset;
     try {
       result = Reflect.apply(ownRun, needsStandIn ? standInFor(this, dataset, budget) : this, [dataset, config]);
@@ -107,7 +107,7 @@ function meter(node: unknown): unknown {
 }
 
 /** Valibot reads `lang` for each issue that it makes, and `abortEarly` after it, so getters can count and then stop. */
-function withBudget(config: PlainObject, budget: Budget): object {
+function withBudget(config: PlainObject, budget: Budget<Dataset>): object {
   let issues = 0;
   return {
     ...config,
@@ -115,6 +115,9 @@ function withBudget(config: PlainObject, budget: Budget): object {
     get lang() {
       budget.spend(STEPS_PER_ISSUE);
       if (++issues > MOST_ISSUES) budget.isTruncated = true;
+      // A `rawCheck` can add an issue for each item, and cannot be stopped. So each further one replaces the last.
+      const held = budget.current?.note.issues;
+      if (held !== undefined && held.length > MOST_ISSUES + 1) held.pop();
       return config.lang;
     },
     get abortEarly() {
@@ -127,7 +130,7 @@ function withBudget(config: PlainObject, budget: Budget): object {
 export function runMetered<T>(
   outermost: PlainObject,
   validate: () => Eventual<StandardResult<T>>,
-  budget: Budget,
+  budget: Budget<Dataset>,
 ): Eventual<LargeResult<T>> {
   meter(outermost);
   const run = outermost["~run"];

@@ -5,9 +5,9 @@
  */
 
 import { andThen, type Eventual } from "../../internal/eventual.js";
-import { isPlainObject, type PlainObject } from "../../internal/plain-object.js";
+import { hasMembers, isPlainObject, type PlainObject } from "../../internal/plain-object.js";
 import { Budget, BYTES_PER_SLOT, type Role, type Visit } from "./budget.js";
-import { MOST_ISSUES } from "./large-value.js";
+import { countValues, MOST_ISSUES } from "./large-value.js";
 import { standardVendor, type Vendor } from "./vendor.js";
 import {
   type AnyZod,
@@ -36,6 +36,8 @@ const BYTES_PER_ZOD3_RESULT = 56;
 const BYTES_PER_ZOD3_PASSED_KEY = 3 * BYTES_PER_ZOD3_RESULT;
 const ZOD3_ITEMS_PER_PENDING = 8;
 const MOST_MEMBERS_OF_A_TUPLE = 64;
+/** A function that is given no more values than this has few issues to add. */
+const FEW_VALUES = 64;
 
 /** What the members of a value need to know of it. */
 interface Note {
@@ -98,6 +100,37 @@ function skip(payload: Payload): Payload {
   return payload;
 }
 
+/** An intersection forgives a key that its other side takes. */
+function isAboutKey(issue: PlainObject | undefined): boolean {
+  return issue?.code === "invalid_key" || issue?.code === "unrecognized_keys";
+}
+
+/** A function of the user's can add an issue for each item, and cannot be stopped. So the list stops taking them. */
+function limitIssues(issues: PlainObject[], budget: Budget<Note>): PlainObject[] {
+  if (Object.hasOwn(issues, "push")) return issues;
+  let count = 0;
+  const push = (...added: PlainObject[]): number => {
+    for (const issue of added) {
+      if (isAboutKey(issue) || ++count <= MOST_ISSUES + 1) issues[issues.length] = issue;
+      else {
+        budget.isTruncated = true;
+        if (issues.at(-1)?.message !== SKIPPED)
+          issues[issues.length] = { code: "custom", message: SKIPPED, path: [], continue: false };
+      }
+    }
+    return issues.length;
+  };
+  // An object of Zod 4.0 replaces its list where a member has issues.
+  const concat = (more: PlainObject[]): PlainObject[] => limitIssues([...issues, ...more], budget);
+  return Object.assign(issues, { push, concat });
+}
+
+/** Whether a part of Zod 4 has a transform or a `superRefine`. A plain `refine` gives one issue at most. */
+function addsOwnIssues({ transform, checks }: PlainObject): boolean {
+  const isOpenCheck = (def: unknown): boolean => hasMembers(def) && def.check === "custom" && def.fn === undefined;
+  return transform !== undefined || (Array.isArray(checks) && checks.some((check) => isOpenCheck(check?._zod?.def)));
+}
+
 /** Whether the value that holds a member has failed for good, so that the member need not be checked. */
 function maySkip(budget: Budget<Note>, parent: Visit<Note>, member: unknown): boolean {
   const { type, payload } = parent.note;
@@ -108,8 +141,7 @@ function maySkip(budget: Budget<Note>, parent: Visit<Note>, member: unknown): bo
   // A tuple keeps its members' issues aside until it has run them all, so its failure shows only in the count.
   if (type === "tuple" && budget.issues > parent.issues) return true;
   const last = payload?.issues.at(-1);
-  if (last?.code !== "invalid_key" && last?.code !== "unrecognized_keys") return last !== undefined;
-  // An intersection forgives a key that its other side takes.
+  if (!isAboutKey(last)) return last !== undefined;
   for (let outer = parent.parent; outer !== undefined; outer = outer.parent)
     if (outer.role === "intersection") return false;
   return true;
@@ -129,7 +161,7 @@ function bytesOfCopies(issues: readonly PlainObject[]): number {
 
 function meterZod4(schema: ZodSchema): void {
   const { run, def } = schema._zod;
-  const [{ type }, role] = [def, roleOf(def)];
+  const [{ type }, role, addsIssues] = [def, roleOf(def), addsOwnIssues(def)];
   let hasMeteredParts = false;
   schema._zod.run = (payload, context) => {
     const budget: Budget<Note> | undefined = context && Reflect.get(context, BUDGET);
@@ -145,6 +177,7 @@ function meterZod4(schema: ZodSchema): void {
     if (!hasMeteredParts) partsOf(schema).forEach(meter);
     hasMeteredParts = true;
     const { value: input } = payload;
+    if (addsIssues && countValues(input, FEW_VALUES) > FEW_VALUES) limitIssues(payload.issues, budget);
     const visit = budget.enter(role, input, { type, payload });
     let result: Eventual<Payload> = payload;
     try {
@@ -208,6 +241,7 @@ function meterZod3(schema: Zod3Schema): void {
     }
     if (!hasMeteredParts) partsOf(schema).forEach(meter);
     hasMeteredParts = true;
+    if (type === "effects") limitIssues(issues, budget);
     // A schema that coerces replaces `input.data`.
     const [parent, before, data] = [budget.current, issues.length, input.data];
     const visit = budget.enter(role, input.data, { type });
