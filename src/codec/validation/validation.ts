@@ -29,7 +29,7 @@ export interface RunLimits {
   /** The memory that the run may take, beyond one copy of the value. */
   readonly spareBytes?: number;
   /** The limits for JSON inside its strings. */
-  readonly json?: JsonLimits;
+  readonly json?: JsonLimits | undefined;
 }
 
 /** The limits for JSON that a schema is to check. */
@@ -56,11 +56,11 @@ export function runSchema<T>(
   limits?: RunLimits,
 ): Eventual<T> {
   const vendor = vendorOf(schema);
-  const { breadth, mayParseJson } = costOf(schema);
+  const { breadth, parsedMembers, checksByParsing } = costOf(schema);
   const spareBytes = limits?.spareBytes ?? SPARE_BYTES;
   const embedded =
-    mayParseJson && spareBytes < Number.POSITIVE_INFINITY
-      ? surveyEmbeddedJson(value, limits?.json ?? jsonLimitsOf(schema), spareBytes)
+    (parsedMembers.size > 0 || (checksByParsing && !limits?.isSmall)) && spareBytes < Number.POSITIVE_INFINITY
+      ? surveyEmbeddedJson(value, costOf(schema), limits?.json ?? jsonLimitsOf(schema), spareBytes)
       : NO_JSON;
   // JSON holds at most one value for every two characters.
   const most = Math.min(SMALL_COUNT, MOST_SMALL_ISSUES / breadth) - embedded.length / 2;
