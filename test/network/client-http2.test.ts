@@ -355,6 +355,22 @@ describe("connections", () => {
     expect(lengths.filter(Boolean)).toEqual(Array(20).fill(100_000));
   });
 
+  test.each([
+    ["a few at a time", 40, 30],
+    ["all at once", 1, 1200],
+  ])("more aborts than a server allows on one, %s, spare another request", async (_, rounds, count) => {
+    const server = await start((stream, _, at) => at > 0 && stream.respond());
+    const client = client2({ maxWaiting: Infinity });
+    const other = read(client.send(to(server, { method: "POST" }))).catch(({ message }) => message);
+    for (let round = 0; round < rounds; round++) {
+      const responses = await many(count, () => client.send(to(server)));
+      await Promise.all(responses.map(({ body }) => body.cancel()));
+    }
+    await until(() => server.streams.slice(1).every(({ closed }) => closed));
+    if (!server.streams[0].closed) answer(server.streams[0]);
+    expect(await other).toBe("ok");
+  });
+
   test("never agree to h2 without the option", async () => {
     const secure = http2.createSecureServer({ ...credentials, allowHTTP1: true }, (request, response) =>
       response.end(request.httpVersion),

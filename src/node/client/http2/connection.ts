@@ -17,6 +17,11 @@ const CONNECTION_WINDOW = 16 * 1024 * 1024;
 /** In megabytes. Flow control bounds each stream; past Node's default of 10, busy uploads would get responses refused. */
 const SESSION_MEMORY = 4096;
 const LAST_STREAM_ID = 2 ** 31 - 1;
+/**
+ * A server built on nghttp2, as Node's is, ends a connection and all its requests after a burst of 1,000 resets. Any open
+ * stream may still be reset, so the reset streams and the open ones together stay within this number.
+ */
+const MOST_RESETS = 900;
 const RETRIES = 3;
 /** A server that ends each connection after so many requests, as nginx does, works through a burst in many rounds. */
 const RETRIES_AFTER_OTHERS = 100;
@@ -48,6 +53,7 @@ export class Http2Connection {
   readonly #pingDeadline = new Deadline(() => this.#drain());
   #isPinging = false;
   #streamLimit = 0;
+  #resetsLeft = MOST_RESETS;
   #lastProcessed = LAST_STREAM_ID;
   #isGone = false;
 
@@ -87,7 +93,7 @@ export class Http2Connection {
 
   get hasRoom(): boolean {
     // The idle timer is late where the event loop was blocked.
-    return this.isOpen && this.#users.size < this.#streamLimit && !this.isStale;
+    return this.isOpen && this.#users.size < Math.min(this.#streamLimit, this.#resetsLeft) && !this.isStale;
   }
 
   get isStale(): boolean {
@@ -109,6 +115,7 @@ export class Http2Connection {
     if (!this.#users.delete(user) || this.#isGone) return;
     // Stream identifiers cannot be used again (RFC 9113 5.1.1). The margin is for those that are already reserved.
     if ((stream?.id ?? 0) > LAST_STREAM_ID / 2) this.phase = "draining";
+    if (stream?.rstCode && --this.#resetsLeft <= MOST_RESETS / 2) this.phase = "draining";
     this.#listener.onChange(this);
     this.#restIfIdle();
   }
