@@ -37,8 +37,14 @@ function upstreamTarget({ method, target }: Request<unknown>, upstream: Upstream
 }
 
 /** RFC 9112 3.2.2: an absolute target overrides `Host`. */
-export function requestedHost({ target, headers }: Request<unknown>): string | undefined {
-  return target.form === "absolute" ? target.uri.authority?.hostAndPort : headers.get("host")?.toString();
+export function requestedHost({ target, headers }: Request<unknown>, field = headers.get("host")): string | undefined {
+  return target.form === "absolute" ? target.uri.authority?.hostAndPort : field?.toString();
+}
+
+/** RFC 7541 7.1.3: a never-indexed value stays so, also in the fields that it is copied to. */
+function markHostSensitive(headers: HeaderMap, { preserveHost }: ForwardingRules): void {
+  const copies = ["forwarded", "x-forwarded-host", ...(preserveHost ? ["host"] : [])];
+  headers.mapValues((value, name) => (copies.includes(name.toString()) ? value.withSensitive() : value));
 }
 
 /** This hop's own offers: trailers where the client takes them, and the upgrades that are allowed. */
@@ -81,7 +87,8 @@ export function forwardRequestBy(
 
   // Stripping comes first, so that a client cannot name in Connection what is set below.
   const headers = endToEndHeaders(request);
-  const host = requestedHost(request);
+  const hostField = request.headers.get("host");
+  const host = requestedHost(request, hostField);
   headers.set(headers.has("host") ? HeaderName.HOST : "Host", (rules.preserveHost && host) || upstream.host);
   if (hops !== undefined) headers.set(HeaderName.MAX_FORWARDS, hops - 1);
   // RFC 9110 10.1.1: an HTTP/1.0 client's expectation is ignored.
@@ -89,6 +96,7 @@ export function forwardRequestBy(
   addOffers(headers, request, rules);
   addVia(headers, request, rules.via);
   addForwardingFields(headers, request, host, rules.isTrusted(request));
+  if (hostField?.isSensitive) markHostSensitive(headers, rules);
 
   const { body, trailers } = forwardedContent(request);
   const extensions = request.extensions.clone();

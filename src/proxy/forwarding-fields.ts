@@ -23,8 +23,12 @@ function parameterValue(text: string): string {
 /** Adds a member to a list, on one line, since many readers look at the first line alone. */
 function extendList(headers: HeaderMap, line: FieldLine): void {
   const earlier = headers.combined(line.key);
-  if (earlier === undefined) appendLine(headers, line);
-  else headers.set(line.spelling, earlier.isEmpty ? line.value : HeaderValue.fromLatin1(`${earlier}, ${line.value}`));
+  if (earlier === undefined) {
+    appendLine(headers, line);
+    return;
+  }
+  const list = earlier.isEmpty ? line.value : HeaderValue.fromLatin1(`${earlier}, ${line.value}`);
+  headers.set(line.spelling, list.withSensitive(earlier.isSensitive));
 }
 
 /** What this hop says of a client. */

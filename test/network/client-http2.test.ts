@@ -9,6 +9,7 @@ import { Body, SEND_INTERIM } from "hopwire/body";
 import { describe, expect, test } from "vitest";
 import { sentNothing } from "../../src/error/unsent.js";
 import { lines } from "../support/bytes.js";
+import { connectHttp2, get } from "../support/http2.js";
 import { endless, flood, listen, plateau, startClient, startProxy, until } from "../support/network.js";
 import { credentials } from "../support/tls.js";
 
@@ -142,6 +143,17 @@ describe("a request", () => {
       true,
       false,
     ]);
+  });
+
+  test.each([
+    [["forwarded", "x-forwarded-for"], { trustForwarded: true }, "forwarded x-forwarded-for"],
+    [[":authority"], {}, "forwarded x-forwarded-host"],
+    [[":authority"], { preserveHost: true }, ":authority forwarded x-forwarded-host"],
+  ])("keeps %j never-indexed where a proxy with %j writes it anew", async (names, options, expected) => {
+    const server = await start((stream, headers) => answer(stream, headers[http2.sensitiveHeaders].sort().join(" ")));
+    const proxy = await startProxy(server.url, { client: { http2: true }, server: { http2: true }, ...options });
+    const headers = { forwarded: "for=192.0.2.1", "x-forwarded-for": "192.0.2.1", [http2.sensitiveHeaders]: names };
+    expect((await get(connectHttp2(proxy), headers)).text).toBe(expected);
   });
 });
 
