@@ -2,6 +2,7 @@
 // Run it with: npx tsx examples/websocket.ts
 import { createServer } from "node:http";
 import { Response } from "hopwire";
+import type { Handler } from "hopwire/body";
 import { fromNodeListener, serve } from "hopwire/node";
 import { WebSocketServer } from "ws";
 
@@ -11,7 +12,10 @@ new WebSocketServer({ server: host }).on("connection", (socket) => {
 });
 const sockets = fromNodeListener(host);
 
-export const server = await serve(
-  (request) => (request.target.equals("/echo") ? sockets(request) : new Response({ body: "Connect to /echo\n" })),
-  { port: Number(process.env.PORT ?? 8080) },
-);
+const handler: Handler = (request) => {
+  const { target } = request;
+  if (target.form === "origin" && target.path === "/echo") return sockets(request);
+  return new Response({ body: "Connect to /echo\n" });
+};
+
+export const server = await serve(handler, { port: Number(process.env.PORT ?? 8080) });

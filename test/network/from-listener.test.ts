@@ -30,6 +30,7 @@ describe.each(transportNames)("under %s", (name) => {
     ["a body", (_, response) => response.end("abc"), { text: "abc", headers: { "content-length": "3" } }],
     ["a stream", (_, response) => inPieces(response, () => response.end("b")), { text: "ab" }],
     ["204", (_, response) => response.writeHead(204).end(), { status: 204 }],
+    ["204 with a length", (_, response) => response.writeHead(204, { "Content-Length": 2 }).end("{}"), { status: 204 }],
     ["HEAD", (_, response) => response.setHeader("Content-Length", 3).end("abc"), { text: "" }, { method: "HEAD" }],
     ["a throw", boom, { status: 500, errors: ["boom"] }],
     ["a rejection", async () => boom(), { status: 500, errors: ["boom"] }],
@@ -98,6 +99,15 @@ test.each([{}, { "content-length": 1, trailer: "x-in" }])("trailers and hints pa
   stream.on("wantTrailers", () => stream.sendTrailers({ "x-in": "1" }));
   const [[hint], answer] = await Promise.all([once(stream, "headers"), answerOn(stream.end("a"))]);
   expect([hint[":status"], answer.text, answer.trailers["x-out"]]).toEqual([103, "a", "1"]);
+});
+
+test("a hint loses a length that the app gave it", async () => {
+  const server = await start((_, response) => {
+    response.writeEarlyHints({ link: "</a>; rel=preload", "Content-Length": "2" });
+    response.end("ok");
+  });
+  const received = await dial(server, head("GET /", "Connection: close")).closed;
+  expect(received).toMatch(/^HTTP\/1.1 103 Early Hints\r\nLink: <\/a>; rel=preload\r\n\r\nHTTP\/1.1 200 .*ok$/s);
 });
 
 test("Expect is the server's to answer", async () => {
@@ -301,8 +311,10 @@ describe("the examples", () => {
     vi.stubEnv("PORT", "0");
     const { server } = await import("../../examples/websocket.js");
     onTestFinished(() => server.close({ timeout: 0 }));
-    const client = new WebSocket(`${server.url}/echo`).on("open", () => client.send("hello"));
-    expect(String((await once(client, "message"))[0])).toBe("hello");
+    for (const target of ["/echo", "/echo?room=1"]) {
+      const client = new WebSocket(server.url + target).on("open", () => client.send("hello"));
+      expect(String((await once(client, "message"))[0])).toBe("hello");
+    }
     expect(await (await fetch(server.url)).text()).toBe("Connect to /echo\n");
   });
 });

@@ -41,9 +41,11 @@ function asHttp11(request: Request<Body>): Request<Body> {
   return request.with({ version: Version.HTTP_11, headers, trailers });
 }
 
-/** What Node says about keeping the connection in memory does not hold for the client's. */
-function withoutKeepAlive(response: Response<Body>): Response<Body> {
+function forClient(response: Response<Body>): Response<Body> {
   const headers = response.headers.clone();
+  // Node leaves out the content of a 204, but not a length that the app has set for it (RFC 9110 8.6).
+  if (response.status.code === 204) headers.delete("content-length");
+  // What Node says about keeping the connection in memory does not hold for the client's.
   headers.delete("keep-alive");
   if (headers.combined("connection")?.toString().toLowerCase() === "keep-alive") headers.delete("connection");
   return response.with({ version: undefined, headers });
@@ -77,7 +79,7 @@ class Call implements Caller {
       if (this.#thrown !== undefined) this.#report(this.#thrown.error);
       // After a switch the socket is the app's own, and so are its exceptions.
       if (response.extensions.has(TUNNEL)) this.#socket.onThrow = undefined;
-      return withoutKeepAlive(response);
+      return forClient(response);
     } catch (cause) {
       this.#isAnswered = true;
       this.#near.destroy();
