@@ -9,6 +9,10 @@ import { reverseProxy } from "hopwire/proxy";
 
 const allowed = new Set(process.env.ALLOW?.split(","));
 const client = new Client();
+const forward = reverseProxy({
+  upstream: (request) => `http://${request.uri().authority?.hostAndPort}`,
+  send: (request) => client.send(request),
+});
 
 const handler: Handler = async (request) => {
   const { scheme, authority, effectivePort } = request.uri();
@@ -17,8 +21,7 @@ const handler: Handler = async (request) => {
   if (authority === undefined || !allowed.has(address)) return new Response({ status: 403 });
   if (scheme === "https" && request.target.form === "absolute")
     return new Response({ status: 400, body: "Use CONNECT." });
-  if (request.target.form !== "authority")
-    return reverseProxy({ upstream: `http://${address}`, send: (forwarded) => client.send(forwarded) })(request);
+  if (request.target.form !== "authority") return forward(request);
 
   const socket = connect({ host: authority.hostname, port, allowHalfOpen: true });
   await once(socket, "connect", { signal: request.extensions.get(ABORT_SIGNAL) }).catch((cause) => {

@@ -3,6 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "n
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Response } from "hopwire";
+import { Client } from "hopwire/node";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { dial, startServer, until } from "../support/network.js";
 import { typeErrors } from "../support/type-check.js";
@@ -59,6 +60,14 @@ test("the example gateway strips two prefixes, and puts them back into redirects
     ["shop /cart", `${url}/shop/next`, "a=1; Path=/shop"],
   ]);
   for (const path of ["/shopping", "/openapi.json"]) expect((await fetch(url + path)).status).toBe(404);
+});
+
+test("the example forward proxy adds no default port to Host", async () => {
+  const send = vi.spyOn(Client.prototype, "send").mockResolvedValue(new Response({ status: 204 }));
+  onTestFinished(() => send.mockRestore());
+  const proxy = await startExample("forward-proxy", { ALLOW: "localhost:80" });
+  await dial(proxy, "GET http://localhost/a HTTP/1.1\r\nHost: localhost\r\n\r\n").hears("204");
+  expect(send.mock.calls.map(([{ headers }]) => `${headers.get("host")}`)).toEqual(["localhost"]);
 });
 
 test("the example download obeys Range and its ETag", async () => {
