@@ -226,6 +226,8 @@ test.each([
   [r`HTTP/1.1 200 OK\r\nSet-Cookie: SECRET\r\n\r\n\xc3\xa9\u00e9\u{e9}\ud83d\ude00\U0001F600\\n\0`, "200 ééé😀😀\\n\0"],
   [r`HTTP/2 200\r\nset-cookie: SECRET\r\n\r\nhi`, "200 hi"],
   [r`send: b'PUT / HTTP/1.0\r\nContent-Length: 2\r\n\r\n'${"\n"}send: b'hi'`, "PUT / hi"],
+  [r`printf 'PUT /%%41 HTTP/1.0\r\nContent-Length: 3\r\n\r\n%%\045\045' | nc localhost 80`, "PUT /%41 %%%"],
+  [r`sent 'PUT / HTTP/1.0\r\nContent-Length: 2\r\n\r\n%%'`, "PUT / %%"],
   [r`127.0.0.1 - - "\x16\x03\x01\x02\x00" 400`, "tls-handshake"],
   [r`"GET / HTTP/1.1\r\nCookie : SECRET\r\n\r\n"`, "space-before-colon"],
   [r`10:00 dump: "GET /?a=\"1\" HTTP/1.0\r\n\r\n"`, 'GET /?a="1"'],

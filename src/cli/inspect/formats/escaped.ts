@@ -134,12 +134,15 @@ function decodeLiterals(text: string, notes: Set<string>): string {
     if (/[^\sb]/.test(before)) notes.add("The text outside the quotes was ignored.");
     const label = before.slice(before.lastIndexOf("\n") + 1);
     const isList = trimEnd(before, " \r\nb").endsWith("[");
+    // In a format, such as those that `hopwire check` prints, %% stands for one percent sign.
+    const isFormat = /\bprintf[ (]$/.test(label.slice(-8));
     let bytes = "";
     let piece: [start: number, quote: string] | undefined = [open.index + open[0].length, open[1] ?? '"'];
     while (piece !== undefined) {
       const [start, quote]: [number, string] = piece;
       const close = endOfLiteral(text, start, quote);
-      bytes += decodeEscapes(close < text.length ? text.slice(start, close) : trimEnd(text.slice(start), "\r\n"));
+      const literal = close < text.length ? text.slice(start, close) : trimEnd(text.slice(start), "\r\n");
+      bytes += decodeEscapes(isFormat ? literal.replaceAll("%%", "%") : literal);
       end = close + quote.length;
       if (text.startsWith("...", end)) notes.add("A string ends with ..., so the log has cut it short.");
       piece = findNextPiece(text, end, label, quote, isList);
