@@ -1,6 +1,7 @@
 // The engine of `hopwire check`, both ways: correct servers pass, and each rule catches a seeded fault.
 import dns from "node:dns/promises";
 import { createServer as createHttpServer } from "node:http";
+import { createSecureServer } from "node:http2";
 import { createServer, Socket } from "node:net";
 import { Response } from "hopwire";
 import { refusalRules } from "hopwire/testing";
@@ -82,6 +83,20 @@ describe("the blame goes to the right rule, where a server", () => {
     expect(results["target-without-host"].bytes).toMatch(/^GET http:\/\/\/ /);
   });
 
+  test("answers first, and then refuses trailers or a chunk line that are too large", async () => {
+    const late = (text) => `HTTP/1.1 ${text.includes(";") ? 413 : 431} \r\nConnection: close\r\n\r\n`;
+    const { url } = await startRaw((_, socket, state) => {
+      if (!socket.writable || !state.text.includes("\r\n\r\n")) return;
+      if (state.answered++ === 0) socket.write(OK);
+      if (!state.text.includes("marker")) return;
+      socket.end(state.text.length > 4096 && state.text.includes("chunked") ? late(state.text) : OK);
+    });
+    const results = await resultsOf(url, only("head-too-large", "chunk-line-too-long"));
+    // The head that is too large is accepted.
+    expect(results["head-too-large"].outcome).toBe("accepted");
+    expect(results["chunk-line-too-long"].outcome).toBe("refused");
+  });
+
   test("takes any content for the next request", async () => {
     const { url } = await startRaw((_, socket, { reads, text }) => {
       if (reads.length === 1) socket.write(OK);
@@ -108,6 +123,15 @@ describe("the blame goes to the right rule, where a server", () => {
     });
     expect((await resultsOf(url, { ...only("head"), ...BRIEF })).head.outcome).toBe("passed");
     expect(heads).toBeGreaterThan(1);
+  });
+
+  test("streams without end, which is no stall", async () => {
+    const { url } = await startRaw((_, socket) => {
+      socket.write("HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n");
+      const timer = setInterval(() => socket.write("1\r\na\r\n"), 5);
+      socket.on("close", () => clearInterval(timer));
+    });
+    await expect(resultsOf(url, BRIEF)).rejects.toThrow("Choose a smaller resource");
   });
 
   test("has a page of 3 MiB, and a larger one than 4 MiB is named", async () => {
@@ -265,6 +289,23 @@ describe("a server that", () => {
     const report = await checkServer((await startRaw(() => {})).url, { ...PATIENT, ...BRIEF });
     expect(report).toMatchObject({ ok: false, complete: false });
     expect(report.results[0]).toMatchObject({ rule: "plain-request", detail: "The server stalled without an answer." });
+  });
+
+  test("stops in the middle of an answer is a finding", async () => {
+    const results = await resultsOf((await startRaw((_, socket) => socket.write(OK.slice(0, -1)))).url, BRIEF);
+    expect(results["plain-request"].detail).toBe("The server stalled before the end of its answer.");
+  });
+
+  test("speaks no TLS, or only HTTP/2 over it, is named", async () => {
+    const plain = await startRaw((_, socket) => socket.end(REFUSAL));
+    const http2 = await listen(createSecureServer(credentials));
+    await expect(checkServer(`https://127.0.0.1:${plain.port}`, PATIENT)).rejects.toMatchObject({
+      code: "connection-failed",
+      message: `Cannot reach 127.0.0.1:${plain.port}: it does not speak TLS. Use http://.`,
+    });
+    await expect(checkServer(`https://127.0.0.1:${http2.port}`, PATIENT)).rejects.toMatchObject({
+      message: `Cannot reach 127.0.0.1:${http2.port}: it does not offer HTTP/1.1.`,
+    });
   });
 
   test("stalls on one request is a finding for that rule", async () => {

@@ -30,8 +30,10 @@ export async function survey(
   const getter = { target, site: { method: "GET", authority, path } };
   const exchange = await prober.ask(probeOf(getter, "GET"), prober.timeout * FIRST_WAIT_FACTOR);
   const [plain] = exchange.answers;
-  if (plain !== undefined && isTooLong(plain))
-    throw invalidArgument("The answer at this URL is endless or larger than 4 MiB. Choose a smaller resource.");
+  if (plain !== undefined && (exchange.isStillComing || isTooLong(plain)))
+    throw invalidArgument(
+      "The answer at this URL is endless, too slow or larger than 4 MiB. Choose a smaller resource.",
+    );
   const problem = answerProblem(exchange);
   if (problem !== undefined || plain === undefined) {
     const hint = plain === undefined && exchange.isClosed && !target.isSecure ? " If it speaks TLS, use https://." : "";

@@ -58,13 +58,15 @@ function judgeSilence(rule: RefusalRule, exchange: Exchange): Verdict {
   return verdict("warning", "The server stalled without an answer.", exchange);
 }
 
-/** A server that answers before it reads the content can only object to a bad chunk afterwards. */
+/** A server that answers before it reads the content can only object to a bad or oversized part of it afterwards. */
 function isLateRefusal({ name }: RefusalRule, { probe, answers, isClosed }: Exchange): boolean {
   const [first, second] = answers;
   const isInContent = /chunk|trailers|bare-cr|too-/.test(name) && probe.pieces.join().includes("Encoding: chunked");
   if (!isInContent || MUST_CLOSE.includes(name) || !isClosed || first === undefined || probe.marker === undefined)
     return false;
-  return second === undefined ? !announcesClose(first) : second.status === 400 && answers.length === 2;
+  return second === undefined
+    ? !announcesClose(first)
+    : [400, 413, 431].includes(second.status) && answers.length === 2;
 }
 
 /** What the marked request shows. */

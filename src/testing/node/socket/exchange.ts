@@ -30,6 +30,8 @@ export interface Exchange {
   readonly isClosed: boolean;
   /** The server neither sent what was awaited nor closed. */
   readonly hasStalled: boolean;
+  /** The time ran out while bytes were still coming. */
+  readonly isStillComing: boolean;
   /** The end is unknown: the connection was reset, or the answer was too large to read. */
   readonly isUnclear: boolean;
   /** What the recording origin received. */
@@ -85,7 +87,8 @@ export async function converse(peer: Peer, probe: Probe, timeout: number): Promi
   // A server may answer early and close. Its reset can then overtake the answer, or the end of it.
   const mayBeLost = peer.wasReset && (pieces.length > 1 || peer.received !== "") && !has(methods.length)();
   const isUnclear = mayBeLost || peer.received.length > MOST_BYTES;
-  return { probe, ...read(), isClosed: peer.isClosed, hasStalled: !isInTime, isUnclear, forwarded: [] };
+  const isStillComing = !isInTime && peer.isStillSending;
+  return { probe, ...read(), isClosed: peer.isClosed, hasStalled: !isInTime, isStillComing, isUnclear, forwarded: [] };
 }
 
 function isBeyondRepair({ isComplete, fault }: Received): boolean {

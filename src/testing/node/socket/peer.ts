@@ -18,6 +18,8 @@ export class Peer {
   isClosed = false;
   /** The server closed with input unread, so some of what it sent may be lost (RFC 9112 9.6). */
   wasReset = false;
+  /** After a wait that ran out: bytes came in its second half. */
+  isStillSending = false;
   readonly #socket: Socket;
   #isOpen = false;
   #error: Error | undefined;
@@ -53,6 +55,7 @@ export class Peer {
 
   #take(text: string): void {
     this.received += text;
+    this.isStillSending = true;
     if (this.received.length > MOST_BYTES) this.close();
   }
 
@@ -84,7 +87,10 @@ export class Peer {
         this.#onChange = undefined;
         resolve(isInTime);
       };
-      const timer = setInterval(() => ++ticks >= TICKS && finish(false), timeout / TICKS);
+      const timer = setInterval(() => {
+        if (++ticks === TICKS / 2) this.isStillSending = false;
+        if (ticks >= TICKS) finish(false);
+      }, timeout / TICKS);
       this.#onChange = () => (this.isClosed || condition()) && finish(true);
       this.#onChange();
     });

@@ -3,6 +3,7 @@ import dns from "node:dns/promises";
 import { BlockList, isIP } from "node:net";
 import { HttpError } from "../../../error/http-error.js";
 import { invalidArgument } from "../../../internal/arguments.js";
+import { isError } from "../../../internal/built-ins.js";
 import { describeError } from "../../properties/property.js";
 import { quote } from "../../shown.js";
 
@@ -39,8 +40,16 @@ function parseUrl(given: string | URL): URL {
   return url;
 }
 
+/** OpenSSL's own messages for these name only its source files. */
+const TLS_FAILURES: ReadonlyMap<unknown, string> = new Map([
+  ["ERR_SSL_WRONG_VERSION_NUMBER", "it does not speak TLS. Use http://."],
+  ["ERR_SSL_PACKET_LENGTH_TOO_LONG", "it does not speak TLS. Use http://."],
+  ["ERR_SSL_TLSV1_ALERT_NO_APPLICATION_PROTOCOL", "it does not offer HTTP/1.1."],
+]);
+
 export function unreachable(where: string, error: unknown): HttpError {
-  return new HttpError(`Cannot reach ${where}: ${describeError(error)}`, { code: "connection-failed" });
+  const cause = isError(error) && "code" in error ? TLS_FAILURES.get(error.code) : undefined;
+  return new HttpError(`Cannot reach ${where}: ${cause ?? describeError(error)}`, { code: "connection-failed" });
 }
 
 function notLoopback(host: string): HttpError {
