@@ -71,14 +71,16 @@ export function rawKeysOf(schema: StandardSchema): readonly string[] {
 
 type Pairs = readonly (readonly [string, unknown])[];
 
-/** The keys under which something came that only a list or an object can take: brackets, JSON, or a file for a list. */
+/** The keys under which something came that is no plain text: brackets, JSON, a file for a list, or a blank for a file. */
 function nestedKeys(pairs: Pairs, outline: Shape, lists: readonly string[]): Set<string> {
   const keys = new Set<string>();
   for (const [name, value] of pairs) {
     const [key, steps] = pathOf(name, outline, lists);
-    const isJson = value instanceof JsonPart && outline.member(key).takesNested;
-    const isFileInList = typeof value !== "string" && outline.member(key).wantsList && isBlob(value);
-    if (steps.length > 0 || isJson || isFileInList) keys.add(key);
+    const member = outline.member(key);
+    const isJson = value instanceof JsonPart && member.takesNested;
+    const isFileInList = typeof value !== "string" && member.wantsList && isBlob(value);
+    const isBlankFile = value === "" && (member.wantsList ? member.item(0) : member).types.has("file");
+    if (steps.length > 0 || isJson || isFileInList || isBlankFile) keys.add(key);
   }
   return keys;
 }

@@ -20,7 +20,7 @@ export class JsonPart {
 /** Whether this is an upload that the schema may want as it is. */
 function isWantedFile(value: unknown, shape: Shape): boolean {
   if (!(value instanceof JsonPart) || typeof value.sent === "string") return false;
-  // `z.instanceof(File)` publishes no type.
+  // A custom check publishes no type.
   if (shape.isOpen || shape.types.has("file")) return true;
   // A schema can also describe a file by its members, as `{ name, size }` does.
   const file = value.sent;

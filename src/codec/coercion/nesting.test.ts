@@ -1,3 +1,5 @@
+import { toStandardJsonSchema } from "@valibot/to-json-schema";
+import { type } from "arktype";
 import fc from "fast-check";
 import { formatQuery, parseQuery, Request } from "hopwire";
 import { decodeBody, decodeQuery, encodeBody, form, json, multipart } from "hopwire/body";
@@ -5,6 +7,8 @@ import qs from "qs";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
+import * as mini from "zod/mini";
+import { z as z40 } from "zod-4.0";
 
 const Row = z.object({ name: z.string(), qty: z.int().optional(), tags: z.array(z.string()) });
 const Search = z.object({
@@ -177,6 +181,32 @@ test.each(["[section]", "plain"])("a file that holds %s is judged as a file", as
   const byMembers = z.object({ f: z.object({ name: z.string(), size: z.int() }) });
   expect(await readParts(byMembers, part)).toEqual({ f: { name: "a.ini", size: content.length } });
   expect(await readParts(v.object({ f: v.array(v.file()) }), part)).toEqual({ f: [expect.any(File)] });
+});
+
+const withFiles = (z, file) => z.object({ one: z.optional(file), many: z.array(file), title: z.string() });
+test.each([
+  ["z.instanceof(File)", withFiles(z, z.instanceof(File))],
+  [
+    "a refined z.instanceof(Blob)",
+    withFiles(
+      z,
+      z.instanceof(Blob).refine(({ size }) => size < 99),
+    ),
+  ],
+  ["Zod Mini", withFiles(mini, mini.file())],
+  ["Zod Mini's instanceof", withFiles(mini, mini.instanceof(File))],
+  ["Zod 4.0", withFiles(z40, z40.instanceof(File))],
+  ["v.file()", withFiles(v, v.pipe(v.file(), v.maxSize(99)))],
+  ["v.blob()", withFiles(v, v.blob())],
+  ["v.instance(File)", withFiles(v, v.instance(File))],
+  ["wrapped v.instance(File)", toStandardJsonSchema(withFiles(v, v.instance(File)))],
+  ["ArkType", type({ "one?": "File", many: "File[]", title: "string" })],
+])("a blank text part is no file under %s", async (_, schema) => {
+  const blanks = ["one", "many", "title"].map((name) => [name, ""]);
+  expect(await readParts(schema, ...blanks)).toStrictEqual({ many: [], title: "" });
+  const some = await readParts(schema, ...blanks, ["many", "pixels", "b.png"]);
+  expect(some).toStrictEqual({ many: [expect.any(File)], title: "" });
+  await expect(readParts(schema, ["one", "text"], ...blanks.slice(1))).rejects.toMatchObject({ status: 422 });
 });
 
 test("a file input in which nothing was chosen keeps the next row's file out of its row", async () => {

@@ -5,10 +5,11 @@
 
 import type { PlainObject } from "../../internal/plain-object.js";
 import type { JsonSchema } from "../standard-schema.js";
+import { standIn } from "./published-schema.js";
 
 /** One part of a schema, in words that every library can be put in. Each member holds further parts. */
 export type OutlinePart =
-  | { readonly is: "plain" | "anything" }
+  | { readonly is: "plain" | "file" | "anything" }
   | { readonly is: "list"; readonly first?: unknown; readonly rest: unknown }
   | { readonly is: "object"; readonly members: PlainObject; readonly others: unknown }
   | { readonly is: "choice"; readonly of: readonly unknown[]; readonly takesNull?: boolean };
@@ -32,7 +33,7 @@ export function outlineOf(root: unknown, read: (part: unknown) => OutlinePart): 
         prefixItems: Array.isArray(part.first) ? part.first.map(refer) : [],
         items: refer(part.rest),
       };
-    if (part.is !== "object") return part.is === "plain" ? PLAIN : {};
+    if (part.is !== "object") return part.is === "plain" ? PLAIN : (standIn(part.is) ?? {});
     const members = Object.entries(part.members);
     return {
       type: "object",

@@ -11,6 +11,11 @@ export function standIn(type: unknown): JsonSchema | undefined {
   return type === "date" ? { type: "string", format: "date-time" } : undefined;
 }
 
+/** The name of the type that a schema checks for with `instanceof`, where that is a file. */
+export function typeOfClass(given: unknown): "file" | undefined {
+  return typeof given === "function" && (given === globalThis.File || given === globalThis.Blob) ? "file" : undefined;
+}
+
 /**
  * A new copy of the JSON Schema that a library publishes for one side of a schema, or `undefined` for none. Without
  * options that say otherwise, libraries give up on a whole schema for one member that JSON Schema cannot describe.

@@ -8,7 +8,7 @@ import { Budget } from "./budget.js";
 import { attempt, bytesOfDefault, type SchemaCost } from "./large-value.js";
 import { type OutlinePart, outlineOf } from "./outline.js";
 import { parsedMembersOf, type TransformPart } from "./parsed-members.js";
-import { publishedSchema, standIn } from "./published-schema.js";
+import { publishedSchema, standIn, typeOfClass } from "./published-schema.js";
 import { partsOf, runMetered } from "./valibot-meter.js";
 import { type Encoder, standardVendor, unknownVersion, type Vendor } from "./vendor.js";
 
@@ -184,19 +184,25 @@ function costOf(schema: StandardSchema): SchemaCost {
 /** Stands for any value under a key that an object does not name. */
 const ANYTHING: PlainObject = { type: "unknown" };
 
+/** The type of a schema, with `v.instance(File)` as a file. */
+function typeOf(node: unknown): unknown {
+  return hasMembers(node) ? (typeOfClass(node.class) ?? node.type) : undefined;
+}
+
 function outlinePart(node: unknown): OutlinePart {
   const { type, entries, item, items, rest, value, wrapped, options, getter } = hasMembers(node) ? node : ANYTHING;
   if (item !== undefined || items !== undefined) return { is: "list", first: items, rest: item ?? rest };
   if (type === "record") return { is: "object", members: {}, others: value };
   if (hasMembers(entries)) return { is: "object", members: entries, others: type === "loose_object" ? ANYTHING : rest };
-  if (/^(?:any|unknown|custom|instance|file|blob)$/.test(String(type))) return { is: "anything" };
+  if (typeOf(node) === "file" || type === "blob") return { is: "file" };
+  if (/^(?:any|unknown|custom|instance)$/.test(String(type))) return { is: "anything" };
   const of = [wrapped, options, attempt(getter)].flat().filter(hasMembers);
   return of.length === 0 ? { is: "plain" } : { is: "choice", of, takesNull: type === "nullable" || type === "nullish" };
 }
 
 const JSON_SCHEMA_OPTIONS = {
   errorMode: "ignore",
-  overrideSchema: ({ valibotSchema }: { valibotSchema: { type: string } }) => standIn(valibotSchema.type),
+  overrideSchema: ({ valibotSchema }: { valibotSchema: unknown }) => standIn(typeOf(valibotSchema)),
 };
 
 export const valibot: Vendor = {

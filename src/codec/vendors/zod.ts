@@ -5,7 +5,7 @@ import type { JsonSchema, StandardSchema } from "../standard-schema.js";
 import type { SchemaCost } from "./large-value.js";
 import { type OutlinePart, outlineOf } from "./outline.js";
 import { parsedMembersOf, type TransformPart } from "./parsed-members.js";
-import { publishedSchema, standIn } from "./published-schema.js";
+import { publishedSchema, standIn, typeOfClass } from "./published-schema.js";
 import { type Encoder, standardVendor, type Vendor } from "./vendor.js";
 import { runMetered } from "./zod-meter.js";
 import {
@@ -126,14 +126,24 @@ function encoder(schema: StandardSchema): Encoder {
 /** Under a recursive schema, Zod remembers each object that it has seen. */
 const BYTES_TO_FIND_CYCLES = 80;
 
+/** The type of a schema, with `z.instanceof(File)` as a file. */
+function typeOf({ _zod: internals }: ZodSchema): unknown {
+  const bag: unknown = Reflect.get(internals, "bag");
+  const { def, parent } = internals;
+  // A refinement makes a copy, which does not keep the class.
+  return (
+    typeOfClass(hasMembers(bag) && bag.Class) ??
+    (def.type === "custom" && isZodSchema(parent) ? typeOf(parent) : def.type)
+  );
+}
+
 const JSON_SCHEMA_OPTIONS = {
   unrepresentable: "any",
   get metadata() {
     return distinctMetadata();
   },
   override({ zodSchema, jsonSchema }: { zodSchema: unknown; jsonSchema: JsonSchema }): void {
-    if (jsonSchema.type === undefined && isZodSchema(zodSchema))
-      Object.assign(jsonSchema, standIn(zodSchema._zod.def.type));
+    if (jsonSchema.type === undefined && isZodSchema(zodSchema)) Object.assign(jsonSchema, standIn(typeOf(zodSchema)));
     // A JSON Schema is made to be shown, and the `prefault` of a secret is its text.
     if (jsonSchema.format === "password") delete jsonSchema.default;
   },
@@ -209,7 +219,8 @@ function outlinePart(schema: unknown): OutlinePart {
   if (type === "array" || type === "tuple") return { is: "list", first: def.items, rest: def.element ?? def.rest };
   if (type === "record") return { is: "object", members: {}, others: def.valueType };
   if (hasMembers(shape)) return { is: "object", members: shape, others: catchall };
-  if (type === "any" || type === "unknown" || type === "custom" || type === "file") return { is: "anything" };
+  if (isZodSchema(schema) && typeOf(schema) === "file") return { is: "file" };
+  if (type === "any" || type === "unknown" || type === "custom") return { is: "anything" };
   // A function of the user's gets the text first.
   if (hasMembers(effect) && effect.type === "preprocess") return { is: "plain" };
   const of = [def.innerType, def.in, def.options, def.left, def.right, lazyTarget(schema)].flat().filter(isAnyZod);
