@@ -1,5 +1,6 @@
 /** Byte strings from the grammar of RFC 9110 5. In every choice the plainest comes first, so shrinking ends there. */
 import fc, { type Arbitrary } from "fast-check";
+import { invalidArgument } from "../../internal/arguments.js";
 import { type PlainField, withoutOuterBlanks } from "../plain-message.js";
 
 export const LETTERS = "abcdefghijklmnopqrstuvwxyz";
@@ -8,13 +9,23 @@ function byteRange(first: number, last: number): string {
   return String.fromCharCode(...Array.from({ length: last - first + 1 }, (_, index) => first + index));
 }
 
+/** The package accepts any version as its peer, so that it never blocks an install. */
+function checkFastCheck(): void {
+  if (Number.parseInt(fc.__version, 10) < 3)
+    throw invalidArgument(
+      `hopwire/testing needs fast-check 3 or later, but found ${fc.__version}. Run "npm install fast-check@4".`,
+    );
+}
+
 /** One of several arbitraries, shrinking toward the first. */
 export function either<T>(...choices: Arbitrary<T>[]): Arbitrary<T> {
+  checkFastCheck();
   return fc.oneof({ withCrossShrink: true }, ...choices);
 }
 
 /** `plain` most of the time, and always where the edge is not wanted. */
 export function sometimes<T>(isWanted: boolean, plain: T, edge: Arbitrary<T>, weight = 2): Arbitrary<T> {
+  checkFastCheck();
   if (!isWanted) return fc.constant(plain);
   return fc.oneof({ withCrossShrink: true }, { arbitrary: fc.constant(plain), weight }, { arbitrary: edge, weight: 1 });
 }
