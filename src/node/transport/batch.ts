@@ -40,6 +40,11 @@ export function afterReads(task: () => void): void {
   scheduleFlush();
 }
 
+/** Runs a task once the sockets have been polled again, and what they gave has been passed on. */
+export function afterNextReads(task: () => void): void {
+  setImmediate(setImmediate, task);
+}
+
 /** Flushes an output once this turn's work is done. */
 export function flushAfterWork(output: Output): void {
   outputs.push(output);

@@ -1,5 +1,6 @@
 import { clearTimeout, setTimeout } from "node:timers";
 import { LONGEST_DELAY, readLimit } from "../../internal/arguments.js";
+import { afterNextReads } from "./batch.js";
 
 /** A time in milliseconds from an options object. `Infinity` turns it off. */
 export function readTimeout(name: string, given: number | undefined, fallback: number): number {
@@ -54,7 +55,15 @@ export class Deadline {
       this.#arm(left);
       return;
     }
+    this.#timer = undefined;
+    this.#timerDue = Number.POSITIVE_INFINITY;
+    // After the event loop was blocked, timers run before the input that came in time is read.
+    if (left <= 0) afterNextReads(() => this.#expire());
+  }
+
+  #expire(): void {
+    if (!this.hasPassed) return;
     this.dispose();
-    if (left <= 0) this.#onExpiry();
+    this.#onExpiry();
   }
 }
