@@ -4,7 +4,10 @@ import { spawn } from "node:child_process";
 import { getEventListeners, once } from "node:events";
 import http2 from "node:http2";
 import https from "node:https";
-import { setTimeout as sleep } from "node:timers/promises";
+import { createServer } from "node:net";
+import { text } from "node:stream/consumers";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import tls from "node:tls";
 import { gzipSync } from "node:zlib";
 import { Request, Response } from "hopwire";
 import { App, gzip } from "hopwire/app";
@@ -15,7 +18,17 @@ import { forwardRequest, reverseProxy } from "hopwire/proxy";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
 import { bytes } from "../support/bytes.js";
-import { dial, listen, startClient, startProxy, startScripted, startServer, until } from "../support/network.js";
+import {
+  block,
+  dial,
+  listen,
+  socketPathIn,
+  startClient,
+  startProxy,
+  startScripted,
+  startServer,
+  until,
+} from "../support/network.js";
 import { credentials } from "../support/tls.js";
 
 const get = (target, parts) => new Request({ target, ...parts });
@@ -98,8 +111,8 @@ describe("the pool", () => {
   };
 
   test("does not hand out a connection whose time passed while the event loop was blocked", async () => {
-    const block = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 80);
-    expect(await twice(await startScripted((socket) => socket.write(ok())), { idleTimeout: 40 }, block)).toBe(2);
+    const upstream = await startScripted((socket) => socket.write(ok()));
+    expect(await twice(upstream, { idleTimeout: 40 }, () => block(80))).toBe(2);
   });
 
   test.each([
@@ -142,6 +155,12 @@ describe("close()", () => {
   const arrivals = [
     ["pipelined", 1, 20, GET],
     ["pipelined past the read-ahead", 1, 20, GET.replace("\r\n", `\r\nPadding: ${"a".repeat(8000)}\r\n`)],
+    [
+      "pipelined so that a read ends between two",
+      1,
+      20,
+      `${GET.replace("\r\n\r\n", "\r\nX: ").padEnd(4092, "a")}\r\n\r\n`,
+    ],
     ["on connections of their own", 20, 1, GET],
   ];
   const handlers = [
@@ -163,6 +182,53 @@ describe("close()", () => {
       expect(received.join().match(/Connection: close/g)).toHaveLength(connections);
     },
   );
+
+  test("answers a request that has arrived with the end of a TLS handshake", async () => {
+    const server = await startServer(hello, { tls: credentials });
+    const socket = tls.connect({ host: server.host, port: server.port, ...trusting.tls });
+    await once(socket, "secureConnect");
+    socket.write(GET);
+    const [received] = await Promise.all([text(socket), server.close()]);
+    expect(received).toMatch(/Connection: close.*hello$/s);
+  });
+
+  test("lets an exchange over TLS on a Unix socket finish", async () => {
+    const socketPath = socketPathIn();
+    let closing;
+    const handler = () => {
+      closing = server.close();
+      return sleep(20, hello());
+    };
+    const server = await startServer(handler, { tls: credentials, listener: createServer().listen(socketPath) });
+    const response = await startClient({ ...trusting, socketPath }).send(get("https://localhost/"));
+    expect(await response.body.text()).toBe("hello");
+    await closing;
+  });
+});
+
+describe("what came in time while the event loop was blocked", () => {
+  /** From here, Node runs its timers before it reads again. */
+  async function blockAfter(write) {
+    await nextTurn();
+    write();
+    block(600);
+  }
+
+  test.each([
+    ["idleTimeout", GET, GET],
+    ["headTimeout", `${GET}GET / HT`, GET.slice(8)],
+    ["bodyTimeout", `${GET}PUT / HTTP/1.1\r\nHost: a\r\nContent-Length: 2\r\n\r\na`, "b"],
+  ])("does not miss the server's %s", async (option, first, rest) => {
+    const peer = dial(await startServer(({ body }) => body.bytes().then(hello), { [option]: 500 }), first);
+    await peer.hears("hello");
+    await blockAfter(() => peer.socket.end(rest));
+    expect((await peer.closed).match(/HTTP\/1.1 \d+/g)).toEqual(["HTTP/1.1 200", "HTTP/1.1 200"]);
+  });
+
+  test("does not miss the client's headTimeout", async () => {
+    const { url } = await startScripted((socket) => blockAfter(() => socket.write(ok())));
+    expect(await (await startClient({ headTimeout: 500 }).send(get(url))).body.text()).toBe("ok");
+  });
 });
 
 test.each([

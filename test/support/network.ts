@@ -1,6 +1,9 @@
 /** Servers and raw connections on loopback. Each is closed when its test ends. */
 import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
 import { connect, createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { Client, serve } from "hopwire/node";
 import { reverseProxy } from "hopwire/proxy";
 import { onTestFinished, vi } from "vitest";
@@ -123,4 +126,16 @@ export async function plateau(count) {
     if (count() === last && last > 0) return last;
     last = count();
   }
+}
+
+/** Blocks the event loop, as a long computation does. */
+export function block(milliseconds) {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+/** A path for a Unix socket. */
+export function socketPathIn() {
+  const folder = mkdtempSync(join(tmpdir(), "hopwire-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  return join(folder, "s.sock");
 }

@@ -3,7 +3,7 @@ import { clearTimeout, setTimeout } from "node:timers";
 import type { Server as TlsServer } from "node:tls";
 import { LONGEST_DELAY } from "../../internal/arguments.js";
 import { tuneSocket } from "../transport/socket-options.js";
-import type { Accepted } from "./accepted.js";
+import { type Accepted, afterArrived } from "./accepted.js";
 import { http2Starter } from "./http2-session.js";
 import { awaitPreface } from "./preface.js";
 import { Session } from "./session.js";
@@ -98,8 +98,10 @@ export class Acceptor {
   async #shutDown(): Promise<void> {
     this.#listener.close();
     for (const [tcp, session] of this.#sessions) {
-      if (session === undefined) tcp.destroy();
-      else session.shutDown();
+      if (session !== undefined) session.shutDown();
+      // The end of a handshake may have arrived, with a request behind it. A Unix socket cannot be paired with its TLS
+      // socket, so it is left to that one's session, or to the timeouts.
+      else if (tcp.remoteAddress !== undefined) afterArrived(tcp, () => this.#sessions.get(tcp) ?? tcp.destroy());
     }
     if (this.#sessions.size === 0) return;
     await new Promise<void>((resolve) => {

@@ -132,14 +132,15 @@ export class Session implements Accepted, TransportOwner, SenderHost {
     const { transport } = this;
     transport.readFarAhead(false);
     this.#lastByte = transport.received;
-    if (this.#phase === "idle") this.#readRequests();
+    this.#readRequests();
     transport.flush();
     if (this.#phase === "idle") this.#close(transport.socket.bytesWritten > 0 ? LINGER_MS : 0);
   }
 
   /** A loop, not a recursion, however many pipelined requests are answered at once. */
   #readRequests(): void {
-    if (this.#isReading) return;
+    // A closing server must first know which request is the last.
+    if (this.#isReading || this.#lastByte === Number.POSITIVE_INFINITY) return;
     this.#isReading = true;
     try {
       while (this.#phase === "idle" || this.#phase === "head") {
