@@ -58,6 +58,8 @@ test.each(CASES)("a client's %s in a request with %s", async (cut, framing) => {
     const peer = dial(proxy);
     await new Promise((resolve) => peer.socket.write(wire.slice(0, at), resolve));
     await expectBystanderServed(client, proxy, `before-${at}`);
+    // A whole request must have been forwarded before the cut, which would else abort it.
+    if (at === wire.length) await until(() => bodies.length > 0);
     CUTS[cut](peer.socket);
     await expectBystanderServed(client, proxy, `after-${at}`);
     expect(await peer.closed).toMatch(at < wire.length ? /^$|^HTTP\/1.1 400/ : /^$|\/cut$/);
