@@ -1,11 +1,8 @@
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
 import http from "node:http";
 import http2 from "node:http2";
 import https from "node:https";
-import { connect, createServer } from "node:net";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { connect, createServer, Socket } from "node:net";
 import { Duplex, PassThrough } from "node:stream";
 import { inspect } from "node:util";
 import { Request } from "hopwire";
@@ -14,7 +11,7 @@ import { Client, TUNNEL } from "hopwire/node";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { sentNothing } from "../../src/error/unsent.js";
 import { startForwardProxy } from "../support/forward-proxy.js";
-import { listen, startClient, startScripted, until } from "../support/network.js";
+import { listen, socketPathIn, startClient, startScripted, until } from "../support/network.js";
 import { credentials } from "../support/tls.js";
 
 const tls = { ca: credentials.cert };
@@ -39,12 +36,6 @@ async function unsent(options, target) {
     .catch((thrown) => thrown);
   expect([sentNothing(error), body.isUsed]).toEqual([true, false]);
   return error;
-}
-
-function socketPathIn() {
-  const folder = mkdtempSync(join(tmpdir(), "hopwire-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  return join(folder, "s.sock");
 }
 
 describe.each(KINDS)("%s %s", (scheme, version) => {
@@ -231,6 +222,15 @@ describe("a proxy", () => {
     );
     expect(`${await once(response.extensions.get(TUNNEL), "data")}`).toBe("hi");
     expect(proxy.seen[0][0]).toBe("CONNECT");
+  });
+});
+
+test("a stream from connect that cannot be written to fails the request with its error", async () => {
+  const cause = Object.assign(new Error("link down"), { syscall: "write" });
+  const broken = () => new Duplex({ read() {}, write: (_chunk, _encoding, done) => done(cause) });
+  await expect(get(startClient({ connect: broken }), "http://a")).rejects.toMatchObject({ status: 502, cause });
+  await expect(get(startClient({ connect: () => new Socket() }), "http://a")).rejects.toMatchObject({
+    cause: { code: "ERR_SOCKET_CLOSED" },
   });
 });
 

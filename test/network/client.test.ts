@@ -3,6 +3,7 @@ import https from "node:https";
 import { createServer } from "node:net";
 import { networkInterfaces } from "node:os";
 import { text } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
 import tls from "node:tls";
 import { Extensions, HeaderMap, Request } from "hopwire";
 import { ABORT_SIGNAL, SEND_INTERIM } from "hopwire/body";
@@ -74,6 +75,8 @@ describe("a request", () => {
       await read(trusting.send(to(server))),
       await read(trusting.send(to({ url: `https://localhost:${server.port}` }))),
     ]).toEqual(["false", "localhost"]);
+    const unset = startClient({ tls: { ca: credentials.cert, servername: undefined, checkServerIdentity: undefined } });
+    expect(await read(unset.send(to({ url: `https://localhost:${server.port}` })))).toBe("localhost");
     await expect(
       startClient({ tls: { ca: credentials.cert, servername: "other" } }).send(to(server)),
     ).rejects.toMatchObject({ cause: { code: "ERR_TLS_CERT_ALTNAME_INVALID" } });
@@ -153,9 +156,37 @@ describe("1xx and switches", () => {
     tunnel.write("late");
     expect(await text(tunnel)).toBe("early late");
   });
+
+  test("a write to a tunnel whose far end is gone fails", async () => {
+    const server = await startScripted((socket) => socket.end("HTTP/1.1 200 OK\r\n\r\n", () => socket.destroy()));
+    const request = new Request({ method: "CONNECT", target: "far:1" });
+    const tunnel = (await startClient().send(request, { origin: server.url })).extensions.get(TUNNEL);
+    await expect(pipeline(endless().stream, tunnel)).rejects.toMatchObject({
+      code: expect.stringMatching(/^E[A-Z]+$/),
+    });
+  });
 });
 
 describe("the pool", () => {
+  test("stays bounded, and is closed, after a waiting request could not be sent", async () => {
+    let heads = 0;
+    const server = await startScripted((socket) => heads++ === 0 && socket.write(OK));
+    const client = startClient({ maxConnections: 1, maxWaiting: 2 });
+    const send = (parts) => read(client.send(to(server, parts))).catch(({ code }) => code);
+    const outcomes = [send(), send({ method: "PUT", headers: { "Content-Length": 1 }, body: "abc" }), send()];
+    await until(() => heads === 2);
+    outcomes.push(send(), send(), send());
+    await client.close();
+    expect(await Promise.all(outcomes)).toEqual([
+      "ok",
+      "length-mismatch",
+      "aborted",
+      "aborted",
+      "aborted",
+      "pool-full",
+    ]);
+  });
+
   test("is bounded, and so is its queue", async () => {
     const server = await listen(http.createServer((request, response) => response.end(request.url)));
     const client = startClient({ maxConnections: 2, maxWaiting: 20 });

@@ -1,12 +1,24 @@
 // An answer that comes before the request is complete loses neither of them.
 import http from "node:http";
 import https from "node:https";
+import { createServer } from "node:net";
+import { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Request, Response } from "hopwire";
 import { Body } from "hopwire/body";
 import { describe, expect, test } from "vitest";
 import { bytes } from "../support/bytes.js";
-import { dial, listen, startClient, startProxy, startScripted, startServer, until } from "../support/network.js";
+import {
+  dial,
+  endless,
+  listen,
+  plateau,
+  startClient,
+  startProxy,
+  startScripted,
+  startServer,
+  until,
+} from "../support/network.js";
 import { credentials } from "../support/tls.js";
 
 const LARGE = new Uint8Array(8 * 2 ** 20);
@@ -87,6 +99,44 @@ test("an answer stands where the server then closes without reading", async () =
     setTimeout(() => socket.destroy(), 50);
   });
   expect(await (await startClient().send(put(url, LARGE))).body.text()).toBe("ok");
+});
+
+test.each([
+  ["in one write", () => new Uint8Array(100_000), 100_000],
+  ["in slices", () => new Uint8Array(300_000), 300_000],
+  ["in small chunks", () => Body.from(slowly(5, 0), { length: 5000 }), 5000],
+])("an early success ends only once an upload %s has left the socket", async (_, body, size) => {
+  let taken = "";
+  const link = new Duplex({
+    read() {},
+    write(chunk, _encoding, done) {
+      if (taken === "") this.push("HTTP/1.1 202 OK\r\nContent-Length: 2\r\n\r\nok");
+      taken += chunk.toString("latin1");
+      setTimeout(done, 20);
+    },
+  });
+  const response = await startClient({ connect: () => link }).send(put("http://a/", body()));
+  expect([await response.body.text(), link.writableLength]).toEqual(["ok", 0]);
+  expect(taken.split("\r\n\r\n")[1].length).toBe(size);
+});
+
+test("a refusal that runs to the close ends, though the server takes no more of the upload", async () => {
+  const upstream = await listen(createServer({ pauseOnConnect: true }));
+  const source = endless();
+  const sending = startClient().send(put(upstream.url, source.stream));
+  await plateau(() => source.taken);
+  for (const socket of upstream.sockets) socket.end("HTTP/1.0 413 Too Large\r\n\r\nno");
+  expect(await (await sending).body.text()).toBe("no");
+});
+
+test("a large answer that had all arrived before a reset can be read", async () => {
+  const link = new Duplex({ read() {}, write: (_chunk, _encoding, done) => done() });
+  const sending = startClient({ connect: () => link }).send(put("http://a/", "a"));
+  link.push(`HTTP/1.1 413 No\r\nContent-Length: 70002\r\n\r\n${"x".repeat(70_000)}`);
+  const { body } = await sending;
+  for (const last of "yz") link.push(last);
+  await new Promise((resolve) => link.destroy(new Error("reset")).on("close", resolve));
+  expect((await body.text()).slice(69_999)).toBe("xyz");
 });
 
 describe("a body that serve leaves unread", () => {

@@ -142,6 +142,13 @@ export class ClientExchange implements PendingRequest, ConnectionUser, UploadLis
 
   #onUploadEnd(pooled: PooledConnection): void {
     if (this.#pooled !== pooled) return;
+    // The end of an early success promises that the request has left, so its last bytes may not wait in the socket.
+    if (this.#endBody !== undefined) pooled.transport.whenWritten(() => this.#onSent(pooled));
+    else this.#onSent(pooled);
+  }
+
+  #onSent(pooled: PooledConnection): void {
+    if (this.#pooled !== pooled) return;
     this.#isUploading = false;
     if (this.#phase === "waiting") pooled.deadline.set(this.#settings.headTimeout);
     else if (this.#phase === "uploading") this.#complete();
@@ -189,7 +196,9 @@ export class ClientExchange implements PendingRequest, ConnectionUser, UploadLis
     this.#phase = "receiving";
     let body = whole ?? this.#receive(pooled, framing);
     // RFC 9112 9.5: only a server that closes has said that it wants no more of the request.
-    if (this.#isUploading && message.status.isSuccess && keepAlive) {
+    if ((this.#isUploading || !transport.writesOut()) && message.status.isSuccess && keepAlive) {
+      if (!this.#isUploading) transport.whenWritten(() => this.#onSent(pooled));
+      this.#isUploading = true;
       const done = new Promise<void>((resolve, reject) => {
         this.#endBody = resolve;
         this.#reject = reject;

@@ -100,7 +100,9 @@ export class Connector {
 
   #secure({ key, hostname: host, port, isProxy }: Origin, offersHttp2: boolean, socket: Duplex | undefined): TLSSocket {
     const session = this.#sessions.get(key);
-    const options = Object.entries(this.#tls ?? {}).filter(([name]) => !isProxy || !FOR_ORIGIN_ONLY.includes(name));
+    const options = Object.entries(this.#tls ?? {}).filter(
+      ([name, value]) => value !== undefined && !(isProxy && FOR_ORIGIN_ONLY.includes(name)),
+    );
     const secured = connectSecurely({
       // RFC 6066 3: a server name is no address, and has no dot at its end.
       ...(isIP(host) === 0 && { servername: host.replace(/\.$/, "") }),

@@ -90,7 +90,8 @@ export class Pool implements ConnectionOwner {
 
   #onRoom(): void {
     this.#dispatch();
-    if (this.#size === 0) this.#onEmpty();
+    // Requests may still wait here, where one that failed as it was dispatched has closed the only connection.
+    if (this.#size === 0 && this.#waiting.size === 0) this.#onEmpty();
   }
 
   get #size(): number {

@@ -40,7 +40,7 @@ export class PooledConnection implements TransportOwner {
     this.#settings = settings;
     this.#owner = owner;
     this.transport = new SocketTransport(socket, new ClientConnection(settings.parser), settings, this);
-    this.transport.keepReadingAfterWriteFailure();
+    this.transport.watchWrites();
     this.#idleTimeout = settings.idleTimeout;
     // A stream from the connect option may have been paused.
     socket.resume();

@@ -2,6 +2,7 @@ import { AsyncResource } from "node:async_hooks";
 import { Socket } from "node:net";
 import { Duplex, Readable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { isBytes } from "../../bytes/byte-string.js";
 import type { HttpError } from "../../error/http-error.js";
 import { type Connection, writerOf } from "../../http1/connection/connection.js";
 import type { MessageWriter } from "../../http1/connection/message-writer.js";
@@ -9,7 +10,7 @@ import type { ParserEvent } from "../../http1/events.js";
 import { ignore } from "../../internal/ignore.js";
 import { hasMembers } from "../../internal/plain-object.js";
 import type { Message } from "../../message/message.js";
-import { afterReads } from "./batch.js";
+import { afterNextReads, afterReads } from "./batch.js";
 import { Deadline } from "./deadline.js";
 import { connectionFailure, type PeerRole, timedOut } from "./failures.js";
 import { SocketOutput } from "./socket-output.js";
@@ -61,7 +62,7 @@ export class SocketTransport<
   readonly writer: MessageWriter<Out>;
   /** How many bytes the peer has sent. */
   received = 0;
-  /** Why nothing more can be written, where `keepReadingAfterWriteFailure` has kept the socket. */
+  /** Why nothing more can be written, where `watchWrites` has kept the socket. */
   writeFailure: HttpError | undefined;
   /** Whether the peer has closed its side. */
   isEnded = false;
@@ -78,6 +79,7 @@ export class SocketTransport<
     this.destroy(this.timeout("took nothing more", "writeTimeout", this.settings.writeTimeout)),
   );
   #onDrain: (() => void) | undefined;
+  #onWritten: (() => void) | undefined;
   #writtenThisTurn = 0;
   #readAhead = READ_AHEAD_BYTES;
   /** Once the socket is gone, what its last event gave. */
@@ -106,17 +108,34 @@ export class SocketTransport<
 
   /**
    * Node destroys a socket when a write fails, and with it whatever has arrived unread. A server that refuses an upload
-   * often closes at once, and its answer is then just that. After this call, a failed write only ends the writing.
+   * often closes at once, and its answer is then just that. After this call, a write that the kernel refuses only ends
+   * the writing. Any other failure is not followed by an end of the input, and a tunnel's owner must hear of each.
    */
-  keepReadingAfterWriteFailure(): void {
+  watchWrites(): void {
     const { socket } = this;
     const { _write: write, _writev: writeMany } = socket;
-    const noting = (done: () => void) => (error?: Error | null) => {
-      if (error) this.writeFailure ??= connectionFailure(this.settings.peer, error);
-      done();
+    const noting = (done: (error?: Error | null) => void) => (error?: Error | null) => {
+      const isSurvived = error && "syscall" in error && socket instanceof Socket && !this.#isDetached;
+      if (isSurvived) this.writeFailure ??= connectionFailure(this.settings.peer, error);
+      done(isSurvived ? undefined : error);
+      if (this.#onWritten !== undefined) this.whenWritten(this.#onWritten);
     };
     socket._write = (chunk, encoding, done) => write.call(socket, chunk, encoding, noting(done));
-    if (writeMany !== undefined) socket._writev = (chunks, done) => writeMany.call(socket, chunks, noting(done));
+    // It is null on a stream that has none.
+    if (writeMany) socket._writev = (chunks, done) => writeMany.call(socket, chunks, noting(done));
+  }
+
+  /** Sends what is held, and tells whether the socket has passed all output on, so that closing it loses none. */
+  writesOut(): boolean {
+    this.flush();
+    return this.socket.writableLength === 0;
+  }
+
+  /** Calls back once that is so. It needs `watchWrites`. */
+  whenWritten(callback: () => void): void {
+    const isWritten = this.writesOut();
+    this.#onWritten = isWritten ? undefined : callback;
+    if (isWritten) callback();
   }
 
   /** Takes in what waits in the kernel, with any close behind it, though nobody reads. `false` restores the bound. */
@@ -258,15 +277,19 @@ export class SocketTransport<
     // What came just before must be seen first: it may be the head of a body that runs to the close, or a switch.
     if (!this.#isDiscarding) this.#notify();
     if (this.#isDetached) return;
+    const { socket } = this;
+    if (!this.readsToClose || !(socket instanceof Socket) || !socket.writable) {
+      this.#passEnd();
+      return;
+    }
     // Node reports a reset that comes right behind data as a clean end. An empty write fails after a reset, and
-    // succeeds after a clean close.
-    if (this.readsToClose && this.socket instanceof Socket && this.socket.writable)
-      this.socket.write("", (error) => error || this.#passEnd());
-    else this.#passEnd();
+    // succeeds after a clean close. So does a write that is waiting, except that it may never succeed.
+    if (socket.writableLength > 0) afterNextReads(() => this.#passEnd());
+    socket.write("", (error) => error || this.#passEnd());
   };
 
   #passEnd(): void {
-    if (this.#isDiscarding || this.failure !== undefined) return;
+    if (this.#isDiscarding || this.hasAllInput || this.failure !== undefined) return;
     // A write that met a reset has used the error up. EPIPE means that the peer closed properly before that.
     const cause = this.writeFailure?.cause;
     if (hasMembers(cause) && cause.code !== "EPIPE") {
@@ -282,9 +305,15 @@ export class SocketTransport<
     if (this.#closedBy !== undefined) return;
     this.#closedBy = { cause };
     this.#letGo();
+    if (this.socket.readableLength > 0) this.#takeBuffered();
     this.#onDrain?.();
     this.#owner.onClose();
   };
+
+  /** A paused socket may hold the end of a message that came before a reset. */
+  #takeBuffered(): void {
+    for (let bytes = this.socket.read(); isBytes(bytes); bytes = this.socket.read()) this.connection.feed(bytes);
+  }
 
   /** Node's handle outlives a closed socket, and would carry all that its listeners hold into the old generation. */
   #letGo(): void {
