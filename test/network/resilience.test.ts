@@ -21,6 +21,7 @@ import { bytes } from "../support/bytes.js";
 import {
   block,
   dial,
+  holdClock,
   listen,
   socketPathIn,
   startClient,
@@ -208,10 +209,11 @@ describe("close()", () => {
 
 describe("what came in time while the event loop was blocked", () => {
   /** From here, Node runs its timers before it reads again. */
-  async function blockAfter(write) {
+  async function blockAfter(advance, write) {
     await nextTurn();
     write();
-    block(600);
+    block(150);
+    advance(150);
   }
 
   test.each([
@@ -219,15 +221,17 @@ describe("what came in time while the event loop was blocked", () => {
     ["headTimeout", `${GET}GET / HT`, GET.slice(8)],
     ["bodyTimeout", `${GET}PUT / HTTP/1.1\r\nHost: a\r\nContent-Length: 2\r\n\r\na`, "b"],
   ])("does not miss the server's %s", async (option, first, rest) => {
-    const peer = dial(await startServer(({ body }) => body.bytes().then(hello), { [option]: 500 }), first);
+    const advance = holdClock();
+    const peer = dial(await startServer(({ body }) => body.bytes().then(hello), { [option]: 100 }), first);
     await peer.hears("hello");
-    await blockAfter(() => peer.socket.end(rest));
+    await blockAfter(advance, () => peer.socket.end(rest));
     expect((await peer.closed).match(/HTTP\/1.1 \d+/g)).toEqual(["HTTP/1.1 200", "HTTP/1.1 200"]);
   });
 
   test("does not miss the client's headTimeout", async () => {
-    const { url } = await startScripted((socket) => blockAfter(() => socket.write(ok())));
-    expect(await (await startClient({ headTimeout: 500 }).send(get(url))).body.text()).toBe("ok");
+    const advance = holdClock();
+    const { url } = await startScripted((socket) => blockAfter(advance, () => socket.write(ok())));
+    expect(await (await startClient({ headTimeout: 100 }).send(get(url))).body.text()).toBe("ok");
   });
 });
 

@@ -11,6 +11,7 @@ import { bytes } from "../support/bytes.js";
 import {
   dial,
   endless,
+  holdClock,
   listen,
   plateau,
   startClient,
@@ -24,10 +25,11 @@ import { credentials } from "../support/tls.js";
 const LARGE = new Uint8Array(8 * 2 ** 20);
 const put = (target, body) => new Request({ method: "PUT", target, body });
 
-async function* slowly(count, pause, size = 1000) {
+async function* slowly(count, pause, size = 1000, advance = () => {}) {
   for (let sent = 0; sent < count; sent++) {
     yield new Uint8Array(size);
     await sleep(pause);
+    advance(pause);
   }
 }
 
@@ -63,7 +65,8 @@ describe.each(["directly", "through a proxy"])("%s", (way) => {
       request.on("end", () => response.end("done"));
     });
     const options = { bodyTimeout: 400 };
-    const response = await startClient(options).send(put(await reach(upstream, { client: options }), slowly(25, 40)));
+    const body = slowly(25, 40, 1000, holdClock());
+    const response = await startClient(options).send(put(await reach(upstream, { client: options }), body));
     expect(await response.body.text()).toBe("done");
   });
 
@@ -177,7 +180,7 @@ test.each([
 ])("with minBodyRate, the answer is %i for pieces of %i bytes", async (status, size) => {
   const collect = async ({ body }) => new Response({ body: String((await body.bytes()).length) });
   const server = await startServer(collect, { minBodyRate: 2000, bodyTimeout: 500 });
-  const response = await startClient().send(put(server.url, slowly(30, 40, size)));
+  const response = await startClient().send(put(server.url, slowly(30, 40, size, holdClock())));
   expect([response.status.code, await response.body.text()]).toEqual([
     status,
     expect.stringMatching(status === 408 ? "minBodyRate" : "30000"),

@@ -139,3 +139,11 @@ export function socketPathIn() {
   onTestFinished(() => rmSync(folder, { recursive: true }));
   return join(folder, "s.sock");
 }
+
+/** Stops the clock that timeouts are judged by, so that a stalled machine cannot make one pass. Gives a way to move it. */
+export function holdClock() {
+  let now = performance.now();
+  const spy = vi.spyOn(performance, "now").mockImplementation(() => now);
+  onTestFinished(() => spy.mockRestore());
+  return (milliseconds) => (now += milliseconds);
+}
