@@ -1,21 +1,35 @@
 // An answer that comes before the request is complete loses neither of them.
 import http from "node:http";
 import https from "node:https";
+import { createServer } from "node:net";
+import { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Request, Response } from "hopwire";
 import { Body } from "hopwire/body";
 import { describe, expect, test } from "vitest";
 import { bytes } from "../support/bytes.js";
-import { dial, listen, startClient, startProxy, startScripted, startServer, until } from "../support/network.js";
+import {
+  dial,
+  endless,
+  holdClock,
+  listen,
+  plateau,
+  startClient,
+  startProxy,
+  startScripted,
+  startServer,
+  until,
+} from "../support/network.js";
 import { credentials } from "../support/tls.js";
 
 const LARGE = new Uint8Array(8 * 2 ** 20);
 const put = (target, body) => new Request({ method: "PUT", target, body });
 
-async function* slowly(count, pause, size = 1000) {
+async function* slowly(count, pause, size = 1000, advance = () => {}) {
   for (let sent = 0; sent < count; sent++) {
     yield new Uint8Array(size);
     await sleep(pause);
+    advance(pause);
   }
 }
 
@@ -51,7 +65,8 @@ describe.each(["directly", "through a proxy"])("%s", (way) => {
       request.on("end", () => response.end("done"));
     });
     const options = { bodyTimeout: 400 };
-    const response = await startClient(options).send(put(await reach(upstream, { client: options }), slowly(25, 40)));
+    const body = slowly(25, 40, 1000, holdClock());
+    const response = await startClient(options).send(put(await reach(upstream, { client: options }), body));
     expect(await response.body.text()).toBe("done");
   });
 
@@ -87,6 +102,44 @@ test("an answer stands where the server then closes without reading", async () =
     setTimeout(() => socket.destroy(), 50);
   });
   expect(await (await startClient().send(put(url, LARGE))).body.text()).toBe("ok");
+});
+
+test.each([
+  ["in one write", () => new Uint8Array(100_000), 100_000],
+  ["in slices", () => new Uint8Array(300_000), 300_000],
+  ["in small chunks", () => Body.from(slowly(5, 0), { length: 5000 }), 5000],
+])("an early success ends only once an upload %s has left the socket", async (_, body, size) => {
+  let taken = "";
+  const link = new Duplex({
+    read() {},
+    write(chunk, _encoding, done) {
+      if (taken === "") this.push("HTTP/1.1 202 OK\r\nContent-Length: 2\r\n\r\nok");
+      taken += chunk.toString("latin1");
+      setTimeout(done, 20);
+    },
+  });
+  const response = await startClient({ connect: () => link }).send(put("http://a/", body()));
+  expect([await response.body.text(), link.writableLength]).toEqual(["ok", 0]);
+  expect(taken.split("\r\n\r\n")[1].length).toBe(size);
+});
+
+test("a refusal that runs to the close ends, though the server takes no more of the upload", async () => {
+  const upstream = await listen(createServer({ pauseOnConnect: true }));
+  const source = endless();
+  const sending = startClient().send(put(upstream.url, source.stream));
+  await plateau(() => source.taken);
+  for (const socket of upstream.sockets) socket.end("HTTP/1.0 413 Too Large\r\n\r\nno");
+  expect(await (await sending).body.text()).toBe("no");
+});
+
+test("a large answer that had all arrived before a reset can be read", async () => {
+  const link = new Duplex({ read() {}, write: (_chunk, _encoding, done) => done() });
+  const sending = startClient({ connect: () => link }).send(put("http://a/", "a"));
+  link.push(`HTTP/1.1 413 No\r\nContent-Length: 70002\r\n\r\n${"x".repeat(70_000)}`);
+  const { body } = await sending;
+  for (const last of "yz") link.push(last);
+  await new Promise((resolve) => link.destroy(new Error("reset")).on("close", resolve));
+  expect((await body.text()).slice(69_999)).toBe("xyz");
 });
 
 describe("a body that serve leaves unread", () => {
@@ -127,7 +180,7 @@ test.each([
 ])("with minBodyRate, the answer is %i for pieces of %i bytes", async (status, size) => {
   const collect = async ({ body }) => new Response({ body: String((await body.bytes()).length) });
   const server = await startServer(collect, { minBodyRate: 2000, bodyTimeout: 500 });
-  const response = await startClient().send(put(server.url, slowly(30, 40, size)));
+  const response = await startClient().send(put(server.url, slowly(30, 40, size, holdClock())));
   expect([response.status.code, await response.body.text()]).toEqual([
     status,
     expect.stringMatching(status === 408 ? "minBodyRate" : "30000"),
