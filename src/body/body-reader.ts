@@ -26,6 +26,14 @@ export class BodyReader implements ChunkSource {
     });
   }
 
+  lend(): void {
+    this.#source.lend?.();
+  }
+
+  recycle(chunk: Uint8Array): void {
+    this.#source.recycle?.(chunk);
+  }
+
   hasFailedWith(error: unknown): boolean {
     return this.#failure !== undefined && this.#failure.error === error;
   }

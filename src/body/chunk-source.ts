@@ -7,6 +7,13 @@ export interface ChunkSource {
   read(): Promise<Uint8Array | undefined>;
   /** Releases whatever is behind the source. It never throws. */
   cancel(reason: unknown): void;
+  /**
+   * For a reader that only writes the chunks to a socket. From now on, a chunk may share its buffer with other bytes of
+   * its connection, so it must be shown to nobody.
+   */
+  lend?(): void;
+  /** Says that this chunk and all before it have been written, so that the memory of lent ones can be used again. */
+  recycle?(chunk: Uint8Array): void;
 }
 
 /** `open` is called at the first read, so that a body which is never read locks and starts nothing. */

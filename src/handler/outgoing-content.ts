@@ -47,13 +47,19 @@ export function discard(message: Message<BodySource>, reason?: unknown): void {
   }
 }
 
+/** The same source with another `read`, which must give each chunk once and keep none that it has given. */
+function readThrough(source: ChunkSource, read: ChunkSource["read"]): ChunkSource {
+  return { read, cancel: (reason) => source.cancel(reason), recycle: (chunk) => source.recycle?.(chunk) };
+}
+
 /**
  * Uses a body up. A stream of known length gives its last chunk only once it has ended and `checkEnd` has passed. A
  * receiver that has counted all the bytes takes the body for complete, and would never learn of a later failure.
  */
-export function contentToSend(body: Body, checkEnd?: () => void): Content {
+export function contentToSend(body: Body, checkEnd?: () => void, isBorrowed = false): Content {
   const source = takeContent(body);
   if (isWhole(source)) return source;
+  if (isBorrowed) source.lend?.();
   let remaining = body.length ?? Number.POSITIVE_INFINITY;
   const pass = (chunk: Uint8Array | undefined): Eventual<Uint8Array | undefined> => {
     if (chunk === undefined) return void checkEnd?.();
@@ -64,7 +70,7 @@ export function contentToSend(body: Body, checkEnd?: () => void): Content {
       .then(pass)
       .then(() => chunk);
   };
-  return { read: () => source.read().then(pass), cancel: (reason) => source.cancel(reason) };
+  return readThrough(source, () => source.read().then(pass));
 }
 
 /**
@@ -79,14 +85,11 @@ export function startReading(
 ): Promise<Content> {
   return new Promise((resolve, reject) => {
     let first: Promise<Uint8Array | undefined> | undefined = source.read();
-    const started: ChunkSource = {
-      read() {
-        const next = first ?? source.read();
-        first = undefined;
-        return next;
-      },
-      cancel: (reason) => source.cancel(reason),
-    };
+    const started = readThrough(source, () => {
+      const next = first ?? source.read();
+      first = undefined;
+      return next;
+    });
     first.then((chunk) => resolve(chunk === undefined ? "" : started), reject);
     if (length !== 0) inNextTurn(() => resolve(started));
   });

@@ -51,6 +51,8 @@ export interface TransportTraits {
   /** Throws `unrepresentable` for a status or trailers that the transport has no way to send. */
   readonly checkSendable: (status: StatusCode, trailers: HeaderMap) => void;
   readonly inNextTurn: (task: () => void) => void;
+  /** Whether it can take chunks that their source only lends. */
+  readonly borrowsChunks?: boolean;
 }
 
 const NO_TRAILERS = /* @__PURE__ */ new HeaderMap();
@@ -118,10 +120,11 @@ function planBody(
   const body = sizedBody(unsized, given.headers);
   const canChunk = request.version === Version.HTTP_11 && given.status.code !== 205;
   let length: number | undefined;
-  const content = contentToSend(body, () => {
+  const checkEnd = (): void => {
     transport.checkSendable(given.status, given.trailers);
     checkTrailers(request, given, length);
-  });
+  };
+  const content = contentToSend(body, checkEnd, transport.borrowsChunks);
   // The first read comes before the head. It may ask for 100 Continue, set trailers, or fail while that can be answered.
   return andThen(isWhole(content) ? content : startReading(content, body.length, transport.inNextTurn), (started) => {
     length = lengthToAnnounce(given, body, canChunk);

@@ -12,6 +12,7 @@ import { IncomingBody, readWholeBody } from "../transport/incoming-body.js";
 import { TUNNEL } from "../transport/tunnel.js";
 import { watchAborts } from "./aborts.js";
 import { earlyBody, SOURCE_CHECK_MS } from "./early-body.js";
+import { recycleRead } from "./plain-socket.js";
 import type { PendingRequest, Pool } from "./pool.js";
 import type { ConnectionUser, PooledConnection } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
@@ -212,7 +213,11 @@ export class ClientExchange implements PendingRequest, ConnectionUser, UploadLis
   }
 
   #receive({ transport }: PooledConnection, framing: HeadEvent<Response>["framing"]): Body {
-    const listener = { onEnd: () => this.#onResponseEnd(), onStop: () => this.fail(undefined) };
+    const listener = {
+      onEnd: () => this.#onResponseEnd(),
+      onStop: () => this.fail(undefined),
+      onUsedUp: (bytes: Uint8Array) => recycleRead(transport.socket, bytes),
+    };
     this.#incoming = new IncomingBody(transport, framing, listener);
     return this.#incoming.body;
   }

@@ -1,11 +1,24 @@
 import { connect, Socket } from "node:net";
-import { Readable } from "node:stream";
+import { type Duplex, Readable } from "node:stream";
 
 /** Node's own reads are 64 KiB. Larger ones take a large body through with fewer system calls. */
 const READ_BYTES = 256 * 1024;
 
 /** Every socket reads into this, and each read is copied out before the next. */
 let shared: Uint8Array | undefined;
+
+/**
+ * Buffers of full reads that have been passed on. Reads are full when the process cannot keep up, and a new buffer for
+ * each would then make V8 collect its whole heap several times a second.
+ */
+const spare: ArrayBufferLike[] = [];
+const MOST_SPARE = 16;
+
+/** Takes bytes that a socket has read and nobody needs. If they end a full read, its buffer serves for a later one. */
+export function recycleRead(socket: Duplex, { buffer, byteOffset, length }: Uint8Array): void {
+  const endsFullRead = byteOffset + length === READ_BYTES && buffer.byteLength === READ_BYTES;
+  if (endsFullRead && socket.read === readWithBackpressure && spare.length < MOST_SPARE) spare.push(buffer);
+}
 
 /**
  * With `onread`, a socket's own `read` takes more from the kernel at every call, however much is already buffered. A
@@ -20,7 +33,8 @@ function readWithBackpressure(this: Socket, size?: number): unknown {
 export function connectPlainly(host: string, port: number): Socket {
   shared ??= new Uint8Array(READ_BYTES);
   const callback = (length: number, buffer: Uint8Array): boolean => {
-    const bytes = Buffer.allocUnsafe(length);
+    const reused = length === READ_BYTES ? spare.pop() : undefined;
+    const bytes = reused === undefined ? Buffer.allocUnsafe(length) : Buffer.from(reused);
     bytes.set(buffer.subarray(0, length));
     return socket.push(bytes);
   };

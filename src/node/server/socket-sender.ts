@@ -1,3 +1,4 @@
+import { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { type Body, isWhole } from "../../body/body.js";
 import { offersUpgrade } from "../../connection/upgrade.js";
@@ -61,6 +62,11 @@ export class SocketSender implements ResponseSender {
     this.#request = requestOf({ method, target, version, headers, body, trailers, extensions });
     this.#state.attach(extensions, afterWrites);
     if (method === Method.CONNECT || offersUpgrade(message)) this.#handover = new Handover(extensions, this.#state);
+  }
+
+  /** A stream that is no socket may keep what it is given. */
+  get borrowsChunks(): boolean {
+    return this.#host.transport.socket instanceof Socket;
   }
 
   get hasRequestFailed(): boolean {

@@ -17,6 +17,8 @@ export interface BodyListener {
   onEnd?(): void;
   /** The body failed or was cancelled, so the rest of it is still on the connection. */
   onStop?(): void;
+  /** Nothing needs these bytes any longer, nor any that came before them. */
+  onUsedUp?(bytes: Uint8Array): void;
 }
 
 /** The body of the message whose head was just read, where all of it has arrived. It costs no promise and no timer. */
@@ -46,6 +48,7 @@ export class IncomingBody implements ChunkSource {
   readonly #pace: BodyPace;
   #wake: (() => void) | undefined;
   #isOver = false;
+  #isLent = false;
   #failure: { readonly error: unknown } | undefined;
 
   constructor(transport: AnyTransport, framing: Framing, listener: BodyListener) {
@@ -88,7 +91,7 @@ export class IncomingBody implements ChunkSource {
     try {
       while (!this.#isOver) {
         const bytes = this.#taken.pop() ?? this.#next();
-        if (bytes !== undefined) return withOwnBuffer(bytes);
+        if (bytes !== undefined) return this.#isLent ? bytes : withOwnBuffer(bytes);
         if (this.#hasArrived) {
           this.#finish();
           this.#listener.onEnd?.();
@@ -103,6 +106,14 @@ export class IncomingBody implements ChunkSource {
     }
     if (this.#failure !== undefined) throw this.#failure.error;
     return undefined;
+  }
+
+  lend(): void {
+    this.#isLent = true;
+  }
+
+  recycle(chunk: Uint8Array): void {
+    if (this.#isLent) this.#listener.onUsedUp?.(chunk);
   }
 
   /** Lets a waiting read look again. */

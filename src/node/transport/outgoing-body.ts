@@ -47,6 +47,7 @@ export async function sendStream(
       transport.send();
       if (transport.mustWaitAfter(slice.length)) await transport.drained();
     }
+    if (!writer.isFull && transport.isFlushed) source.recycle?.(chunk);
     onWait?.(true);
   }
   sendSmall(transport, "", trailers);

@@ -25,9 +25,9 @@ const LARGE_READ_BYTES = 32 * 1024;
 const FIRST_WINDOW_BYTES = 14_600;
 
 /** A source that is always ready would never let the event loop turn, so writing yields after about this much. */
-const TURN_BYTES = 256 * 1024;
+const TURN_BYTES = 2 * 1024 * 1024;
 /** What a write costs beside its bytes. */
-const WRITE_COST = 4096;
+const WRITE_COST = 32 * 1024;
 
 export interface TransportSettings {
   readonly peer: PeerRole;
@@ -150,9 +150,14 @@ export class SocketTransport<
     return this.#failure;
   }
 
-  /** Whether the socket has asked for a pause in writing. */
+  /** Whether the socket needs a pause in writing. Node also asks for one after a large write that the kernel took whole. */
   get isCongested(): boolean {
-    return this.socket.writableNeedDrain;
+    return this.socket.writableNeedDrain && this.socket.writableLength > 0;
+  }
+
+  /** Whether the socket has finished with every array that it was given. */
+  get isFlushed(): boolean {
+    return this.socket.writableLength === 0 && !this.socket.destroyed;
   }
 
   next(): ParserEvent<In> | undefined {
