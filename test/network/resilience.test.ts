@@ -4,7 +4,7 @@ import { spawn } from "node:child_process";
 import { getEventListeners, once } from "node:events";
 import http2 from "node:http2";
 import https from "node:https";
-import { createServer } from "node:net";
+import { connect, createServer } from "node:net";
 import { text } from "node:stream/consumers";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import tls from "node:tls";
@@ -205,6 +205,26 @@ describe("close()", () => {
     expect(await response.body.text()).toBe("hello");
     await closing;
   });
+
+  test.each([0, 1])("ends a TLS handshake on a Unix socket that has stalled, beside %i connections", async (count) => {
+    const socketPath = socketPathIn();
+    const listener = createServer().listen(socketPath);
+    const options = { tls: credentials, listener, headTimeout: Number.POSITIVE_INFINITY };
+    const server = await startServer(hello, options);
+    if (count > 0) await (await startClient({ ...trusting, socketPath }).send(get("https://localhost/"))).body.text();
+    const stalled = connect(socketPath).resume();
+    await once(listener, "connection");
+    await Promise.all([server.close({ timeout: Number.POSITIVE_INFINITY }), once(stalled, "close")]);
+    expect(stalled.bytesRead).toBe(0);
+  });
+});
+
+test("a TLS connection on a Unix socket counts once towards maxConnections", async () => {
+  const socketPath = socketPathIn();
+  await startServer(hello, { tls: credentials, listener: createServer().listen(socketPath), maxConnections: 2 });
+  const call = async () => (await startClient({ ...trusting, socketPath }).send(get("https://localhost/"))).body.text();
+  expect([await call(), await call()]).toEqual(["hello", "hello"]);
+  await expect(call()).rejects.toMatchObject({ status: 502 });
 });
 
 describe("what came in time while the event loop was blocked", () => {

@@ -23,6 +23,8 @@ export class Acceptor {
   readonly #sessions = new Map<Socket, Accepted | undefined>();
   readonly #startHttp2: ((socket: Socket) => Accepted) | undefined;
   readonly #handshaking = new Map<string, Socket>();
+  /** A Unix socket has no address, so it and its TLS socket are both among the sessions. This many are there twice. */
+  #unpaired = 0;
   #closed: Promise<void> | undefined;
   #onEmpty: (() => void) | undefined;
 
@@ -36,7 +38,7 @@ export class Acceptor {
     secure?.on("secureConnection", (socket) => {
       const tcp =
         (socket.remoteAddress === undefined ? undefined : this.#handshaking.get(peerKey(socket))) ??
-        this.#track(socket);
+        this.#trackUnpaired(socket);
       this.#start(socket, tcp, socket.alpnProtocol === "h2");
     });
   }
@@ -58,7 +60,7 @@ export class Acceptor {
 
   accept(tcp: Socket): void {
     const secure = this.#secure;
-    if (this.#sessions.size >= this.#settings.maxConnections || this.#closed !== undefined) {
+    if (this.#sessions.size - this.#unpaired >= this.#settings.maxConnections || this.#closed !== undefined) {
       tcp.destroy();
       return;
     }
@@ -95,14 +97,30 @@ export class Acceptor {
     });
   }
 
+  #trackUnpaired(socket: Socket): Socket {
+    this.#unpaired++;
+    return this.#track(socket).on("close", () => {
+      this.#unpaired--;
+      if (this.#closed !== undefined && this.#unpaired === 0) this.#endHandshakes();
+    });
+  }
+
+  /** The end of a handshake may have arrived, with a request behind it, so each gets the time to be read. */
+  #endHandshakes(): void {
+    for (const [tcp, session] of this.#sessions) {
+      if (session !== undefined) continue;
+      afterArrived(tcp, () => {
+        // A Unix socket may be the one under an unpaired TLS socket, so it waits until there is none.
+        const mayBeInUse = tcp.remoteAddress === undefined && this.#unpaired > 0;
+        if (this.#sessions.get(tcp) === undefined && !mayBeInUse) tcp.destroy();
+      });
+    }
+  }
+
   async #shutDown(): Promise<void> {
     this.#listener.close();
-    for (const [tcp, session] of this.#sessions) {
-      if (session !== undefined) session.shutDown();
-      // The end of a handshake may have arrived, with a request behind it. A Unix socket cannot be paired with its TLS
-      // socket, so it is left to that one's session, or to the timeouts.
-      else if (tcp.remoteAddress !== undefined) afterArrived(tcp, () => this.#sessions.get(tcp) ?? tcp.destroy());
-    }
+    for (const session of this.#sessions.values()) session?.shutDown();
+    this.#endHandshakes();
     if (this.#sessions.size === 0) return;
     await new Promise<void>((resolve) => {
       this.#onEmpty = resolve;
