@@ -248,6 +248,18 @@ describe("what came in time while the event loop was blocked", () => {
     expect((await peer.closed).match(/HTTP\/1.1 \d+/g)).toEqual(["HTTP/1.1 200", "HTTP/1.1 200"]);
   });
 
+  test("does not miss the client's connectTimeout", async () => {
+    const { url, port } = await startScripted((socket) => socket.write(ok()));
+    const open = () => {
+      const socket = connect(port, "127.0.0.1");
+      // Node starts to connect in the tick before this one.
+      process.nextTick(block, 150);
+      return socket;
+    };
+    await nextTurn();
+    expect(await (await startClient({ connect: open, connectTimeout: 100 }).send(get(url))).body.text()).toBe("ok");
+  });
+
   test("does not miss the client's headTimeout", async () => {
     const advance = holdClock();
     const { url } = await startScripted((socket) => blockAfter(advance, () => socket.write(ok())));

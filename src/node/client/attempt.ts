@@ -1,6 +1,7 @@
 import type { Duplex } from "node:stream";
 import { clearTimeout, setTimeout } from "node:timers";
 import { LONGEST_DELAY } from "../../internal/arguments.js";
+import { afterNextReads } from "../transport/batch.js";
 import { connectionFailure, timedOut } from "../transport/failures.js";
 import type { Origin } from "./destination.js";
 import type { ClientSettings } from "./settings.js";
@@ -19,16 +20,20 @@ export class Attempt {
   constructor(origin: Origin, offersHttp2: boolean, settings: ClientSettings, listener: AttemptListener) {
     const { connector, connectTimeout } = settings;
     const { signal } = this.#controller;
+    let isConnected = false;
     const expire = (): void => {
+      if (isConnected) return;
       const { tunnel, peer } = origin;
       const what = tunnel === undefined ? "accepted no connection" : "gave no connection to the server";
       this.#fail(timedOut(tunnel?.proxy.peer ?? peer, what, "connectTimeout", connectTimeout));
     };
     this.#listener = listener;
-    this.#timer = setTimeout(expire, Math.min(connectTimeout, LONGEST_DELAY));
+    // A Deadline would not keep the process alive, and there may be no socket yet that does.
+    this.#timer = setTimeout(() => afterNextReads(expire), Math.min(connectTimeout, LONGEST_DELAY));
     connector
       .open(origin, offersHttp2, signal)
       .then((stream) => {
+        isConnected = true;
         clearTimeout(this.#timer);
         if (stream.destroyed || stream.readableEnded) throw stream.errored ?? undefined;
         if (!signal.aborted) listener.onConnect(stream);
