@@ -234,6 +234,11 @@ test("a stream from connect that cannot be written to fails the request with its
   });
 });
 
+test("a stream from connect may fail a write with something that is no error", async () => {
+  const broken = () => new Duplex({ read() {}, write: (_chunk, _encoding, done) => setImmediate(done, "link down") });
+  await expect(get(startClient({ connect: broken }), "http://a")).rejects.toMatchObject({ status: 502 });
+});
+
 test("a failure after the request went out is not marked as unsent", async () => {
   const server = await startScripted((socket) => socket.destroy());
   const error = await get(startClient(), server.url).catch((thrown) => thrown);

@@ -115,7 +115,7 @@ export class SocketTransport<
     const { socket } = this;
     const { _write: write, _writev: writeMany } = socket;
     const noting = (done: (error?: Error | null) => void) => (error?: Error | null) => {
-      const isSurvived = error && "syscall" in error && socket instanceof Socket && !this.#isDetached;
+      const isSurvived = hasMembers(error) && "syscall" in error && socket instanceof Socket && !this.#isDetached;
       if (isSurvived) this.writeFailure ??= connectionFailure(this.settings.peer, error);
       done(isSurvived ? undefined : error);
       if (this.#onWritten !== undefined) this.whenWritten(this.#onWritten);
