@@ -5,7 +5,7 @@ import { invalidOutput, wrongType } from "../../internal/arguments.js";
 import { isDate } from "../../internal/built-ins.js";
 import type { Eventual } from "../../internal/eventual.js";
 import { writeNumber } from "../../internal/number-text.js";
-import { setMember } from "../../internal/plain-object.js";
+import { isPlainObject, setMember } from "../../internal/plain-object.js";
 import { formatPath } from "../../internal/value-path.js";
 import { bracketPairs } from "../../uri/brackets.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
@@ -92,8 +92,15 @@ export function schemaInput(
   lists: readonly string[],
 ): { value: unknown; jsonBytes: number } {
   const builder = new ValueBuilder(() => jsonLimitsOf(schema, { coerce: true }));
-  const build = (some: Pairs, shape: Shape): unknown =>
-    coerce(builder.whole(fieldTree(some, shape, lists), shape, lists, rawKeysOf(schema)), shape);
+  const rawKeys = rawKeysOf(schema);
+  const build = (some: Pairs, shape: Shape): unknown => {
+    const sent = builder.whole(fieldTree(some, shape, lists), shape, lists, rawKeys);
+    const value = coerce(sent, shape);
+    // A function of the user's decides for itself what a blank for a file means.
+    for (const key of rawKeys)
+      if (sent[key] === "" && shape.member(key).types.has("file") && isPlainObject(value)) setMember(value, key, "");
+    return value;
+  };
   const outline = outlineShape(schema);
   const keys = outline && nestedKeys(pairs, outline, lists);
   if (outline === undefined || !keys?.size)

@@ -209,6 +209,11 @@ test.each([
   await expect(readParts(schema, ["one", "text"], ...blanks.slice(1))).rejects.toMatchObject({ status: 422 });
 });
 
+test.each([z.file(), z.instanceof(File)])("z.preprocess gets the blank that came for file %#", async (file) => {
+  const f = z.preprocess((sent) => (sent === "" ? new File([], "none") : sent), file);
+  expect((await readParts(z.object({ f }), ["f", ""])).f.name).toBe("none");
+});
+
 test("a file input in which nothing was chosen keeps the next row's file out of its row", async () => {
   const Photo = z.object({ photo: z.file().optional(), title: z.string() });
   const [none, some] = [
