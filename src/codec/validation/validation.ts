@@ -34,17 +34,17 @@ export interface RunLimits {
 
 /** The limits for JSON that a schema is to check. */
 export function jsonLimitsOf(
-  schema: StandardSchema | undefined,
+  schema: StandardSchema,
   options?: Parameters<typeof readJsonLimits>[0] & { coerce?: boolean | undefined },
 ): JsonLimits {
-  const cost = schema && costOf(schema);
-  const coerces = Number(schema !== undefined && Boolean(options?.coerce));
+  const { copiesAnyKey, addedPerObject, addedPerItem } = costOf(schema);
+  const coerces = Number(Boolean(options?.coerce));
   return {
     ...readJsonLimits(options),
-    copies: Number(schema !== undefined) + coerces,
-    indexCopies: Number(cost?.copiesAnyKey ?? false) + coerces,
-    addedPerObject: cost?.addedPerObject ?? 0,
-    addedPerItem: cost?.addedPerItem,
+    copies: 1 + coerces,
+    indexCopies: Number(copiesAnyKey) + coerces,
+    addedPerObject,
+    addedPerItem,
   };
 }
 
@@ -56,11 +56,12 @@ export function runSchema<T>(
   limits?: RunLimits,
 ): Eventual<T> {
   const vendor = vendorOf(schema);
-  const { breadth, parsedMembers, checksByParsing } = costOf(schema);
+  const cost = costOf(schema);
+  const { breadth, parsedMembers, checksByParsing } = cost;
   const spareBytes = limits?.spareBytes ?? SPARE_BYTES;
   const embedded =
     (parsedMembers.size > 0 || (checksByParsing && !limits?.isSmall)) && spareBytes < Number.POSITIVE_INFINITY
-      ? surveyEmbeddedJson(value, costOf(schema), limits?.json ?? jsonLimitsOf(schema), spareBytes)
+      ? surveyEmbeddedJson(value, cost, limits?.json ?? jsonLimitsOf(schema), spareBytes)
       : NO_JSON;
   // JSON holds at most one value for every two characters.
   const most = Math.min(SMALL_COUNT, MOST_SMALL_ISSUES / breadth) - embedded.length / 2;

@@ -17,7 +17,7 @@ export type OutlinePart =
 /** It takes any text and any number, so coercion changes neither. */
 const PLAIN: JsonSchema = { type: ["string", "number", "integer", "boolean"] };
 /** A lazy schema can make new ones without end. */
-const MOST_PARTS = 10_000;
+export const MOST_PARTS = 10_000;
 
 export function outlineOf(root: unknown, read: (part: unknown) => OutlinePart): JsonSchema {
   const indexes = new Map<unknown, number>();

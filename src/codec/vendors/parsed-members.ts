@@ -1,6 +1,7 @@
 /** Finds the members of a value that a schema hands to a transform, which may parse their strings as JSON. */
 
 import type { PlainObject } from "../../internal/plain-object.js";
+import { MOST_PARTS } from "./outline.js";
 
 /** One part of a schema, in words that every library can be put in. */
 export interface TransformPart {
@@ -13,9 +14,6 @@ export interface TransformPart {
 
 /** The names of those members, at whatever depth they lie. `undefined` among them stands for the whole value. */
 export type ParsedMembers = ReadonlySet<string | undefined>;
-
-/** A lazy schema can make new ones without end. */
-const MOST_PARTS = 10_000;
 
 export function parsedMembersOf(root: unknown, read: (part: unknown) => TransformPart): ParsedMembers {
   const parsed = new Set<string | undefined>();

@@ -1,4 +1,5 @@
 /** The state of a connection. Both ends follow the same table, for what they send and for what they receive. */
+import { asksForContinue } from "../../connection/expectation.js";
 import { offersUpgrade } from "../../connection/upgrade.js";
 import type { Request } from "../../message/request.js";
 import { Method } from "../../method/method.js";
@@ -47,7 +48,7 @@ function describe(party: Party, phase: Phase): string {
 function expectsContinue({ version, headers }: Request<unknown>, framing: Framing): boolean {
   const hasContent = framing.kind === "chunked" || (framing.kind === "length" && framing.length > 0);
   if (!hasContent || version === Version.HTTP_10) return false;
-  return headers.list("expect").some((member) => member.toString().toLowerCase() === "100-continue");
+  return asksForContinue(headers);
 }
 
 /** What a response depends on in its request. */

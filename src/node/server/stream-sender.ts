@@ -1,6 +1,7 @@
 import type { ServerHttp2Stream } from "node:http2";
 import { setImmediate } from "node:timers";
 import type { Body } from "../../body/body.js";
+import { asksForContinue } from "../../connection/expectation.js";
 import { Exchange } from "../../handler/exchange.js";
 import { ExchangeState } from "../../handler/exchange-state.js";
 import { blamingPeer } from "../../handler/failure.js";
@@ -98,7 +99,7 @@ export class StreamSender extends Http2Sender {
         this.hasRequestFailed = true;
       },
     });
-    this.#isWaitingForContinue = request.headers.list("expect").some((member) => /^100-continue$/i.test(`${member}`));
+    this.#isWaitingForContinue = asksForContinue(request.headers);
     return request;
   }
 
