@@ -219,6 +219,11 @@ describe("close()", () => {
   });
 });
 
+test("a handshakeTimeout that is undefined leaves headTimeout in force", async () => {
+  const server = await startServer(hello, { tls: { ...credentials, handshakeTimeout: undefined }, headTimeout: 20 });
+  expect(await dial(server).closed).toBe("");
+});
+
 test("a TLS connection on a Unix socket counts once towards maxConnections", async () => {
   const socketPath = socketPathIn();
   await startServer(hello, { tls: credentials, listener: createServer().listen(socketPath), maxConnections: 2 });
@@ -258,6 +263,23 @@ describe("what came in time while the event loop was blocked", () => {
     };
     await nextTurn();
     expect(await (await startClient({ connect: open, connectTimeout: 100 }).send(get(url))).body.text()).toBe("ok");
+  });
+
+  test("frees a connection for a request that waits for one", async () => {
+    let held;
+    const { url } = await startScripted((socket, _, turn) => {
+      if (turn === 0) held = socket;
+      else socket.write(ok());
+    });
+    const client = startClient({ maxConnections: 1, connectTimeout: 100 });
+    const call = async () => (await client.send(get(url))).body.text();
+    const first = call();
+    await until(() => held);
+    await nextTurn();
+    const second = call();
+    held.write(ok());
+    block(150);
+    expect(await Promise.all([first, second])).toEqual(["ok", "ok"]);
   });
 
   test("does not miss the client's headTimeout", async () => {

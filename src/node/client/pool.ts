@@ -1,12 +1,11 @@
 import type { Duplex } from "node:stream";
-import { clearTimeout, setTimeout } from "node:timers";
+import { clearTimeout } from "node:timers";
 import type { HttpError } from "../../error/http-error.js";
-import { LONGEST_DELAY } from "../../internal/arguments.js";
 import { Attempt } from "./attempt.js";
 import type { Origin } from "./destination.js";
 import { type ConnectionOwner, PooledConnection } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
-import { noneBecameFree, poolFull } from "./waiting.js";
+import { limitWait, poolFull } from "./waiting.js";
 
 /** A request that waits for a connection. */
 export interface PendingRequest {
@@ -45,13 +44,11 @@ export class Pool implements ConnectionOwner {
       this.#serve(request);
       return;
     }
-    const { maxWaiting, connectTimeout } = this.#settings;
-    if (this.#waiting.size >= maxWaiting) {
+    if (this.#waiting.size >= this.#settings.maxWaiting) {
       request.fail(poolFull(this.#settings));
       return;
     }
-    const expire = (): void => request.fail(noneBecameFree(this.#settings));
-    this.#waiting.set(request, setTimeout(expire, Math.min(connectTimeout, LONGEST_DELAY)));
+    this.#waiting.set(request, limitWait(request, this.#waiting, this.#settings));
     this.#probe();
   }
 

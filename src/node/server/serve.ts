@@ -92,7 +92,8 @@ function tlsServer(given: TlsOptions, { http2, headTimeout }: ServerSettings): T
   if (!(options.cert || options.pfx || options.SNICallback || options.pskCallback))
     throw invalidArgument("tls has no certificate. Give it key and cert, pfx, or SNICallback.");
   try {
-    return createTlsServer({ handshakeTimeout: Math.min(headTimeout, LONGEST_DELAY), ...options });
+    const handshakeTimeout = options.handshakeTimeout ?? Math.min(headTimeout, LONGEST_DELAY);
+    return createTlsServer({ ...options, handshakeTimeout });
   } catch (cause) {
     throw cannotStart(cause);
   }

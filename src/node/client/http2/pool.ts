@@ -1,11 +1,10 @@
 import type { Duplex } from "node:stream";
 import { TLSSocket } from "node:tls";
 import { HttpError } from "../../../error/http-error.js";
-import { LONGEST_DELAY } from "../../../internal/arguments.js";
 import { Attempt } from "../attempt.js";
 import type { Origin } from "../destination.js";
 import type { ClientSettings } from "../settings.js";
-import { noneBecameFree, poolFull } from "../waiting.js";
+import { limitWait, poolFull } from "../waiting.js";
 import { type ConnectionListener, Http2Connection } from "./connection.js";
 
 /** A request that waits for a stream. */
@@ -122,13 +121,8 @@ export class Http2Pool implements ConnectionListener {
     if (open.length === 0) return;
     if (isFull && this.#waiting.size > settings.maxWaiting)
       for (const request of [...this.#waiting.keys()].slice(settings.maxWaiting)) request.fail(poolFull(settings));
-    for (const request of this.#newcomers) this.#waiting.set(request, this.#limitWait(request));
+    for (const request of this.#newcomers) this.#waiting.set(request, limitWait(request, this.#waiting, settings));
     this.#newcomers.clear();
-  }
-
-  #limitWait(request: PendingStream): NodeJS.Timeout {
-    const settings = this.#settings;
-    return setTimeout(() => request.fail(noneBecameFree(settings)), Math.min(settings.connectTimeout, LONGEST_DELAY));
   }
 
   #connect(): Attempt {
