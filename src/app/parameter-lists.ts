@@ -61,7 +61,7 @@ export function decodeParameters(
 ): unknown {
   const shape = inputShape(schema);
   const pairs = parameters.flatMap((sent) => valuesOf(sent, shape).map((value) => [sent.name, value] as const));
-  const input = schemaInput(pairs, schema, [], false).value;
+  const input = schemaInput(pairs, schema, [], false);
   // Here an empty object is sent as {}, so one that did not come is missing.
   for (const key of shape.requiredEmptyObjects)
     if (isPlainObject(input) && !pairs.some(([name]) => pathOf(name, shape, [])[0] === key)) delete input[key];

@@ -2,7 +2,8 @@
 
 import { bodyTooLarge } from "../../error/body-errors.js";
 import { readNumber, writeNumber } from "../../internal/number-text.js";
-import { isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
+import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
+import { finish, type Work } from "../../internal/work.js";
 import { readBoolean } from "./boolean-text.js";
 import type { Shape } from "./shape.js";
 
@@ -41,7 +42,10 @@ const MOST_WRAPPED = 200_000;
 
 interface Tally {
   wrapped: number;
+  values: number;
 }
+
+const VALUES_PER_YIELD = 4096;
 
 function readText(text: string, shape: Shape, tally: Tally): unknown {
   const { types, constants } = shape;
@@ -67,39 +71,64 @@ function readText(text: string, shape: Shape, tally: Tally): unknown {
   return text;
 }
 
-/**
- * A copy of a value in which each string, at any depth, is the number, boolean or list that the shape asks for, and each
- * number is text where only that will do. A blank where no string is allowed becomes `null` if that is allowed, and is else left out.
- */
-export function coerce(value: unknown, shape: Shape, tally: Tally = { wrapped: 0 }): unknown {
+function coercePlain(value: unknown, shape: Shape, tally: Tally): unknown {
   if (typeof value === "string") return readText(value, shape, tally);
-  if (typeof value === "number" || typeof value === "bigint") return fitNumberOrText(value, shape);
-  if (Array.isArray(value)) {
-    if (!shape.types.has("array")) return value;
-    const items = value.map((item, at) => coerce(item, shape.item(at), tally));
+  return typeof value === "number" || typeof value === "bigint" ? fitNumberOrText(value, shape) : value;
+}
+
+/** As {@link coerce}, as a part of some longer work. */
+export function* coercion(value: unknown, shape: Shape, tally: Tally = { wrapped: 0, values: 0 }): Work<unknown> {
+  if (Array.isArray(value) && shape.types.has("array")) {
+    const items: unknown[] = value.slice();
+    for (let at = 0; at < items.length; at++) {
+      if (++tally.values % VALUES_PER_YIELD === 0) yield;
+      const [item, wanted] = [items[at], shape.item(at)];
+      items[at] = hasMembers(item) ? yield* coercion(item, wanted, tally) : coercePlain(item, wanted, tally);
+    }
     // A blank among files is an input in which nothing was chosen.
     return shape.item(0).types.has("file") && !shape.isPositional(0)
       ? items.filter((item) => item !== undefined)
       : items;
   }
-  if (!isPlainObject(value) || !shape.types.has("object")) return value;
+  if (!isPlainObject(value) || !shape.types.has("object")) return coercePlain(value, shape, tally);
   const narrowed = shape.narrow(value);
   const converted: PlainObject = {};
   for (const key of Object.keys(value)) {
-    const member = coerce(value[key], narrowed.member(key), tally);
+    if (++tally.values % VALUES_PER_YIELD === 0) yield;
+    const [given, wanted] = [value[key], narrowed.member(key)];
+    const member = hasMembers(given) ? yield* coercion(given, wanted, tally) : coercePlain(given, wanted, tally);
     if (member !== undefined) setMember(converted, key, member);
   }
   return converted;
 }
 
+/**
+ * A copy of a value in which each string, at any depth, is the number, boolean or list that the shape asks for, and each
+ * number is text where only that will do. A blank where no string is allowed becomes `null` if that is allowed, and is else left out.
+ */
+export function coerce(value: unknown, shape: Shape): unknown {
+  return finish(coercion(value, shape));
+}
+
+function fitPlain(value: unknown, shape: Shape): unknown {
+  return typeof value === "number" || typeof value === "bigint" ? fitNumber(value, shape) : value;
+}
+
 /** Makes each integer in a value, in place, the number or the bigint that the shape asks for. Text stays text. */
-export function fitIntegers(value: unknown, shape: Shape): unknown {
-  if (typeof value === "number" || typeof value === "bigint") return fitNumber(value, shape);
+export function* fitIntegers(value: unknown, shape: Shape, tally = { values: 0 }): Work<unknown> {
   if (Array.isArray(value) && shape.types.has("array")) {
-    for (let at = 0; at < value.length; at++) value[at] = fitIntegers(value[at], shape.item(at));
+    for (let at = 0; at < value.length; at++) {
+      if (++tally.values % VALUES_PER_YIELD === 0) yield;
+      const [item, wanted] = [value[at], shape.item(at)];
+      value[at] = hasMembers(item) ? yield* fitIntegers(item, wanted, tally) : fitPlain(item, wanted);
+    }
   } else if (isPlainObject(value) && shape.types.has("object")) {
     const narrowed = shape.narrow(value);
-    for (const key of Object.keys(value)) value[key] = fitIntegers(value[key], narrowed.member(key));
+    for (const key of Object.keys(value)) {
+      if (++tally.values % VALUES_PER_YIELD === 0) yield;
+      const [member, wanted] = [value[key], narrowed.member(key)];
+      value[key] = hasMembers(member) ? yield* fitIntegers(member, wanted, tally) : fitPlain(member, wanted);
+    }
   }
-  return value;
+  return fitPlain(value, shape);
 }

@@ -56,7 +56,7 @@ export function spellFields(wire: unknown, schema: StandardSchema | undefined, l
     let fault: HttpError | undefined;
     for (const fields of spellings(key, value)) {
       try {
-        const read = schemaInput([...tags.filter(([name]) => name !== key), ...pairsOf(fields)], schema, lists).value;
+        const read = schemaInput([...tags.filter(([name]) => name !== key), ...pairsOf(fields)], schema, lists);
         if (isPlainObject(read) && isSame(value, read[key])) return fields;
       } catch (error) {
         if (!(error instanceof HttpError)) throw error;

@@ -7,13 +7,22 @@ import type { Eventual } from "../../internal/eventual.js";
 import { writeNumber } from "../../internal/number-text.js";
 import { oncePerKey } from "../../internal/once-per-key.js";
 import { isPlainObject, setMember } from "../../internal/plain-object.js";
+import { perform } from "../../internal/turns.js";
 import { formatPath } from "../../internal/value-path.js";
+import { finish, type Work } from "../../internal/work.js";
 import { bracketPairs } from "../../uri/brackets.js";
 import { withTrueCharset } from "../content/form-charset.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
-import { jsonLimitsOf, runSchema, SPARE_BYTES, type ValidateOptions } from "../validation/validation.js";
+import {
+  jsonLimitsOf,
+  type RunLimits,
+  runSchema,
+  SPARE_BYTES,
+  schemaWork,
+  type ValidateOptions,
+} from "../validation/validation.js";
 import { vendorOf } from "../vendors/vendor-of.js";
-import { coerce } from "./coercion.js";
+import { coercion } from "./coercion.js";
 import { numberItems, readControlFields } from "./control-fields.js";
 import { compareIndexes, fieldTree, type Pairs, pathOf } from "./field-tree.js";
 import { dropHiddenInputs } from "./hidden-inputs.js";
@@ -86,30 +95,37 @@ function nestedKeys(pairs: Pairs, outline: Shape, lists: readonly string[]): Set
   return keys;
 }
 
-/**
- * What a schema is given for some pairs, and the memory that the JSON in them has taken. `mayBeForm` is false for pairs
- * that no HTML form can have written, such as header fields.
- */
-export function schemaInput(
+/** What a schema is given for some pairs, and the memory that the JSON in them has taken. */
+interface SchemaInput {
+  readonly value: unknown;
+  readonly jsonBytes: number;
+}
+
+/** `mayBeForm` is false for pairs that no HTML form can have written, such as header fields. */
+export function schemaInput(given: Pairs, schema: StandardSchema, lists: readonly string[], mayBeForm = true): unknown {
+  return finish(buildInput(given, schema, lists, mayBeForm)).value;
+}
+
+function* buildInput(
   given: Pairs,
   schema: StandardSchema,
   lists: readonly string[],
-  mayBeForm = true,
-): { value: unknown; jsonBytes: number } {
+  mayBeForm: boolean,
+): Work<SchemaInput> {
   const builder = new ValueBuilder(() => jsonLimitsOf(schema, { coerce: true }));
   const rawKeys = rawKeysOf(schema);
   const outline = outlineShape(schema);
   const { pairs, itemKeys } = mayBeForm
     ? readControlFields(given, outline ?? inputShape(schema), rawKeys)
     : { pairs: given, itemKeys: [] };
-  const build = (some: Pairs, shape: Shape): unknown => {
+  const build = function* (some: Pairs, shape: Shape): Work<unknown> {
     const tree = fieldTree(some, shape, lists);
     if (itemKeys.length > 0) numberItems(tree, itemKeys);
     // A hidden input shares its key with another field.
     if (mayBeForm && some.length !== tree.members?.size)
       dropHiddenInputs(tree, shape, hasOptionalItems(schema), rawKeys);
     const sent = builder.whole(tree, shape, lists, rawKeys);
-    const value = coerce(sent, shape);
+    const value = yield* coercion(sent, shape);
     // A function of the user's decides for itself what a blank for a file means.
     for (const key of rawKeys)
       if (sent[key] === "" && shape.member(key).types.has("file") && isPlainObject(value)) setMember(value, key, "");
@@ -117,14 +133,14 @@ export function schemaInput(
   };
   const keys = outline && nestedKeys(pairs, outline, lists);
   if (outline === undefined || !keys?.size)
-    return { value: build(pairs, inputShape(schema)), jsonBytes: builder.jsonBytes };
+    return { value: yield* build(pairs, inputShape(schema)), jsonBytes: builder.jsonBytes };
   // An outline is used only for those keys. The others stay text, as they do under any schema without a JSON Schema.
   const isNested = ([name]: Pairs[number]): boolean => keys.has(pathOf(name, outline, lists)[0]);
-  const plain = build(
+  const plain = yield* build(
     pairs.filter((pair) => !isNested(pair)),
     inputShape(schema),
   );
-  const nested = Object.entries(build(pairs.filter(isNested), outline) ?? {}).filter(([key]) => keys.has(key));
+  const nested = Object.entries((yield* build(pairs.filter(isNested), outline)) ?? {}).filter(([key]) => keys.has(key));
   return { value: Object.fromEntries([...Object.entries(plain ?? {}), ...nested]), jsonBytes: builder.jsonBytes };
 }
 
@@ -136,8 +152,24 @@ export function runOnFields<T>(
   options: ValidateOptions | undefined,
 ): Eventual<T> {
   if (pairs === undefined) return runSchema(undefined, schema, options);
-  const { value, jsonBytes } = schemaInput(pairs, schema, lists);
-  return runSchema(value, schema, options, jsonBytes === 0 ? undefined : { spareBytes: SPARE_BYTES - jsonBytes });
+  const input = buildInput(pairs, schema, lists, true);
+  const first = input.next();
+  // Few values are ready after one step, and need not wait in line.
+  if (first.done) return runSchema(first.value.value, schema, options, limitsAfter(first.value));
+  return perform(runOnInput(input, schema, options), options);
+}
+
+function limitsAfter({ jsonBytes }: SchemaInput): RunLimits | undefined {
+  return jsonBytes === 0 ? undefined : { spareBytes: SPARE_BYTES - jsonBytes };
+}
+
+function* runOnInput<T>(
+  work: Work<SchemaInput>,
+  schema: StandardSchema<T>,
+  options: ValidateOptions | undefined,
+): Work<Eventual<T>> {
+  const input = yield* work;
+  return yield* schemaWork(input.value, schema, options, limitsAfter(input));
 }
 
 function pairsOf(fields: FieldsInput): readonly (readonly [string, string])[] {

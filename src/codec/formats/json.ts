@@ -12,7 +12,7 @@ import {
   type MediaTypeOptions,
   mediaTypesOf,
 } from "../body-codec.js";
-import { coerce, fitIntegers } from "../coercion/coercion.js";
+import { coercion, fitIntegers } from "../coercion/coercion.js";
 import { inputShape, type Shape } from "../coercion/shape.js";
 import { decodeText, encodingOf } from "../content/charset.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
@@ -53,9 +53,13 @@ export function jsonTextDecoder(schema: StandardSchema | undefined, options: Jso
     return { limits, short, shape: inputShape(schema) };
   };
   let known: ReturnType<typeof readSchema> | undefined;
+  const conversionOf = (value: unknown, shape: Shape, hasLargeIntegers: boolean): Work<unknown> | undefined => {
+    if (coerces) return coercion(value, shape);
+    return hasLargeIntegers || shape.takesBigints ? fitIntegers(value, shape) : undefined;
+  };
   const asAsked = (value: unknown, shape: Shape, hasLargeIntegers: boolean): unknown => {
-    if (coerces) return coerce(value, shape);
-    return hasLargeIntegers || shape.takesBigints ? fitIntegers(value, shape) : value;
+    const conversion = conversionOf(value, shape, hasLargeIntegers);
+    return conversion === undefined ? value : finish(conversion);
   };
   const decodeLong = function* (
     { limits, short, shape }: ReturnType<typeof readSchema>,
@@ -63,7 +67,8 @@ export function jsonTextDecoder(schema: StandardSchema | undefined, options: Jso
   ): Work<unknown> {
     const { value, hasLargeIntegers, spareBytes } = yield* readLongJson(text, limits, subject);
     yield;
-    return yield* schemaWork(asAsked(value, shape, hasLargeIntegers), schema, context, {
+    const conversion = conversionOf(value, shape, hasLargeIntegers);
+    return yield* schemaWork(conversion === undefined ? value : yield* conversion, schema, context, {
       isSmall: text.length > LONG_TEXT ? false : undefined,
       json: short.json,
       spareBytes: LEAST_SPARE_BYTES + spareBytes,
