@@ -39,6 +39,10 @@ async function checksOf(decode) {
 
 const zIds = (check) => z.array(z.int().refine(check));
 const vIds = (check) => v.array(v.pipe(v.number(), v.check(check)));
+const z3Ids = (check) => z3.array(z3.number().refine(check));
+const aIds = (check) => type("number").narrow(check).array();
+const same = (value) => value;
+const later = async (value) => value;
 const asJson = (value, make) => (check) => read(JSON.stringify(value), json(make(check)));
 const part = `--b\r\nContent-Disposition: form-data; name=ids\r\n\r\n[${ids}]\r\n--b--`;
 
@@ -47,7 +51,7 @@ test.each([
   ["a bounded list", asJson(ids, (check) => zIds(check).min(1).max(COUNT))],
   ["a compiled list", asJson(ids, (check) => z.compile(zIds(check)))],
   ["a compiled member", asJson({ ids }, (check) => z.object({ ids: z.compile(zIds(check).min(1)) }))],
-  ["a list in Zod 3", asJson({ ids }, (check) => z3.object({ ids: z3.array(z3.number().refine(check)).max(COUNT) }))],
+  ["a list in Zod 3", asJson({ ids }, (check) => z3.object({ ids: z3Ids(check).max(COUNT) }))],
   ["a list in Valibot", asJson({ ids }, (check) => v.object({ ids: v.optional(vIds(check)) }))],
   ["a record", asJson({ ...ids }, (check) => z.record(z.int(), z.int().refine(check)))],
   ["a later branch", asJson(ids, (check) => z.union([z.array(z.string()), zIds(check)]))],
@@ -58,6 +62,26 @@ test.each([
   ["a renamed object", asJson({ all_ids: ids }, (check) => rename(z.object({ allIds: zIds(check) }), "snake_case"))],
   ["a tagged enum", asJson({ Ids: ids }, (check) => taggedEnum({ None: null, Ids: zIds(check) }))],
   ["an asynchronous list", asJson(ids, (check) => v.arrayAsync(v.pipe(v.number(), v.check(check))))],
+  ["a union of one", asJson(ids, (check) => z.union([zIds(check)]))],
+  ["a codec's output", asJson(ids, (check) => z.codec(z.any(), zIds(check), { decode: same, encode: same }))],
+  ["a preprocess of Zod 3", asJson(ids, (check) => z3.preprocess(same, z3Ids(check)))],
+  ["z.success", asJson(ids, (check) => z.success(zIds(check)))],
+  ["a list after an await in Zod", asJson(ids, (check) => z.any().transform(later).pipe(zIds(check)))],
+  ["a list after an await in Zod 3", asJson(ids, (check) => z3.any().transform(later).pipe(z3Ids(check)))],
+  ["a list after an await in Valibot", asJson(ids, (check) => v.unionAsync([v.string(), vIds(check)]))],
+  ["the target of v.lazyAsync", asJson(ids, (check) => v.lazyAsync(() => later(vIds(check))))],
+  ["a list under v.config", asJson(ids, (check) => v.config(vIds(check), { lang: "de" }))],
+  ["an object under v.message", asJson({ ids }, (check) => v.message(v.object({ ids: vIds(check) }), "No"))],
+  ["a list in ArkType", asJson({ ids }, (check) => type({ ids: aIds(check).atLeastLength(1).or("null") }))],
+  ["a record in ArkType", asJson({ ...ids }, (check) => type({ "[string]": type("number").pipe(check) }))],
+  [
+    "a tree in ArkType",
+    asJson({ k: [{ k: [], ids }] }, (check) => type.module({ n: { k: "n[]", "ids?": aIds(check) } }).n),
+  ],
+  [
+    "a parsed list in ArkType",
+    asJson(`[${ids}]${" ".repeat(5e5)}`, (check) => type("string.json.parse").to(aIds(check))),
+  ],
   ["a form", (check) => read(`ids=[${ids}]`, form(z.object({ ids: zIds(check) })))],
   ["a part", (check) => read(part, multipart(z.object({ ids: zIds(check) })), "multipart/form-data; boundary=b")],
   [
@@ -79,7 +103,7 @@ test.each([
   expect(await checksOf(decode)).toEqual({ all: COUNT, isInTurns: true });
 });
 
-test.each([z.array(z.string()), z3.array(z3.string()), v.array(v.string()), type("string[]")])(
+test.each([z.array(z.string()), z3.array(z3.string()), v.array(v.string()), type("string[]"), type("string.trim[]")])(
   "the first issues are found in turns, in order: %#",
   async (schema) => {
     const body = JSON.stringify(ids.map((id) => (id < 5000 || id % 2 ? "" : id)));
@@ -149,4 +173,32 @@ test("items are checked only under the settings that v.config gives them", async
 test("z.success gives what it gives in a plain run", async () => {
   const schema = z.success(z.union([z.string(), z.array(z.int().min(1))]));
   expect(await read(`[${ids}]`, json(schema))).toBe(schema.parse(ids));
+});
+
+test.each([
+  ["JSON", (schema) => read(JSON.stringify({ ids: ids.map(String) }), json(schema, { coerce: true }))],
+  ["bigints", (schema) => read(JSON.stringify({ ids }), json(schema))],
+  ["a form", (schema) => read(`ids=${JSON.stringify(ids.map(String))}`, form(schema))],
+])("%s: what is converted in turns arrives whole", async (_, decode) => {
+  expect(await decode(z.object({ ids: z.array(z.bigint()) }))).toEqual({ ids: ids.map(BigInt) });
+});
+
+test("of a list whose items fail after an await, the first issues are given, and no check of the list runs", async () => {
+  const check = vi.fn(() => true);
+  const item = z.any().superRefine(async (id, context) => context.addIssue({ message: "No", continue: id !== 5000 }));
+  const body = JSON.stringify(ids);
+  const { issues, isTruncated } = await read(body, json(z.array(item).refine(check))).catch((error) => error);
+  expect([issues.map(({ path }) => path), isTruncated]).toEqual([ids.slice(0, 1000).map((id) => `[${id}]`), true]);
+  expect(check).not.toHaveBeenCalled();
+});
+
+test("items that all wait for one query go on in turns", async () => {
+  const some = ids.slice(0, 2100);
+  let [run, longest] = [0, 0];
+  const timer = setInterval(() => (run = 0), 0);
+  const query = new Promise((resolve) => setTimeout(resolve, 50));
+  const checked = z.int().refine(() => (longest = Math.max(longest, ++run)));
+  const item = z.int().transform((id) => query.then(() => id));
+  expect(await read(`[${some}]`, json(z.array(item.pipe(checked)))).finally(() => clearInterval(timer))).toEqual(some);
+  expect(longest).toBeLessThan(some.length / 4);
 });

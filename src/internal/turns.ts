@@ -1,6 +1,7 @@
 /** Decoding a large body can take seconds. It is done in short turns, between which the event loop serves others. */
 
 import type { Eventual } from "./eventual.js";
+import { ignore } from "./ignore.js";
 import { finish, type Work } from "./work.js";
 
 const ITEMS_PER_LOOK = 64;
@@ -52,20 +53,38 @@ export function contextFor<Context extends object>(decode: object, context: Cont
 
 /** The end of the work that is now between two turns. */
 let paused: Promise<void> | undefined;
+/** The start of the work that has joined the line last. */
+let lastInLine: Promise<void> | undefined;
 const MOST_UNQUEUED_BYTES = 4096;
+
+/** Each waits for the one before it, so that the end of a pause wakes one, and not thousands. */
+async function afterOthers<T>(start: () => Eventual<T>): Promise<T> {
+  const before = lastInLine;
+  let moveOn = ignore;
+  lastInLine = new Promise((resolve) => {
+    moveOn = resolve;
+  });
+  await before;
+  while (paused !== undefined) await paused;
+  moveOn();
+  return start();
+}
 
 /**
  * Starts on a body once no other is being decoded in turns, or at once if it is short. Work holds its memory during a
  * pause, and the limits leave room for one large body, not for several.
  */
 export function inLine<T>(bytes: number, start: () => Eventual<T>): Eventual<T> {
-  return paused === undefined || bytes <= MOST_UNQUEUED_BYTES ? start() : paused.then(() => inLine(bytes, start));
+  return paused === undefined || bytes <= MOST_UNQUEUED_BYTES ? start() : afterOthers(start);
 }
 
-/** Does some work in turns, after any other. It gives a promise only if it has had to wait, or the work gives one. */
-export function inTurns<T>(work: Work<Eventual<T>>): Eventual<T> {
-  if (paused !== undefined) return paused.then(() => inTurns(work));
-  const turn = new TurnTaker();
+/**
+ * Does some work in turns, after any other. It gives a promise only if it has had to wait, or the work gives one. Pieces
+ * of work that follow each other without a pause can share their turns.
+ */
+export function inTurns<T>(work: Work<Eventual<T>>, shared?: TurnTaker): Eventual<T> {
+  if (paused !== undefined) return afterOthers(() => inTurns(work, shared));
+  const turn = shared ?? new TurnTaker();
   for (;;) {
     const step = work.next();
     if (step.done) return step.value;
@@ -79,7 +98,7 @@ export function perform<T>(work: Work<Eventual<T>>, options: object | undefined)
 }
 
 async function resume<T>(work: Work<Eventual<T>>, turn: TurnTaker): Promise<T> {
-  let release = (): void => {};
+  let release = ignore;
   paused = new Promise((resolve) => {
     release = resolve;
   });

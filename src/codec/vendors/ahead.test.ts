@@ -1,3 +1,4 @@
+import { type } from "arktype";
 import fc from "fast-check";
 import * as v from "valibot";
 import * as v10 from "valibot-1.0";
@@ -7,10 +8,14 @@ import { z as z3 } from "zod-3";
 import { z as z3v4 } from "zod-3/v4";
 import { z as z40 } from "zod-4.0";
 import { finish } from "../../internal/work.js";
+import { attempt } from "./attempt.js";
 import { vendorOf } from "./vendor-of.js";
 
 const KEYS = ["a", "b", "7", "prototype", "__proto__"];
-const WRAPPERS = "list bounded record keyed rest optional lazy caught checked mapped piped slow other".split(" ");
+const WRAPPERS =
+  "list bounded record keyed rest optional lazy caught checked mapped piped slow late other sole coded success".split(
+    " ",
+  );
 
 const { tree } = fc.letrec((tie) => ({
   tree: fc.oneof(
@@ -58,6 +63,21 @@ const zodKinds = (z, counted) => ({
   mapped: (one) => one.transform(counted((value) => ({ was: value }))),
   piped: (one) => one.transform(counted((value) => [value, value])).pipe(z.array(z.any().refine(counted(isGood)))),
   slow: (one) => one.refine(async (value) => isGood(value)),
+  late: (one) =>
+    z
+      .any()
+      .transform(async (value) => value)
+      .pipe(one),
+  sole: (one) => z.union([one]),
+  coded: (one) => {
+    const decode = counted((value, context) => {
+      if (!isGood(value))
+        (context.addIssue ?? ((issue) => context.issues.push(issue)))({ code: "custom", message: "No" });
+      return value;
+    });
+    return z.codec?.(z.any(), one, { decode, encode: String }) ?? z.preprocess(decode, one);
+  },
+  success: (one) => z.success?.(one) ?? one,
   other: (one) =>
     z.preprocess(
       counted((value) => value),
@@ -92,6 +112,10 @@ function valibotKinds(library, counted, isSlow) {
     piped: (one) =>
       v.pipe(one, check(), v.transform(counted((value) => [value, value])), v.array(v.pipe(v.any(), check()))),
     slow: (one) => v.pipe(one, v.check(isGood)),
+    late: (one) => v.pipe(v.any(), v.check(isGood), one),
+    sole: (one) => v.union([one]),
+    coded: (one) => v.config(one, { abortPipeEarly: true }),
+    success: (one) => v.message?.(one, "Said") ?? one,
     other: (one) => v.config(one, { message: "Other" }),
     object: (a, b) => v.object({ a, b, d: v.optional(v.string(), "d") }),
     strict: (a, b) => v.strictObject({ a, b }),
@@ -100,6 +124,52 @@ function valibotKinds(library, counted, isSlow) {
     tagged: (x, y) => v.variant("t", [v.object({ t: v.literal("x"), a: x }), v.object({ t: v.literal("y"), a: y })]),
     both: (a, b) => v.intersect([v.object({ a }), v.object({ b })]),
   };
+}
+
+/** Each function notes where it was called, as ArkType's context tells it. */
+function arkKinds(places) {
+  const noting = (work) => (value, context) => {
+    places.push(`${context.propString} in ${JSON.stringify(context.root)}: ${JSON.stringify(context.data)}`);
+    return work(value, context);
+  };
+  const check = noting((value, context) => isGood(value) || context.mustBe("good"));
+  const same = (one) => one;
+  return {
+    text: () => type("string").narrow(check),
+    number: () => type("number <= 2"),
+    doubled: () =>
+      type("number").pipe(noting((number, context) => (number === 3 ? context.error("no 3") : number / 2))),
+    list: (one) => one.array(),
+    bounded: (one) => one.array().atMostLength(2),
+    record: (one) => type({ "[string]": one }),
+    keyed: (one) => type({ "[/^.$/]": one }),
+    rest: (one) => type({ "a?": one, "+": "delete" }),
+    optional: (one) => one.or("null"),
+    lazy: (one) => one.describe("a thing"),
+    caught: (one) => one.filter(check),
+    checked: (one) => one.narrow(check),
+    mapped: (one) => one.pipe((value) => ({ was: value })),
+    piped: (one) => one.pipe((value) => [value, value], type("unknown").narrow(check).array()),
+    slow: same,
+    late: same,
+    other: (one) => one.configure({ message: "Other" }),
+    sole: same,
+    coded: (one) => type("unknown").pipe(noting(same), one),
+    success: same,
+    object: (a, b) => type({ a, b, d: "string = 'd'", e: type("string.numeric.parse[]").default(() => ["1"]) }),
+    strict: (a, b) => type({ a, b, "+": "reject" }),
+    tuple: (one, other) => type([one, "...", other.array()]),
+    union: (one, other) => one.or(other),
+    tagged: (x, y) => type({ t: "'x'", a: x }).or({ t: "'y'", a: y }),
+    both: (a, b) => type({ a }).and({ b }),
+  };
+}
+
+/** Zod's own `validate` drops promises that may then reject. */
+async function plainRun(schema, value, isSlow) {
+  if (!isSlow || schema.safeParseAsync === undefined) return schema["~standard"].validate(value);
+  const { data, error } = await schema.safeParseAsync(value);
+  return { value: data, issues: error?.issues };
 }
 
 /** What a run gives, in a form that two runs can be compared by. */
@@ -124,20 +194,21 @@ test.each([
   let pauses = 0;
   const cases = tree.chain((each) => fc.tuple(fc.constant(each), valuesOf(each)));
   const property = fc.asyncProperty(cases, async ([described, given]) => {
-    const uses = (kind) => JSON.stringify(described).includes(kind);
+    const uses = (kind) => new RegExp(kind).test(JSON.stringify(described));
+    const isSlow = uses("slow|late");
     let calls = 0;
-    const counted = (work) => (value) => {
+    const counted = (work) => (value, context) => {
       calls++;
-      return work(value);
+      return work(value, context);
     };
-    const kinds = kindsOf(counted, uses("slow"));
+    const kinds = kindsOf(counted, isSlow);
     const build = ([kind, ...parts]) => kinds[kind](...parts.map(build));
     const schema = build(described);
     const value = JSON.parse(JSON.stringify(given));
     // Under a schema this broad, any value with three members is heavy.
     const work = (inTurns) =>
       vendorOf(schema).runMetered(schema, value, undefined, { spareBytes: 1e8, breadth: 50_000, inTurns });
-    const expected = await outcomeOf(() => schema["~standard"].validate(value));
+    const expected = await outcomeOf(() => plainRun(schema, value, isSlow));
     calls = 0;
     await outcomeOf(() => finish(work(false)));
     const expectedCalls = calls;
@@ -150,12 +221,50 @@ test.each([
       }
     });
     // Asynchronous checks report in the order in which they end.
-    if (uses("slow")) for (const { issues } of [actual, expected]) issues?.sort();
+    if (isSlow) for (const { issues } of [actual, expected]) issues?.sort();
     expect(actual).toStrictEqual(expected);
-    // Valibot checks a bad member again under other settings, and asks a wrapped lazy schema for a new target.
-    const mayRepeat = schema.kind === "schema" && (uses("other") || (uses("caught") && uses("lazy")));
-    if (!uses("slow") && !mayRepeat) expect(calls).toBe(expectedCalls);
+    // Valibot asks a wrapped lazy schema for a new target.
+    const mayRepeat = schema.kind === "schema" && uses("caught|other|coded|success") && uses("lazy");
+    if (!isSlow && !mayRepeat) expect(calls).toBe(expectedCalls);
   });
   await fc.assert(property, { seed: Number(process.env.SEED ?? 12), numRuns: Number(process.env.RUNS ?? 1000) });
   expect(pauses).toBeGreaterThan(1000);
+});
+
+test("ArkType gives the same verdict and output in turns, and its functions see the same", {
+  timeout: 60_000,
+}, async () => {
+  let [pauses, passed] = [0, 0];
+  const cases = tree.chain((each) => fc.tuple(fc.constant(each), valuesOf(each)));
+  const property = fc.asyncProperty(cases, async ([described, given]) => {
+    const places = [];
+    const kinds = arkKinds(places);
+    const build = ([kind, ...parts]) => kinds[kind](...parts.map(build));
+    // ArkType refuses a union whose branches it cannot tell apart.
+    const schema = attempt(() => build(described));
+    fc.pre(schema !== undefined);
+    places.length = 0;
+    const value = JSON.parse(JSON.stringify(given));
+    const expected = await outcomeOf(() => schema["~standard"].validate(value));
+    const expectedPlaces = new Set(places.splice(0));
+    const actual = await outcomeOf(() => {
+      const turns = vendorOf(schema).runMetered(schema, value, undefined, { breadth: 50_000, inTurns: true });
+      for (let step = turns.next(); ; step = turns.next(), pauses++) if (step.done) return step.value;
+    });
+    expect(value).toEqual(JSON.parse(JSON.stringify(given)));
+    if (expected.issues === undefined) {
+      passed++;
+      expect(JSON.stringify(actual)).toBe(JSON.stringify(expected));
+      expect(new Set(places)).toEqual(expectedPlaces);
+      return;
+    }
+    expect(actual.issues.length).toBeGreaterThan(0);
+    // Where only one branch of a union can fit, its issues are given, and not the one that lists all branches.
+    if (/union|tagged|optional/.test(JSON.stringify(described))) return;
+    // ArkType runs no morph in a piece that has failed a check, so the issues of morphs depend on the size of the pieces.
+    const ofChecks = expected.issues.filter((issue) => !/good|no 3|thing|Other/.test(issue));
+    expect(actual.issues).toEqual(expect.arrayContaining(ofChecks));
+  });
+  await fc.assert(property, { seed: Number(process.env.SEED ?? 12), numRuns: Number(process.env.RUNS ?? 1000) });
+  expect(Math.min(pauses, passed)).toBeGreaterThan(300);
 });

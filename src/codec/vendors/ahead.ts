@@ -5,25 +5,30 @@
  * and a call that was foreseen wrongly costs only time.
  */
 
-import { isPlainObject } from "../../internal/plain-object.js";
+import type { Eventual } from "../../internal/eventual.js";
+import { inTurns, TurnTaker } from "../../internal/turns.js";
 import type { Work } from "../../internal/work.js";
 import { type Budget, BYTES_PER_SLOT, holdsMembers, type Role } from "./budget.js";
 import { Calls, type Move, Unpassed } from "./calls.js";
 import { MOST_ISSUES } from "./large-value.js";
 import { Replay } from "./replay.js";
+import { Scale } from "./scale.js";
+import type { Allowance } from "./vendor.js";
 
 export type Path = readonly (string | number)[];
 
 /** What one part will do with one value. */
-interface Plan<Part> {
+interface Plan<Part, Note> {
   readonly role: Role;
   readonly calls: Move<Part>;
+  /** Where it makes them under settings of its own. */
+  readonly runner?: Runner<Part, Note>;
 }
 
 /** What running ahead needs of a library. */
 export interface Runner<Part, Note> {
   /** `undefined` where the part's calls cannot be foreseen. It then runs in one turn. */
-  planOf(part: Part, value: unknown): Plan<Part> | undefined;
+  planOf(part: Part, value: unknown): Plan<Part, Note> | undefined;
   /** Runs a part under its meter, and gives its output or an `Unpassed`. The value lies at `key` below `path`. */
   run(part: Part, value: unknown, path: Path, key: string | number | undefined): unknown;
   /** The note of a visit whose part has not started. */
@@ -32,37 +37,62 @@ export interface Runner<Part, Note> {
   abortsEarly(): boolean;
 }
 
-/** A light value is checked within a few milliseconds. Under a broad schema fewer values are that light. */
-const MOST_LIGHT_VALUES = 16_384;
-const MOST_LIGHT_CHECKS = 100_000;
-const MOST_LIGHT_BRANCHING_VALUES = 2048;
-/** The output of a transform may hold itself. */
-const DEEPEST = 500;
 const STEPS_PER_YIELD = 256;
+const MOST_STEPS_AT_ONCE = 20_000;
 
-export class Ahead<Part, Note> {
-  readonly #runner: Runner<Part, Note>;
+export class Ahead<Note> {
   readonly #budget: Budget<Note>;
-  readonly #mostLight: number;
-  /** A recursive union can check each level of a value again for each of its branches. */
-  readonly #growth: number;
-  readonly #heavy = new WeakSet<object>();
+  /** There is none in a run that takes no turns. */
+  readonly #scale: Scale | undefined;
+  /** The turn of the calls that follow an `await`. */
+  #turn = new TurnTaker();
   #nextYield = 0;
 
-  /** `breadth` is that of the schema's `SchemaCost`. */
-  constructor(runner: Runner<Part, Note>, budget: Budget<Note>, breadth: number) {
-    const branches = breadth === Number.POSITIVE_INFINITY;
-    this.#runner = runner;
+  constructor(budget: Budget<Note>, allowance: Allowance) {
     this.#budget = budget;
-    this.#mostLight = branches ? MOST_LIGHT_BRANCHING_VALUES : Math.min(MOST_LIGHT_VALUES, MOST_LIGHT_CHECKS / breadth);
-    this.#growth = branches ? 2 : 1;
+    this.#scale = allowance.inTurns ? new Scale(allowance.breadth) : undefined;
   }
 
   /** Does what can be done ahead of a whole schema. Run the schema on the value right after. */
-  *prepare(root: Part, value: unknown, path: Path): Work<void> {
+  *prepare<Part>(runner: Runner<Part, Note>, root: Part, value: unknown, path: Path): Work<void> {
+    for (const _ of this.#prepareCall(runner, root, value, path)) {
+      this.#turn = new TurnTaker();
+      yield;
+    }
+  }
+
+  /**
+   * Makes a call that follows an `await`, and so was not foreseen. Its caller takes a promise, so it can have turns of
+   * its own, or wait for the next turn where thousands of such calls come at once.
+   */
+  afterAwait<Part, T>(
+    runner: Runner<Part, Note>,
+    part: Part,
+    value: unknown,
+    path: Path,
+    call: () => Eventual<T>,
+  ): Eventual<T> {
+    if (this.#scale === undefined || this.#budget.isSuspended) return call();
+    const isLong = this.#budget.steps > MOST_STEPS_AT_ONCE && this.#turn.isOver();
+    if (!isLong && !this.#scale.isHeavy(value, false)) return call();
+    return inTurns(this.#callAfter(this.#prepareCall(runner, part, value, path), call), this.#turn);
+  }
+
+  *#callAfter<T>(preparation: Work<void>, call: () => T): Work<T> {
+    yield;
+    try {
+      yield* preparation;
+    } catch (error) {
+      // The call's meter fails the value at once, and the end of the run gives the refusal.
+      if (this.#budget.refusal === undefined) throw error;
+    }
+    return call();
+  }
+
+  *#prepareCall<Part>(runner: Runner<Part, Note>, part: Part, value: unknown, path: Path): Work<void> {
     const budget = this.#budget;
-    if (!this.#isHeavy(value, false)) return;
-    for (const _ of this.#prepare(root, value, path)) {
+    if (!this.#scale?.isHeavy(value, false)) return;
+    for (const _ of this.#prepare(runner, part, value, path)) {
       // During a pause, asynchronous checks go on, and they belong to no visit.
       const { current } = budget;
       budget.current = undefined;
@@ -71,11 +101,11 @@ export class Ahead<Part, Note> {
     }
   }
 
-  *#prepare(part: Part, value: unknown, path: Path): Work<void> {
-    const [runner, budget] = [this.#runner, this.#budget];
+  *#prepare<Part>(outer: Runner<Part, Note>, part: Part, value: unknown, path: Path): Work<void> {
     yield;
-    const plan = runner.planOf(part, value);
+    const plan = outer.planOf(part, value);
     if (plan === undefined) return;
+    const [runner, budget] = [plan.runner ?? outer, this.#budget];
     const visit = budget.enter(plan.role, value, runner.blankNote());
     const replay = new Replay();
     const calls = new Calls(plan.calls);
@@ -85,8 +115,8 @@ export class Ahead<Part, Note> {
         const { part: called, value: input, key } = calls;
         // What is neither the value nor one of its members is the output of the call before.
         const isWeighed = key !== undefined || input === value;
-        if (this.#isHeavy(input, isWeighed))
-          yield* this.#prepare(called, input, key === undefined ? path : [...path, key]);
+        if (this.#scale?.isHeavy(input, isWeighed))
+          yield* this.#prepare(runner, called, input, key === undefined ? path : [...path, key]);
         budget.throwRefusal();
         const outcome = runner.run(called, input, path, key);
         const held = replay.record(input, outcome);
@@ -108,26 +138,5 @@ export class Ahead<Part, Note> {
     replay.rewind(plan.calls);
     yield;
     budget.suspend(visit, replay);
-  }
-
-  #isHeavy(value: unknown, isWeighed: boolean): boolean {
-    if (!isWeighed || typeof value === "string") return this.#weigh(value, 0) > this.#mostLight;
-    return typeof value === "object" && value !== null && this.#heavy.has(value);
-  }
-
-  /**
-   * How many values something holds. A long string counts as several, and so does a deep value, whose issue has a long
-   * path. It notes each container that is heavy.
-   */
-  #weigh(value: unknown, depth: number): number {
-    if (typeof value !== "object" || value === null)
-      return 1 + (depth >> 2) + (typeof value === "string" ? value.length >> 5 : 0);
-    if (depth > DEEPEST || this.#heavy.has(value)) return Number.POSITIVE_INFINITY;
-    let weight = 0;
-    if (Array.isArray(value)) for (let at = 0; at < value.length; at++) weight += this.#weigh(value[at], depth + 1);
-    else if (isPlainObject(value)) for (const key in value) weight += this.#weigh(value[key], depth + 1);
-    weight = 1 + this.#growth * weight;
-    if (weight > this.#mostLight) this.#heavy.add(value);
-    return weight;
   }
 }

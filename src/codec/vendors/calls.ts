@@ -5,7 +5,7 @@ import type { PlainObject } from "../../internal/plain-object.js";
 
 /** The outcome of a call that has issues or is still pending. Any other outcome is the call's output itself. */
 export class Unpassed<Result = unknown> {
-  readonly result: Result;
+  result: Result;
 
   constructor(result: Result) {
     this.result = result;

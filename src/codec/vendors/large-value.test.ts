@@ -75,10 +75,10 @@ test.each([
     await fc.assert(
       fc.asyncProperty(fc.constantFrom(...schemas), list, list, async (schema, a, b) => {
         for (const value of [a, [a, b], { list: a, next: { list: b } }, { ...a }]) {
-          const expected = await schema["~standard"].validate(value);
+          const expected = await schema.safeParseAsync(value);
           const error = await failure(value, schema);
-          expect(error?.code).toBe(expected.issues && "validation-failed");
-          if (!expected.issues) expect(await validate(value, schema)).toEqual(expected.value);
+          expect(error?.code).toBe(expected.error && "validation-failed");
+          if (expected.success) expect(await validate(value, schema)).toEqual(expected.data);
           else expect(error.issues.length).toBeGreaterThan(0);
         }
       }),

@@ -1,6 +1,6 @@
 import { oncePerKey } from "../../internal/once-per-key.js";
 import type { StandardSchema } from "../standard-schema.js";
-import { arktype } from "./arktype.js";
+import { arktype } from "./arktype/arktype.js";
 import type { SchemaCost } from "./large-value.js";
 import { valibot } from "./valibot/valibot.js";
 import { standardVendor, type Vendor } from "./vendor.js";

@@ -12,7 +12,7 @@ function partOrNone(part: unknown): PlainObject | undefined {
   return hasMembers(part) ? part : undefined;
 }
 
-function partList(parts: unknown): PlainObject[] {
+export function partList(parts: unknown): PlainObject[] {
   return Array.isArray(parts) ? parts.filter(hasMembers) : [];
 }
 

@@ -13,7 +13,7 @@ import { Budget, type Role } from "../budget.js";
 import { Unpassed } from "../calls.js";
 import { isMany, MOST_ISSUES, trimList } from "../large-value.js";
 import { type Allowance, type LargeResult, unknownVersion } from "../vendor.js";
-import { valibotCalls } from "./calls.js";
+import { partList, valibotCalls } from "./calls.js";
 
 /** A value on its way through a schema. */
 interface Dataset {
@@ -24,6 +24,9 @@ interface Dataset {
 
 const BUDGET = /* @__PURE__ */ Symbol("budget");
 const WATCH = /* @__PURE__ */ Symbol("watch");
+const AHEAD = /* @__PURE__ */ Symbol("ahead");
+const AWAITED = /* @__PURE__ */ Symbol("awaited");
+const REPORT = /* @__PURE__ */ Symbol("report");
 const IS_WATCHED = /* @__PURE__ */ Symbol("is watched");
 /** On a meter: the schema that it was made for. Valibot makes new schemas by copying the members of others. */
 const OWNER = /* @__PURE__ */ Symbol("owner");
@@ -34,6 +37,11 @@ interface Config {
   /** Adds the getters of `withBudget`. `v.message` and `v.config` go on with a copy of the settings, which lacks them. */
   readonly [WATCH]?: (config: Config) => Config;
   readonly [IS_WATCHED]?: true;
+  readonly [AHEAD]?: Ahead<undefined>;
+  /** The parts that an asynchronous schema calls after an `await`. Only these may answer with a promise. */
+  readonly [AWAITED]?: WeakSet<object>;
+  /** In a run that only finds out the settings: takes those that a part is given. */
+  readonly [REPORT]?: (part: PlainObject, config: Config) => void;
   readonly lang?: unknown;
   readonly abortEarly?: unknown;
 }
@@ -76,10 +84,14 @@ function startedBy({ type, entries, items, item, rest }: PlainObject, value: unk
 }
 
 /** What a part runs as: a lazy schema meters its target, and `checkItems` stops, which in Valibot 1.0 it never does. */
-function standInFor(node: PlainObject, dataset: Dataset, budget: Budget): PlainObject {
+function standInFor(node: PlainObject, dataset: Dataset, config: Config, budget: Budget): PlainObject {
   const { getter, requirement } = node;
   if (typeof getter === "function") {
-    const target = (input: unknown) => budget.current?.replay?.nextPart ?? andThen(getter.call(node, input), meter);
+    const take = (part: unknown): unknown => {
+      if (node.async === true && hasMembers(part)) config[AWAITED]?.add(part);
+      return meter(part);
+    };
+    const target = (input: unknown) => budget.current?.replay?.nextPart ?? andThen(getter.call(node, input), take);
     return { __proto__: node, getter: target };
   }
   if (node.type !== "check_items" || typeof requirement !== "function") return node;
@@ -104,6 +116,10 @@ function isRaw({ type }: PlainObject): boolean {
   return type === "raw_check" || type === "raw_transform";
 }
 
+function skipped({ value }: Dataset): Dataset {
+  return { value, typed: false, issues: [{ message: "Skipped" }] };
+}
+
 class Failure extends Unpassed<Eventual<Dataset>> {}
 
 /** Puts a meter around a schema or an action. Of the actions, only `checkItems` has work to count. */
@@ -120,10 +136,24 @@ function meter(node: unknown): unknown {
   const buildsList =
     role === "container" || [node.pipe].flat().some((step) => hasMembers(step) && step.type === "filter_items");
   const startsAll = !isPipe && node.async === true;
+  const awaited =
+    node.async === true ? partList(node.pipe ?? node.options).filter(({ kind }) => kind === "schema") : [];
   let hasMeteredParts = false;
   function metered(this: PlainObject, dataset: Dataset, config: Config): Eventual<Dataset> {
     const budget = config?.[BUDGET];
     if (budget === undefined || this !== node) return ownRun.call(this, dataset, config);
+    if (config[REPORT] !== undefined) {
+      config[REPORT](this, config);
+      return ownRun.call(this, dataset, config);
+    }
+    const ahead = budget.current === undefined && config[AWAITED]?.has(node) ? config[AHEAD] : undefined;
+    if (ahead === undefined) return runOn.call(this, budget, dataset, config);
+    const call = () => runOn.call(this, budget, dataset, config);
+    const result = ahead.afterAwait(runnerOf(config, budget), this, dataset.value, [], call);
+    // A schema without a meter may share this part, and not wait for it. It then sees a failure, never a pass.
+    return result instanceof Promise ? Object.assign(result, skipped(dataset)) : result;
+  }
+  function runOn(this: PlainObject, budget: Budget, dataset: Dataset, config: Config): Eventual<Dataset> {
     // Getters are slow to add, so a copy of the settings gets them only where many issues may follow.
     if (!config[IS_WATCHED] && (this.kind !== "schema" || budget.issues > 0 || budget.refusal)) config[WATCH]?.(config);
     const { value: input } = dataset;
@@ -135,15 +165,16 @@ function meter(node: unknown): unknown {
     if (!isCounted)
       return ownRun.call(this, dataset, addsIssues && isMany(input) ? withIssueLimit(config, dataset) : config);
     if (startsAll && !budget.isSuspended) budget.wait(startedBy(this, input));
-    if (budget.refusal !== undefined) return { value: input, typed: false, issues: [{ message: "Skipped" }] };
+    if (budget.refusal !== undefined) return skipped(dataset);
     if (!hasMeteredParts) meterParts(this);
     hasMeteredParts = true;
+    for (const part of awaited) config[AWAITED]?.add(part);
     const visit = budget.enter(role, input, undefined);
     let result: Eventual<Dataset> = dataset;
     try {
       const items = isList && Array.isArray(input) ? visit.replay?.takeAll(input.length) : undefined;
       if (items !== undefined) result = { typed: true, value: items };
-      else result = ownRun.call(needsStandIn ? standInFor(this, dataset, budget) : this, dataset, config);
+      else result = ownRun.call(needsStandIn ? standInFor(this, dataset, config, budget) : this, dataset, config);
       return result;
     } finally {
       if (result instanceof Promise) budget.leave(visit, 0, true);
@@ -168,7 +199,7 @@ function meterParts(node: PlainObject): void {
 }
 
 /** Valibot reads `lang` for each issue that it makes, and `abortEarly` after it, so getters can count and then stop. */
-function withBudget(given: Config, budget: Budget): Config {
+function withBudget(given: Config, budget: Budget, ahead: Ahead<undefined>): Config {
   let issues = 0;
   const watch = (config: Config): Config => {
     const { lang, abortEarly } = config;
@@ -188,7 +219,7 @@ function withBudget(given: Config, budget: Budget): Config {
       [IS_WATCHED]: { value: true },
     });
   };
-  return watch({ ...given, [BUDGET]: budget, [WATCH]: watch });
+  return watch({ ...given, [BUDGET]: budget, [WATCH]: watch, [AHEAD]: ahead, [AWAITED]: new WeakSet() });
 }
 
 /**
@@ -208,25 +239,45 @@ function changesSettings(node: PlainObject): boolean {
       throw new Error("The settings were read.");
     },
   };
-  const run = node["~run"];
-  attempt(() => typeof run === "function" && run.call(node, dataset, config));
+  attempt(() => runPart(node, dataset, config));
   return isCopied;
+}
+
+/** The settings that such a schema hands on. This run is stopped at the first part that gets them. */
+function settingsIn(node: PlainObject, value: unknown, outer: Config): Config | undefined {
+  let found: Config | undefined;
+  const stop = new Error("A part was called.");
+  const report = (part: PlainObject, config: Config): void => {
+    if (part === node) return;
+    found ??= config;
+    throw stop;
+  };
+  // The target of a lazy schema may have no meter to stop at.
+  if (node.getter === undefined) attempt(() => runPart(node, { value }, { ...outer, [REPORT]: report }));
+  if (found === undefined) return undefined;
+  const { [REPORT]: _, ...inner } = found;
+  return outer[WATCH]?.(inner);
+}
+
+function runPart(node: PlainObject, dataset: Dataset, config: Config): Eventual<Dataset> {
+  const run = node["~run"];
+  return typeof run === "function" ? run.call(node, dataset, config) : dataset;
 }
 
 function runnerOf(config: Config, budget: Budget): Runner<PlainObject, undefined> {
   return {
     planOf(node, value) {
-      if (Object.isFrozen(node) || node.kind !== "schema" || changesSettings(node)) return undefined;
-      const calls = valibotCalls(node, value, meter, this.abortsEarly());
-      if (calls === undefined) return undefined;
-      if (node.async === true && node.pipe === undefined) budget.wait(startedBy(node, value));
+      if (Object.isFrozen(node) || node.kind !== "schema") return undefined;
+      const callsUnder = ({ abortEarly }: Config) => valibotCalls(node, value, meter, Boolean(abortEarly));
       meterParts(node);
-      return { role: roleOf(node), calls };
+      const inner = changesSettings(node) ? callsUnder(config) && settingsIn(node, value, config) : config;
+      const calls = inner && callsUnder(inner);
+      if (inner === undefined || calls === undefined) return undefined;
+      if (node.async === true && node.pipe === undefined) budget.wait(startedBy(node, value));
+      return { role: roleOf(node), calls, runner: runnerOf(inner, budget) };
     },
     run(node, value) {
-      const run = node["~run"];
-      const dataset = node.kind === "schema" ? { value } : { value, typed: true };
-      const result: Eventual<Dataset> = typeof run === "function" ? run.call(node, dataset, config) : dataset;
+      const result = runPart(node, node.kind === "schema" ? { value } : { value, typed: true }, config);
       return result instanceof Promise || result.issues !== undefined ? new Failure(result) : result.value;
     },
     blankNote: () => undefined,
@@ -239,7 +290,7 @@ export function* runMetered<T>(
   outermost: PlainObject,
   validate: () => Eventual<StandardResult<T>>,
   value: unknown,
-  { spareBytes, breadth, inTurns }: Allowance,
+  allowance: Allowance,
 ): Work<Eventual<LargeResult<T>>> {
   meter(outermost);
   const run = outermost["~run"];
@@ -255,15 +306,16 @@ export function* runMetered<T>(
       outermost["~run"] = run;
     }
   };
-  const budget = new Budget(value, spareBytes);
+  const budget = new Budget(value, allowance.spareBytes);
+  const ahead = new Ahead(budget, allowance);
   let config: Config | undefined;
   // The first call only learns the settings. A schema that does not come by here has given its own result.
   const unmetered = validateWith((dataset, given) => {
-    config = withBudget(given, budget);
+    config = withBudget(given, budget, ahead);
     return dataset;
   });
   if (config === undefined) return unmetered;
-  if (inTurns) yield* new Ahead(runnerOf(config, budget), budget, breadth).prepare(outermost, value, []);
+  yield* ahead.prepare(runnerOf(config, budget), outermost, value, []);
   return andThen(
     validateWith((dataset) => run.call(outermost, dataset, config)),
     (result) => budget.settle(result),

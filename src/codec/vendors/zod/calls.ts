@@ -6,7 +6,7 @@ import { branchCalls, chainCalls, hasPassed, itemCalls, type Move, memberCalls }
 import { type AnyZod, defOf, isAnyZod, isZodSchema, lazyTarget, namedKeys, type ZodSchema } from "./parts.js";
 
 /** Those that hand any value but `null` and `undefined` to one other schema. */
-const WRAPPERS = /^(?:optional|nullable|default|prefault|nonoptional|catch|readonly|branded|effects)$/;
+const WRAPPERS = /^(?:optional|nullable|default|prefault|nonoptional|catch|readonly|success|branded|effects)$/;
 
 /** The newest Zod refuses a list that is too long without a look at its items. A copy of the schema shows whether it does. */
 function isRefusedUnread(schema: AnyZod, length: number): boolean {
@@ -46,24 +46,37 @@ function taggedBranch({ options, optionsMap }: PlainObject, key: string, value: 
   });
 }
 
-/** The schemas that get a value one after the other. They end where a function of the schema itself comes between. */
+/** The function of a codec, or of a `preprocess` in Zod 3. It stands between two schemas, and is called ahead like one. */
+export type Step = (value: unknown, context: object) => unknown;
+
+export function isStep(part: unknown): part is Step {
+  return typeof part === "function";
+}
+
+/** The function that a schema calls before its last part, if it has one. */
+export function stepOf({ type, transform, effect }: PlainObject): Step | undefined {
+  const step = type === "pipe" ? transform : hasMembers(effect) && effect.type === "preprocess" && effect.transform;
+  return isStep(step) ? step : undefined;
+}
+
+/** The parts that get a value one after the other. */
 function chainOf(schema: AnyZod, def: PlainObject, value: unknown): unknown[] {
-  const { type, effect, discriminator } = def;
+  const { type, discriminator } = def;
   if (typeof discriminator === "string") return [taggedBranch(def, discriminator, value)];
-  if (type === "pipe" || type === "pipeline") return def.transform === undefined ? [def.in, def.out] : [def.in];
+  if (type === "pipe" || type === "pipeline") return [def.in, stepOf(def), def.out];
   if (type === "lazy") return [lazyTarget(schema)];
-  return WRAPPERS.test(String(type)) && !(hasMembers(effect) && effect.type === "preprocess") ? [def.innerType] : [];
+  return WRAPPERS.test(String(type)) ? [stepOf(def), def.innerType] : [];
 }
 
 export function zodCalls<Part extends AnyZod>(
   schema: Part,
   value: unknown,
   isPart: (part: unknown) => part is Part,
-): Move<Part> | undefined {
+): Move<Part | Step> | undefined {
   const def = defOf(schema);
   const { type, shape, catchall, keyType, parts } = def;
-  const all = (some: unknown): Part[] => [some].flat().filter(isPart);
-  const one = (part: unknown): Part | undefined => (isPart(part) ? part : undefined);
+  const all = (some: unknown): (Part | Step)[] => [some].flat().filter(isPart);
+  const one = (part: unknown): Part | Step | undefined => (isPart(part) ? part : undefined);
   if (type === "array" || type === "tuple") {
     const first = all(def.items);
     if (!Array.isArray(value) || value.length < first.length || isRefusedUnread(schema, value.length)) return undefined;
@@ -76,22 +89,18 @@ export function zodCalls<Part extends AnyZod>(
   }
   if (type === "object" && isPlainObject(value) && hasMembers(shape)) {
     const rest = one(catchall);
-    const partAt = (key: string): Part | undefined => (Object.hasOwn(shape, key) ? one(shape[key]) : rest);
+    const partAt = (key: string) => (Object.hasOwn(shape, key) ? one(shape[key]) : rest);
     return memberCalls(value, objectKeys(schema, catchall, shape, value), partAt);
   }
   if (type === "intersection") return branchCalls(all([def.left, def.right]), value);
-  if (type === "union" && def.discriminator === undefined) {
-    const options = all(def.options);
-    // Zod 4 calls a sole branch past its meter. An exclusive union tries every branch.
-    return options.length < 2
-      ? undefined
-      : branchCalls(options, value, def.inclusive === false ? undefined : hasPassed);
-  }
+  // An exclusive union tries every branch.
+  if (type === "union" && def.discriminator === undefined)
+    return branchCalls(all(def.options), value, def.inclusive === false ? undefined : hasPassed);
   if (type === "lazy" && hasMembers(parts)) {
     // A helper of `hopwire/schema` never runs its lazy target, but may say which schema it hands which value.
     const call: unknown = typeof parts.innerCall === "function" ? parts.innerCall(value, def.options) : undefined;
     return Array.isArray(call) ? chainCalls(all(call[0]), call[1]) : undefined;
   }
-  const chain = all(chainOf(schema, def, value));
+  const chain = chainOf(schema, def, value).filter((part) => isPart(part) || isStep(part));
   return chain.length === 0 ? undefined : chainCalls(chain, value);
 }

@@ -1,15 +1,15 @@
 /** One run of a Zod schema on a budget. */
 
 import type { PlainObject } from "../../../internal/plain-object.js";
-import type { Work } from "../../../internal/work.js";
+import { eachStepIn, type Work } from "../../../internal/work.js";
 import type { StandardSchema } from "../../standard-schema.js";
-import { Ahead, type Runner } from "../ahead.js";
 import { Budget } from "../budget.js";
 import { standardVendor, type Vendor } from "../vendor.js";
 import { asZod4, isParser, isZod3Schema, isZodSchema, standardResult, type ZodResult } from "./parts.js";
 import { type Note, SKIPPED } from "./shared-meter.js";
-import { meteredZod3 } from "./zod3-meter.js";
-import { meteredZod4 } from "./zod4-meter.js";
+import { attempting, guardFunctions } from "./sync-attempt.js";
+import { prepareZod3 } from "./zod3-meter.js";
+import { prepareZod4 } from "./zod4-meter.js";
 
 /** The `safeParse` that `z.compile` gives a schema goes past its meter. That of a copy does not. */
 function uncompiled<T>(schema: StandardSchema<T>): StandardSchema<T> {
@@ -18,24 +18,16 @@ function uncompiled<T>(schema: StandardSchema<T>): StandardSchema<T> {
     : schema;
 }
 
-export const runMetered: Vendor["runMetered"] = function* (given, value, options, { spareBytes, breadth, inTurns }) {
+export const runMetered: Vendor["runMetered"] = function* (given, value, options, allowance) {
   const schema = uncompiled(given);
   const known = asZod4(schema, "limit the work on a large body") ?? (isZod3Schema(schema) ? schema : undefined);
   if (known === undefined || !isParser(schema)) return standardVendor.run(schema, value, options);
-  const budget = new Budget<Note>(value, spareBytes);
-  const runAhead = function* <Part>(
-    root: Part,
-    [context, runner]: [PlainObject, Runner<Part, Note>],
-  ): Work<PlainObject> {
-    const path = Array.isArray(options?.path) ? options.path : [];
-    if (inTurns) yield* new Ahead(runner, budget, breadth).prepare(root, value, path);
-    return context;
-  };
+  const budget = new Budget<Note>(value, allowance.spareBytes);
   /** The context for the whole schema, once all that can be done ahead of it is done. */
   const prepare = (async: boolean): Work<PlainObject> =>
     "_zod" in known
-      ? runAhead(known, meteredZod4(known, budget, { ...options, async }))
-      : runAhead(known, meteredZod3(known, budget, { ...options, async }));
+      ? prepareZod4(known, value, { ...options, async }, budget, allowance)
+      : prepareZod3(known, value, { ...options, async }, budget, allowance);
   const settle = <T>(parsed: ZodResult<T>) => {
     // The error of a result is made only when it is read.
     budget.throwRefusal();
@@ -44,8 +36,10 @@ export const runMetered: Vendor["runMetered"] = function* (given, value, options
       result.issues ? { issues: result.issues.filter(({ message }) => message !== SKIPPED) } : result,
     );
   };
+  guardFunctions(schema);
   try {
-    return settle(schema.safeParse(value, yield* prepare(false)));
+    const context = yield* eachStepIn(attempting, prepare(false));
+    return settle(attempting(() => schema.safeParse(value, context)));
   } catch {
     // Zod throws where it meets a promise. Any other error is thrown again by this run.
     budget.throwRefusal();

@@ -40,9 +40,9 @@ export interface ZodSchema extends Parser<unknown> {
 }
 
 /** A value on its way through a schema of Zod 3. Each branch of a union, and each `catch`, has its own list of issues. */
-interface Zod3Input {
+export interface Zod3Input {
   readonly data: unknown;
-  readonly path: readonly unknown[];
+  readonly path: readonly (string | number)[];
   readonly parent: {
     readonly common: { readonly issues: PlainObject[]; readonly async: boolean; readonly contextualErrorMap?: object };
   };
@@ -85,16 +85,6 @@ export function asZod4(schema: StandardSchema, feature: string): ZodSchema | und
 
 export function standardResult<T>(result: ZodResult<T>): StandardResult<T> {
   return result.success ? { value: result.data } : { issues: result.error.issues };
-}
-
-/** Zod's Standard Schema `validate` ignores its options, so they go to `safeParse`. */
-export function parse<T>(schema: Parser<T>, value: unknown, context: LibraryOptions): Eventual<StandardResult<T>> {
-  try {
-    return standardResult(schema.safeParse(value, context));
-  } catch {
-    // Zod throws where it meets a promise. Any other error is thrown again by this run.
-    return schema.safeParseAsync(value, context).then(standardResult);
-  }
 }
 
 /** A schema's definition, in the words of Zod 4. */
@@ -140,18 +130,22 @@ export function partsOf(schema: AnyZod): AnyZod[] {
 const MOST_LAZY_SCHEMAS = 500;
 
 /** Some schemas, and all that they are made of, each with its own parts. */
-function withParts(schemas: readonly unknown[]): Map<AnyZod, AnyZod[]> {
+function withParts(schemas: readonly unknown[], mostLazies = MOST_LAZY_SCHEMAS): Map<AnyZod, AnyZod[]> {
   const found = new Map<AnyZod, AnyZod[]>(schemas.filter(isAnyZod).map((schema) => [schema, []]));
   let lazies = 0;
   for (const [node, parts] of found) {
-    if (defOf(node).type !== "lazy" || ++lazies <= MOST_LAZY_SCHEMAS) parts.push(...partsOf(node));
+    if (defOf(node).type !== "lazy" || ++lazies <= mostLazies) parts.push(...partsOf(node));
     for (const part of parts) if (!found.has(part)) found.set(part, []);
   }
   return found;
 }
 
+export function schemasIn(schemas: readonly unknown[], mostLazies?: number): AnyZod[] {
+  return [...withParts(schemas, mostLazies).keys()];
+}
+
 export function defsIn(schemas: readonly unknown[]): PlainObject[] {
-  return Array.from(withParts(schemas).keys(), defOf);
+  return schemasIn(schemas).map(defOf);
 }
 
 /** Whether a schema holds itself, or may do so through a lazy one whose target is not known. */

@@ -17,6 +17,8 @@ export interface Note {
   readonly limitsIssues?: boolean;
   /** Whether it has failed for good, and has the issue that stands for its further members. */
   isSkipping?: boolean;
+  /** In a list, how many items have failed after an await. */
+  lateFailures?: number;
   /** In an intersection, the result of the side that ended first. */
   side?: Side;
 }

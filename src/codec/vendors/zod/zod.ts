@@ -20,10 +20,10 @@ import {
   lazyTarget,
   namedKeys,
   PARTS,
-  parse,
   partsOf,
   type ZodSchema,
 } from "./parts.js";
+import { guardFunctions, parse } from "./sync-attempt.js";
 
 export { isZodSchema };
 
@@ -115,12 +115,20 @@ export function reversibleZod(schema: ZodSchema): ZodSchema {
   return copy;
 }
 
+const run: Vendor["run"] = (schema, value, options) =>
+  isParser(schema) && (options !== undefined || guardFunctions(schema))
+    ? parse(schema, value, options ?? {})
+    : schema["~standard"].validate(value);
+
 /** The context that Zod's `safeEncode` parses in. Schemas of `zod/mini` have no such method. */
 const BACKWARD = { direction: "backward" };
 
 function encoder(schema: StandardSchema): Encoder {
   const known = asZod4(schema, "encode");
-  if (known === undefined) return standardVendor.encoder(schema);
+  if (known === undefined) {
+    const validate = (value: unknown) => run(schema, value, undefined);
+    return standardVendor.encoder({ "~standard": { ...schema["~standard"], validate } });
+  }
   const copy = reversibleZod(known);
   return (value) => parse(copy, value, BACKWARD);
 }
@@ -239,8 +247,7 @@ function outlinePart(schema: unknown): OutlinePart {
 }
 
 export const zod: Vendor = {
-  run: (schema, value, options) =>
-    options !== undefined && isParser(schema) ? parse(schema, value, options) : schema["~standard"].validate(value),
+  run,
   runMetered,
   costOf,
   preprocessedKeys: (schema) =>

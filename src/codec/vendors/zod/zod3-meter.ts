@@ -2,12 +2,15 @@
 
 import { andThen } from "../../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject } from "../../../internal/plain-object.js";
-import type { Runner } from "../ahead.js";
+import type { Work } from "../../../internal/work.js";
+import { Ahead, type Path, type Runner } from "../ahead.js";
 import { type Budget, BYTES_PER_SLOT, holdsMembers } from "../budget.js";
 import { Unpassed } from "../calls.js";
 import { MOST_ISSUES, trimList } from "../large-value.js";
-import { zodCalls } from "./calls.js";
-import { defOf, isZod3Schema, partsOf, type Zod3Result, type Zod3Schema } from "./parts.js";
+import type { Replay } from "../replay.js";
+import type { Allowance } from "../vendor.js";
+import { isStep, type Step, stepOf, zodCalls } from "./calls.js";
+import { defOf, isZod3Schema, partsOf, type Zod3Input, type Zod3Result, type Zod3Schema } from "./parts.js";
 import { beforeMerge, blankNote, limitIssues, type Note, roleOf, SKIPPED } from "./shared-meter.js";
 
 const STEPS_PER_VALUE = 2;
@@ -21,8 +24,16 @@ const BYTES_PER_RESULT = 56;
 const BYTES_PER_PASSED_KEY = 3 * BYTES_PER_RESULT;
 const ITEMS_PER_PENDING = 8;
 
+interface Run {
+  readonly budget: Budget<Note>;
+  readonly ahead: Ahead<Note>;
+  readonly runner: Runner<Zod3Schema | Step, Note>;
+  /** Those of the lazy schemas. */
+  readonly targets: Map<unknown, unknown>;
+}
+
 /** Of all that a call passes to Zod 3, only the error map reaches every part, so it tells the runs apart. */
-const runs = /* @__PURE__ */ new WeakMap<object, { budget: Budget<Note>; targets: Map<unknown, unknown> }>();
+const runs = /* @__PURE__ */ new WeakMap<object, Run>();
 const ABORTED = { status: "aborted", value: undefined };
 
 function skip(issues: PlainObject[]): typeof ABORTED {
@@ -43,6 +54,36 @@ function replayed(outcome: unknown, issues: PlainObject[]): Zod3Result {
     return result;
   };
   return andThen(handOver(outcome.result), handOver);
+}
+
+/** What the function of a `preprocess` has done. */
+interface Preprocessed {
+  readonly output: unknown;
+  readonly added: readonly unknown[];
+}
+
+class StepFailure extends Unpassed<Preprocessed> {}
+
+function runStep(step: Step, data: unknown, path: Path): unknown {
+  const added: unknown[] = [];
+  const output = step(data, {
+    path,
+    addIssue: (issue: unknown) => added.length > 2 * MOST_ISSUES || added.push(issue),
+  });
+  return added.length === 0 ? output : new StepFailure({ output, added });
+}
+
+/** A `preprocess` whose function gives what it gave when it was called ahead. Any other schema is given back. */
+function withStepReplayed(schema: Zod3Schema, replay: Replay): unknown {
+  const step = stepOf(schema._def);
+  if (step === undefined) return schema;
+  const transform = (_: unknown, context: { addIssue(issue: unknown): void }): unknown => {
+    const outcome = replay.take();
+    if (!(outcome instanceof StepFailure)) return outcome;
+    for (const issue of outcome.result.added) context.addIssue(issue);
+    return outcome.result.output;
+  };
+  return { __proto__: schema, _def: { ...schema._def, effect: { type: "preprocess", transform } } };
 }
 
 /** Zod 3 asks a lazy schema for its target each time, and a new one would have no meter. */
@@ -73,10 +114,14 @@ function meter(schema: unknown): void {
   const passesKeys = def.catchall !== undefined && def.unknownKeys !== "strict";
   let hasMeteredParts = false;
   schema._parse = (input) => {
-    const { issues, async, contextualErrorMap } = input.parent.common;
+    const { async, contextualErrorMap } = input.parent.common;
     const run = contextualErrorMap && runs.get(contextualErrorMap);
     if (run === undefined) return ownParse.call(schema, input);
-    const { budget, targets } = run;
+    if (run.budget.current !== undefined || !async) return parseOn(run, input);
+    return run.ahead.afterAwait(run.runner, schema, input.data, input.path, () => parseOn(run, input));
+  };
+  const parseOn = ({ budget, targets }: Run, input: Zod3Input): Zod3Result => {
+    const { issues, async } = input.parent.common;
     const replay = budget.current?.replay;
     if (replay?.isNext(schema, input.data)) return replayed(replay.take(), issues);
     if (async && type === "array" && Array.isArray(input.data)) budget.wait(input.data.length / ITEMS_PER_PENDING);
@@ -104,7 +149,11 @@ function meter(schema: unknown): void {
       const given =
         part && allowsLength(def, part.length) ? { data: part, path: input.path, parent: input.parent } : input;
       if (budget.refusal !== undefined) result = skip(issues);
-      else result = items === undefined ? ownParse.call(schema, given) : { status: "valid", value: items };
+      else
+        result =
+          items === undefined
+            ? ownParse.call(replay ? withStepReplayed(schema, replay) : schema, given)
+            : { status: "valid", value: items };
     } finally {
       const [added, counted] = [issues.length - before, budget.issues - visit.issues];
       const errors = added > 0 ? issues.at(-1)?.unionErrors : undefined;
@@ -124,20 +173,22 @@ function meter(schema: unknown): void {
   };
 }
 
-/** The settings under which a schema runs on a budget, and the way to run its parts under them. */
-export function meteredZod3(
+/** Does what can be done ahead of a schema, and gives the settings under which to run it on its budget. */
+export function* prepareZod3(
   root: Zod3Schema,
-  budget: Budget<Note>,
+  whole: unknown,
   given: PlainObject,
-): [PlainObject, Runner<Zod3Schema, Note>] {
+  budget: Budget<Note>,
+  allowance: Allowance,
+): Work<PlainObject> {
   meter(root);
   const errorMap = (issue: unknown, context: PlainObject): unknown =>
     typeof given.errorMap === "function" ? given.errorMap(issue, context) : { message: context.defaultError };
   const targets = new Map<unknown, unknown>();
-  runs.set(errorMap, { budget, targets });
-  const runner: Runner<Zod3Schema, Note> = {
+  const runner: Runner<Zod3Schema | Step, Note> = {
     planOf(schema, value) {
-      if (!metered.has(schema)) return undefined;
+      // In an asynchronous run, the schema of a `preprocess` follows an await.
+      if (isStep(schema) || !metered.has(schema) || (given.async && stepOf(schema._def))) return undefined;
       // A lazy schema has no visit of its own.
       const target = targetOf(schema, targets);
       if (target !== undefined) return this.planOf(target, value);
@@ -146,8 +197,9 @@ export function meteredZod3(
       return calls && { role: roleOf(defOf(schema)), calls };
     },
     run(schema, data, outerPath, key) {
-      const issues: PlainObject[] = [];
       const path = key === undefined ? outerPath : [...outerPath, key];
+      if (isStep(schema)) return runStep(schema, data, path);
+      const issues: PlainObject[] = [];
       const common = { issues, async: given.async === true, contextualErrorMap: errorMap };
       const result = schema._parse({ data, path, parent: { common } });
       if (!(result instanceof Promise) && result.status === "valid" && issues.length === 0) return result.value;
@@ -156,5 +208,8 @@ export function meteredZod3(
     blankNote,
     abortsEarly: () => false,
   };
-  return [{ ...given, errorMap }, runner];
+  const ahead = new Ahead(budget, allowance);
+  runs.set(errorMap, { budget, ahead, runner, targets });
+  yield* ahead.prepare(runner, root, whole, Array.isArray(given.path) ? given.path : []);
+  return { ...given, errorMap };
 }

@@ -4,26 +4,34 @@
  * cannot change any verdict. Zod's own `abortEarly` passes over checks such as `min`, and over records.
  */
 
-import { andThen, type Eventual } from "../../../internal/eventual.js";
+import type { Eventual } from "../../../internal/eventual.js";
 import { hasMembers, type PlainObject } from "../../../internal/plain-object.js";
-import type { Runner } from "../ahead.js";
+import type { Work } from "../../../internal/work.js";
+import { Ahead, type Runner } from "../ahead.js";
 import { type Budget, BYTES_PER_SLOT, holdsMembers, type Visit } from "../budget.js";
-import { Unpassed } from "../calls.js";
 import { BYTES_OF_SPARE_ROOM, isMany, MOST_ISSUES, trimList } from "../large-value.js";
-import { zodCalls } from "./calls.js";
+import type { Allowance } from "../vendor.js";
+import { isStep, type Step, zodCalls } from "./calls.js";
 import { isZodSchema, type Payload, partsOf, type ZodSchema } from "./parts.js";
-import { beforeMerge, blankNote, isAboutKey, limitIssues, type Note, roleOf, SKIPPED } from "./shared-meter.js";
+import { beforeMerge, blankNote, isAboutKey, limitIssues, type Note, roleOf } from "./shared-meter.js";
+import { callAhead, isInIntersection, replayed, runAfterAhead, skip } from "./zod4-replay.js";
 
-const BUDGET = /* @__PURE__ */ Symbol("budget");
+const RUN = /* @__PURE__ */ Symbol("run");
+
+interface Run {
+  readonly root: ZodSchema;
+  readonly budget: Budget<Note>;
+  readonly ahead: Ahead<Note>;
+  readonly runner: Runner<ZodSchema | Step, Note>;
+}
+
+interface Context extends PlainObject {
+  readonly [RUN]?: Run;
+}
+
 /** Zod 4 writes an issue's message once a `catch` or a failed union takes it. */
 const STEPS_PER_MESSAGE = 70;
 const MOST_MEMBERS_OF_A_TUPLE = 64;
-
-function skip(payload: Payload): Payload {
-  if (payload.issues.at(-1)?.message !== SKIPPED)
-    payload.issues.push({ code: "custom", message: SKIPPED, continue: false });
-  return payload;
-}
 
 /** Whether a part of Zod 4 has a transform or a `superRefine`. A plain `refine` gives one issue at most. */
 function addsOwnIssues({ transform, checks }: PlainObject): boolean {
@@ -44,10 +52,6 @@ function maySkip(budget: Budget<Note>, parent: Visit<Note>, member: unknown): bo
   return isAboutKey(last) ? !isInIntersection(parent) : last !== undefined;
 }
 
-function isInIntersection({ parent }: Visit<Note>): boolean {
-  return parent !== undefined && (parent.role === "intersection" || isInIntersection(parent));
-}
-
 /** Under a recursive schema, the newest Zod keeps a copy of each container's issues, under this key of its context. */
 const MEMO = "~memo";
 const BYTES_PER_COPIED_ISSUE = 160;
@@ -60,53 +64,12 @@ function bytesOfCopies(issues: readonly PlainObject[]): number {
   return bytes;
 }
 
-class Failure extends Unpassed<Eventual<Payload>> {}
-
-function replayed(outcome: unknown, payload: Payload): Eventual<Payload> {
-  if (!(outcome instanceof Failure)) {
-    payload.value = outcome;
-    return payload;
-  }
-  return andThen(outcome.result, (result) => {
-    for (const issue of result.issues) payload.issues.push(issue);
-    return Object.assign(payload, result, { issues: payload.issues });
-  });
-}
-
-/** Runs the schema of the visit in progress. A list need not go through all the items again that were checked ahead. */
-function runAfterAhead<T>({ _zod: internals }: ZodSchema, payload: Payload, budget: Budget<Note>, run: () => T): T {
-  const [{ type, checks, rest }, { value }, visit] = [internals.def, payload, budget.current];
-  if (!visit?.replay || !Array.isArray(value) || visit.role !== "container") return run();
-  if (
-    checks === undefined &&
-    (type === "array" || isZodSchema(rest)) &&
-    budget.issues > MOST_ISSUES &&
-    !isInIntersection(visit)
-  )
-    payload.value = visit.replay.checkedPart(value);
-  // A compiled schema runs the `parse` of the schema that it was made from.
-  const items =
-    type === "array" && internals.run.__originalRun === undefined ? visit.replay.takeAll(value.length) : undefined;
-  if (items === undefined) return run();
-  // Only the list's own checks are left to run.
-  const { parse } = internals;
-  internals.parse = () => {
-    internals.parse = parse;
-    payload.value = items;
-    return payload;
-  };
-  try {
-    return run();
-  } finally {
-    internals.parse = parse;
-  }
-}
-
-/** A schema, and what it runs as. A union keeps the `run` of a sole branch from before that had a meter. */
-function withSoleBranches(schema: ZodSchema): ZodSchema[] {
-  const { type, options, discriminator } = schema._zod.def;
-  const [first, second] = type === "union" && discriminator === undefined && Array.isArray(options) ? options : [];
-  return isZodSchema(first) && second === undefined ? [schema, ...withSoleBranches(first)] : [schema];
+/** A union keeps the `run` that its sole branch had when the union was made. A new copy keeps the branch's meter. */
+function meterSoleBranch({ _zod: internals }: ZodSchema): void {
+  const { type, options, discriminator } = internals.def;
+  if (type !== "union" || discriminator !== undefined || !Array.isArray(options) || options.length !== 1) return;
+  meter(options[0]);
+  internals.parse = new internals.constr(internals.def)._zod.parse;
 }
 
 const metered = /* @__PURE__ */ new WeakSet<ZodSchema>();
@@ -121,21 +84,28 @@ function meter(schema: unknown): void {
   // Compiled code calls no parts, so nothing in it could be counted or paused.
   const { __originalRun } = ownRun;
   const run = __originalRun ?? plainRun;
-  const acting = withSoleBranches(schema);
-  const { def } = (acting.at(-1) ?? schema)._zod;
-  const [{ type, keyType }, role] = [def, roleOf(def)];
-  const addsIssues = acting.some(({ _zod }) => addsOwnIssues(_zod.def));
+  meterSoleBranch(schema);
+  const { def } = schema._zod;
+  const [{ type, keyType }, role, addsIssues] = [def, roleOf(def), addsOwnIssues(def)];
   let hasMeteredParts = false;
-  const meteredRun: typeof ownRun = (payload, context: PlainObject & { readonly [BUDGET]?: Budget<Note> }) => {
-    const budget = context?.[BUDGET];
-    if (budget === undefined) return plainRun(payload, context);
+  const meteredRun: typeof ownRun = (payload, context: Context) => {
+    const own = context?.[RUN];
+    if (own === undefined) return plainRun(payload, context);
+    const { budget } = own;
+    if (budget.current !== undefined) return runOn(budget, payload, context);
+    if (context.async)
+      return own.ahead.afterAwait(own.runner, schema, payload.value, [], () => runOn(budget, payload, context));
+    // A synchronous run that has met a promise is given up, though Zod goes on with it.
+    return schema === own.root ? runOn(budget, payload, context) : skip(payload);
+  };
+  const runOn = (budget: Budget<Note>, payload: Payload, context: Context): Eventual<Payload> => {
     const parent = budget.current;
     const { value: input } = payload;
     const limitsIssues =
       (addsIssues && isMany(input)) || (parent?.note.limitsIssues === true && !holdsMembers(parent.role));
     if (limitsIssues) limitIssues(payload.issues, budget);
     if (parent?.replay?.isNext(schema, input) && payload.issues.length === 0)
-      return replayed(parent.replay.take(), payload);
+      return replayed(parent.replay.take(), payload, budget);
     if (parent?.note.isSkipping && input !== undefined) return payload;
     if (budget.refusal || (budget.issues > MOST_ISSUES && parent && maySkip(budget, parent, payload.value))) {
       const holder = parent?.note.payload;
@@ -147,7 +117,7 @@ function meter(schema: unknown): void {
       budget.spend(1);
       return payload;
     }
-    if (!hasMeteredParts) acting.flatMap(partsOf).forEach(meter);
+    if (!hasMeteredParts) partsOf(schema).forEach(meter);
     hasMeteredParts = true;
     const visit = budget.enter(role, input, { type, keyType, payload, limitsIssues, isSkipping: false });
     let result: Eventual<Payload> = payload;
@@ -193,17 +163,19 @@ function meter(schema: unknown): void {
   Object.defineProperty(schema._zod, "run", { get: () => meteredRun, set: (compiled) => (plainRun = compiled) });
 }
 
-/** The context in which a schema runs on a budget, and the way to run its parts in that context. */
-export function meteredZod4(
+/** Does what can be done ahead of a schema, and gives the context in which to run it on its budget. */
+export function* prepareZod4(
   root: ZodSchema,
-  budget: Budget<Note>,
+  whole: unknown,
   given: PlainObject,
-): [PlainObject, Runner<ZodSchema, Note>] {
+  budget: Budget<Note>,
+  allowance: Allowance,
+): Work<PlainObject> {
   meter(root);
-  const context = { ...given, [BUDGET]: budget };
   const seen = new WeakMap<object, Set<ZodSchema>>();
-  const runner: Runner<ZodSchema, Note> = {
+  const runner: Runner<ZodSchema | Step, Note> = {
     planOf(schema, value) {
+      if (isStep(schema)) return undefined;
       const role = roleOf(schema._zod.def);
       if (holdsMembers(role) && hasMembers(value)) {
         // Where Zod remembers what a container made of a value, it makes no calls the second time.
@@ -213,14 +185,15 @@ export function meteredZod4(
       }
       partsOf(schema).forEach(meter);
       const calls = zodCalls(schema, value, isZodSchema);
-      return calls && { role, calls };
+      return calls && { role, calls, runner: schema._zod.def.type === "array" ? listRunner : runner };
     },
-    run(schema, value) {
-      const result = schema._zod.run({ value, issues: [] }, context);
-      return result instanceof Promise || result.issues.length > 0 ? new Failure(result) : result.value;
-    },
+    run: (part, value) => callAhead(part, value, false, context, budget),
     blankNote,
     abortsEarly: () => given.abortEarly === true,
   };
-  return [context, runner];
+  const listRunner: typeof runner = { ...runner, run: (part, value) => callAhead(part, value, true, context, budget) };
+  const ahead = new Ahead(budget, allowance);
+  const context: Context = { ...given, [RUN]: { root, budget, ahead, runner } };
+  yield* ahead.prepare(runner, root, whole, []);
+  return context;
 }

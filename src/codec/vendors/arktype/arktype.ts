@@ -1,0 +1,87 @@
+/**
+ * ArkType. All that is used is public, except for the list of morphs, the parts of a node, `transform`, and the method
+ * that records an error.
+ */
+
+import { hasMembers, type PlainObject } from "../../../internal/plain-object.js";
+import { isSchema, type StandardSchema } from "../../standard-schema.js";
+import { bytesOfDefaults, DATE_BYTES, requiredCount, type SchemaCost } from "../large-value.js";
+import { parsedMembersOf, type TransformPart } from "../parsed-members.js";
+import { standardVendor, type Vendor } from "../vendor.js";
+import { encoder, inverseOf } from "./encoder.js";
+import { runMetered } from "./meter.js";
+import { call, published, selected } from "./nodes.js";
+
+/** ArkType 2 keeps each morph, with its path, until it has checked the whole value. */
+const BYTES_PER_QUEUED_MORPH = 200;
+/** What ArkType's own keywords make of a string. */
+const BYTES_BY_OUTPUT: ReadonlyMap<unknown, number> = /* @__PURE__ */ new Map(
+  Object.entries({ Date: DATE_BYTES, URL: 250 }),
+);
+
+/** ArkType compiles a type, so what a function of the user's makes cannot be counted as it is made. */
+const BYTES_OF_UNKNOWN_OUTPUT = 88;
+
+/** Whether a morph may make an object of a plain value, of which a body has room for millions. */
+function mayGrow({ in: input, out }: PlainObject): boolean {
+  const isPlain = (type: unknown): boolean =>
+    call(type, "extends", "string | number | boolean | bigint | null") === true;
+  return isPlain(input) && !isPlain(out) && !(hasMembers(out) && BYTES_BY_OUTPUT.has(out.expression));
+}
+
+/** What one type costs, without the types that it pipes a value to. */
+function ownCostOf(schema: StandardSchema): Omit<SchemaCost, "parsedMembers" | "checksByParsing"> {
+  const described = published(schema, "input");
+  const listed: unknown = Reflect.get(schema, "flatMorphs");
+  const queued = Reflect.get(schema, "includesTransform") === undefined ? 0 : BYTES_PER_QUEUED_MORPH;
+  let addedPerObject = bytesOfDefaults(described);
+  let addedPerItem = 0;
+  for (const found of Array.isArray(listed) ? listed : []) {
+    const { path, node } = hasMembers(found) ? found : {};
+    // A step that is no key stands for any item of a list or a record.
+    if (!Array.isArray(path) || !path.some(hasMembers) || !hasMembers(node)) continue;
+    const bytes = queued + ((hasMembers(node.out) && BYTES_BY_OUTPUT.get(node.out.expression)) || 0);
+    if (hasMembers(path.at(-1)))
+      addedPerItem = Math.max(addedPerItem, bytes + (mayGrow(node) ? BYTES_OF_UNKNOWN_OUTPUT : 0));
+    else addedPerObject += bytes;
+  }
+  const copiesAnyKey = !Array.isArray(listed) || listed.length > 0;
+  return { addedPerObject, addedPerItem, copiesAnyKey, breadth: requiredCount(described) };
+}
+
+function transformPart(node: unknown): TransformPart {
+  const { kind, key, value, children } = hasMembers(node) ? node : {};
+  if (kind === "required" || kind === "optional")
+    return { transforms: false, members: { [String(key)]: value }, others: [] };
+  const others = kind === "alias" && hasMembers(node) ? [node.resolution] : children;
+  return { transforms: kind === "morph", members: {}, others: Array.isArray(others) ? others : [] };
+}
+
+function costOf(schema: StandardSchema): SchemaCost {
+  const pipes = selected(schema, "morph");
+  const costs = [schema, ...pipes.flatMap(({ morphs }) => morphs).filter(isSchema)].map(ownCostOf);
+  return {
+    addedPerObject: Math.max(...costs.map(({ addedPerObject }) => addedPerObject)),
+    addedPerItem: Math.max(...costs.map(({ addedPerItem }) => addedPerItem)),
+    copiesAnyKey: costs.some(({ copiesAnyKey }) => copiesAnyKey),
+    parsedMembers: parsedMembersOf(schema, transformPart),
+    // `string.json` is a predicate, which parses its string to check it.
+    checksByParsing: !("expression" in schema) || selected(schema, "predicate").length > 0,
+    breadth: Math.max(...costs.map(({ breadth }) => breadth)),
+  };
+}
+
+export const arktype: Vendor = {
+  run: standardVendor.run,
+  runMetered,
+  costOf,
+  hasOptionalItems: (schema) => !("expression" in schema) || String(schema.expression).includes("undefined"),
+  encoder,
+  jsonSchema: (schema, side) => published((side === "output" && inverseOf(schema)) || schema, side),
+  detailsOf: ({ actual, code, data, expected, rule }) => ({
+    codes: [code],
+    endings: typeof actual === "string" && actual !== "missing" ? [` (was ${actual})`] : [],
+    inputs: [data],
+    schemaWords: [expected, rule],
+  }),
+};

@@ -1,0 +1,48 @@
+import { json, validate } from "hopwire/body";
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { z as zod } from "zod";
+import { z as z3 } from "zod-3";
+import { z as z40 } from "zod-4.0";
+
+const unheard = vi.fn();
+beforeEach(() => process.on("unhandledRejection", unheard));
+afterEach(async () => {
+  await new Promise((resolve) => setTimeout(resolve, 0));
+  process.off("unhandledRejection", unheard);
+  expect(unheard).not.toHaveBeenCalled();
+});
+
+const fail = () => Promise.reject(new Error("The query failed."));
+const slow = () => new Promise((resolve) => setTimeout(resolve, 5, true));
+
+describe.each(Object.entries({ Zod: zod, "Zod 4.0": z40, "Zod 3": z3 }))("in %s", (_, z) => {
+  test.each([
+    ["a refinement", () => z.string().refine(fail)],
+    ["a second refinement", () => z.string().refine(slow).refine(fail)],
+    ["a superRefine", () => z.string().superRefine(fail)],
+    ["a transform", () => z.string().transform(fail)],
+    ["a preprocess", () => z.preprocess(fail, z.string())],
+    ["a custom type", () => z.custom(fail)],
+    ["a codec", () => z.codec?.(z.string(), z.string(), { decode: fail, encode: fail }) ?? z.custom(fail)],
+    ["a lazy schema", () => z.lazy(() => z.string().refine(fail))],
+  ])("%s that rejects fails the one call, and nothing else", async (_, make) => {
+    for (const count of [1, 3000]) {
+      const schema = z.object({ names: z.array(z.string().or(z.null())), last: make() });
+      await expect(validate({ names: Array(count).fill(null), last: "a" }, schema)).rejects.toThrow("query failed");
+    }
+  });
+
+  test("so does one in encoding", async () => {
+    await expect(json(z.string().refine(fail)).encode("a")).rejects.toThrow("query failed");
+  });
+
+  test("one asynchronous step can follow another, and can run a schema itself", async () => {
+    const inner = z.string().refine(slow);
+    const schema = inner.transform((text) => inner.parseAsync(text)).pipe(inner);
+    expect([await validate("a", schema), await schema.parseAsync("a")]).toEqual(["a", "a"]);
+  });
+
+  test("a schema answers at once where it meets no promise", () => {
+    expect(validate({}, z.object({ name: z.string().refine(fail).optional() }))).toEqual({});
+  });
+});

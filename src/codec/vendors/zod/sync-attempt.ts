@@ -1,0 +1,99 @@
+/**
+ * Nothing says whether a Zod schema is asynchronous, so it is first run as if it were not. Zod drops the promise that
+ * ends that attempt, and if the promise then rejects, as a failed query does, Node ends the process.
+ */
+
+import type { Eventual } from "../../../internal/eventual.js";
+import { ignore } from "../../../internal/ignore.js";
+import { oncePerKey } from "../../../internal/once-per-key.js";
+import { hasMembers, type PlainObject } from "../../../internal/plain-object.js";
+import type { LibraryOptions, StandardResult } from "../../standard-schema.js";
+import { type AnyZod, type Parser, schemasIn, standardResult } from "./parts.js";
+
+let isAttempting = false;
+
+/** Runs some synchronous code in which the first promise that a function of the user's gives is taken care of, and throws. */
+export function attempting<T>(run: () => T): T {
+  const outer = isAttempting;
+  isAttempting = true;
+  try {
+    return run();
+  } finally {
+    isAttempting = outer;
+  }
+}
+
+const guards = /* @__PURE__ */ new WeakSet<object>();
+
+function guard(holder: unknown, name: string): boolean {
+  const own = hasMembers(holder) ? holder[name] : undefined;
+  if (!hasMembers(holder) || typeof own !== "function") return false;
+  if (guards.has(own)) return true;
+  function guarded(this: unknown, value: unknown, context: unknown): unknown {
+    const wasAttempting = isAttempting;
+    // The function may run other schemas itself.
+    isAttempting = false;
+    try {
+      const result: unknown = Reflect.apply(call, this, [value, context]);
+      if (!(result instanceof Promise)) return result;
+      // Of several checks on one value, Zod waits for the second only once the first has passed.
+      result.catch(ignore);
+      if (wasAttempting) throw new Error("The schema is asynchronous.");
+      return result;
+    } finally {
+      isAttempting = wasAttempting;
+    }
+  }
+  const call = own;
+  guards.add(guarded);
+  return Reflect.set(holder, name, guarded);
+}
+
+function isCustom(check: unknown): check is { readonly _zod: PlainObject } {
+  return hasMembers(check) && hasMembers(check._zod) && hasMembers(check._zod.def) && check._zod.def.check === "custom";
+}
+
+const guardTarget = /* @__PURE__ */ oncePerKey((target: object) => schemasIn([target], 0).forEach(guardOwn));
+
+/** Zod 3 asks a lazy schema for its target each time, and may get a new one. */
+function guardGetter(def: PlainObject): boolean {
+  const { getter } = def;
+  if (typeof getter !== "function" || guards.has(getter)) return getter !== undefined;
+  const guarded = (): unknown => {
+    const target: unknown = getter();
+    if (isAttempting && hasMembers(target)) guardTarget(target);
+    return target;
+  };
+  guards.add(guarded);
+  return Reflect.set(def, "getter", guarded);
+}
+
+function guardOwn(schema: AnyZod): boolean {
+  if (!("_zod" in schema)) {
+    const { effect } = schema._def;
+    return guard(effect, "transform") || guard(effect, "refinement") || guardGetter(schema._def);
+  }
+  const { def } = schema._zod;
+  const checks = [schema, def.checks].flat().filter(isCustom);
+  return [
+    guard(def, "transform"),
+    guard(def, "reverseTransform"),
+    ...checks.map(({ _zod }) => guard(_zod, "check")),
+  ].includes(true);
+}
+
+/** Puts a guard around each function of the user's in a schema, and says whether there may be any. */
+export const guardFunctions: (root: object) => boolean = /* @__PURE__ */ oncePerKey((root) =>
+  schemasIn([root]).map(guardOwn).includes(true),
+);
+
+/** Runs a schema, with a promise only if it meets one. Unlike Standard Schema's `validate`, it takes Zod's options. */
+export function parse<T>(schema: Parser<T>, value: unknown, context: LibraryOptions): Eventual<StandardResult<T>> {
+  guardFunctions(schema);
+  try {
+    return standardResult(attempting(() => schema.safeParse(value, context)));
+  } catch {
+    // Any error but that about a promise is thrown again by this run.
+    return schema.safeParseAsync(value, context).then(standardResult);
+  }
+}
