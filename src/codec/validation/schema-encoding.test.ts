@@ -1,9 +1,11 @@
 import { toStandardJsonSchema } from "@valibot/to-json-schema";
 import { type } from "arktype";
+import { Schema } from "effect";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import * as mini from "zod/mini";
+import { z as z3 } from "zod-3";
 import { json, jsonSchemaOf } from "../../body/index.js";
 
 const write = async (schema, value) => JSON.parse((await json(schema).encode(value)).content);
@@ -296,5 +298,62 @@ describe("Valibot sends the keys that it keeps, and no others, where a run stops
     ["a union", v.union([v.object({ hash: v.string(), salt: v.string() }), User]), stored, sent],
   ])("%s", async (_, schema, value, expected) => {
     expect(await write(schema, value)).toEqual(expected);
+  });
+});
+
+describe("a union under Standard Schema alone", () => {
+  const Admin = z3.object({ kind: z3.literal("admin"), hash: z3.string() });
+  const User = z3.object({ kind: z3.literal("user"), name: z3.string().trim() });
+  const Person = z3.union([Admin, User]);
+  const PersonOfEffect = Schema.Union(
+    Schema.Struct({ kind: Schema.Literal("admin"), hash: Schema.String }),
+    Schema.Struct({ kind: Schema.Literal("user"), name: Schema.String }),
+  );
+  const reverse = (list) => [...list].reverse();
+  const reversed = (item) => z3.array(item).transform(reverse);
+  const admin = { kind: "admin", hash: "public" };
+  const user = { kind: "user", name: " Ada" };
+  const stored = { ...user, hash: "secret" };
+
+  test.each([
+    [reversed(Person), [stored, admin]],
+    [reversed(z3.discriminatedUnion("kind", [Admin, User])), [stored, { ...admin, name: "Bo" }]],
+    [reversed(z3.discriminatedUnion("kind", [Admin, User])), [stored, admin]],
+    [
+      z3.array(Person.nullable()).transform(([first, ...rest]) => [...rest, first]),
+      [{ ...admin, name: "Bo" }, stored, null],
+    ],
+    [reversed(z3.object({ person: Person })), [{ person: stored }, { person: admin }]],
+    [reversed(Person.refine(async () => true)), [stored, admin]],
+    [reversed(z3.object({ note: z3.string().optional() })), [{ note: "a" }, {}]],
+    [
+      Schema.standardSchemaV1(
+        Schema.transform(Schema.Array(PersonOfEffect), Schema.Any, { decode: reverse, encode: reverse }),
+      ),
+      [stored, { ...admin, name: "Bo" }],
+    ],
+  ])("is refused where items that keep different keys change places, case %#", async (schema, value) => {
+    await expect(write(schema, value)).rejects.toMatchObject({
+      code: "invalid-output",
+      message: expect.stringContaining("reorder"),
+    });
+  });
+
+  test.each([
+    ["a list in its order", z3.array(Person), [stored, admin], [user, admin]],
+    ["items that keep the same keys", reversed(Person), [stored, stored], [user, user]],
+    ["an item in the place of null", reversed(Person.nullable()), [stored, null], [user, null]],
+    ["lists of two lengths", reversed(z3.array(Person)), [[stored, admin], []], [[user, admin], []]],
+    ["a filter", z3.array(Person).transform((list) => list.slice(1)), [admin, stored], [admin, user]],
+    ["a Map", Person.transform((person) => new Map([[1, person]])), stored, user],
+    [
+      "an intersection",
+      z3.intersection(z3.object({ id: z3.number().optional() }), User).transform((both) => [both]),
+      { id: 1, ...stored },
+      { id: 1, ...user },
+    ],
+    ["a transform that omits a key", z3.array(Admin.transform(({ kind }) => ({ kind }))), [admin], [{ kind: "admin" }]],
+  ])("sends only the keys of the branch that fits: %s", async (_, schema, value, sent) => {
+    expect(await write(schema, value)).toEqual(sent);
   });
 });

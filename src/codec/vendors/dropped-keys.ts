@@ -1,5 +1,7 @@
 /** Finds the keys that a schema of any library drops, by Standard Schema alone. One of them may be a password's hash. */
 
+import type { HttpError } from "../../error/http-error.js";
+import { invalidOutput } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../internal/plain-object.js";
 import type { StandardSchema } from "../standard-schema.js";
@@ -24,7 +26,11 @@ export function writesItself(value: object): boolean {
 interface Reading {
   isInspected: boolean;
   readonly members: Map<string, Reading>;
+  /** The keys read since the object was last asked for its kind. Zod 3 asks for each branch of a union that it tries. */
+  readonly lastPass: Set<string>;
 }
+
+const newReading = (): Reading => ({ isInspected: false, members: new Map(), lastPass: new Set() });
 
 /** Libraries ask any value for these, to tell what kind it is. */
 const KIND_PROBES: readonly string[] = ["then", "catch", "constructor", "toJSON"];
@@ -43,12 +49,17 @@ function recorded(value: unknown, reading: Reading): unknown {
     },
     get(_, key) {
       const member: unknown = Reflect.get(value, key);
-      if (typeof key !== "string" || (KIND_PROBES.includes(key) && !Object.hasOwn(value, key))) return member;
+      if (typeof key !== "string") return member;
+      if (KIND_PROBES.includes(key) && !Object.hasOwn(value, key)) {
+        reading.lastPass.clear();
+        return member;
+      }
       // A method of a class is no key to send, and may need private fields, which a proxy lacks.
       if (typeof member === "function" && isRow(value)) return member.bind(value);
-      const inner = reading.members.get(key) ?? { isInspected: false, members: new Map() };
+      const inner = reading.members.get(key) ?? newReading();
       reading.isInspected = true;
       reading.members.set(key, inner);
+      reading.lastPass.add(key);
       return recorded(member, inner);
     },
   });
@@ -56,45 +67,126 @@ function recorded(value: unknown, reading: Reading): unknown {
 
 const OPEN_MEMBER = { enumerable: true, configurable: true, writable: true };
 
-/** A value with only the keys that were read. One that was never looked into was let through whole. */
-function withKeysRead(given: unknown, reading: Reading | undefined): unknown {
-  if (!hasMembers(given) || !reading?.isInspected) return given;
-  if (Array.isArray(given)) return given.map((item, at) => withKeysRead(item, reading.members.get(String(at))));
-  const kept: PlainObject = {};
-  for (const [key, inner] of reading.members) if (key in given) setMember(kept, key, withKeysRead(given[key], inner));
-  return kept;
+const overlap = (one: Set<string>, other: Set<string>): boolean => [...one].some((path) => other.has(path));
+
+/** One comparison of a value with the schema's result. In a path, all the items of a list count as one place. */
+class Pruning {
+  /** Whether a key was left out because only an earlier pass had read it. */
+  hasSkippedKey = false;
+  readonly #takesEveryPass: boolean;
+  readonly #returnedKeys = new Set<string>();
+  readonly #droppedKeys = new Set<string>();
+  readonly #sameForms = new Set<string>();
+  readonly #otherForms = new Set<string>();
+  /** The objects that kept a key for being in the result, though their last pass had not read it. */
+  readonly #withUnreadKey = new Set<string>();
+
+  constructor(takesEveryPass = false) {
+    this.#takesEveryPass = takesEveryPass;
+  }
+
+  get hasOtherForm(): boolean {
+    return this.#otherForms.size > 0;
+  }
+
+  /** Whether the items of a list fared differently, as they do when each is compared with another's result. */
+  get mayBeReordered(): boolean {
+    return overlap(this.#droppedKeys, this.#returnedKeys) || overlap(this.#sameForms, this.#otherForms);
+  }
+
+  /** Whether an item seems to have kept the key of one whose own result was not found. */
+  get hasBorrowedKey(): boolean {
+    return overlap(this.#withUnreadKey, this.#otherForms);
+  }
+
+  /**
+   * Where the result has the form of the given value, its keys are those to keep. Where a transform gave it another
+   * form, they are those that the schema read.
+   */
+  prune(given: unknown, checked: unknown, reading: Reading | undefined, path = ""): unknown {
+    if (checked === given || !hasMembers(given)) return given;
+    if (Array.isArray(given)) {
+      if (Array.isArray(checked) && checked.length === given.length)
+        return given.map((item, at) => this.prune(item, checked[at], reading?.members.get(String(at)), `${path}[]`));
+    } else if (hasMembers(checked) && !Array.isArray(checked) && !isOpaque(checked)) {
+      // A default is a key that the schema asked for and did not get.
+      if (Object.keys(checked).every((key) => key in given || reading?.members.has(key)))
+        return this.#withKeysOf(checked, given, reading, path);
+    }
+    this.#otherForms.add(path);
+    return this.#withKeysRead(given, reading);
+  }
+
+  #withKeysOf(checked: PlainObject, given: PlainObject, reading: Reading | undefined, path: string): PlainObject {
+    this.#sameForms.add(path);
+    for (const key of Object.keys(given)) if (!Object.hasOwn(checked, key)) this.#droppedKeys.add(`${path}.${key}`);
+    const kept: PlainObject = {};
+    for (const key of Object.keys(checked)) {
+      const inner = `${path}.${key}`;
+      this.#returnedKeys.add(inner);
+      if (!(key in given)) continue;
+      if (reading?.lastPass.has(key) === false) this.#withUnreadKey.add(path);
+      setMember(kept, key, this.prune(given[key], checked[key], reading?.members.get(key), inner));
+    }
+    return kept;
+  }
+
+  /** A value with only the keys that were read. One that was never looked into was let through whole. */
+  #withKeysRead(given: unknown, reading: Reading | undefined): unknown {
+    if (!hasMembers(given) || !reading?.isInspected) return given;
+    if (Array.isArray(given)) return given.map((item, at) => this.#withKeysRead(item, reading.members.get(String(at))));
+    const kept: PlainObject = {};
+    for (const [key, inner] of reading.members) {
+      if (!(key in given)) continue;
+      if (this.#takesEveryPass || reading.lastPass.has(key))
+        setMember(kept, key, this.#withKeysRead(given[key], inner));
+      else this.hasSkippedKey = true;
+    }
+    return kept;
+  }
 }
 
-/**
- * Where the result has the form of the given value, its keys are those to keep. Where a transform gave it another form,
- * they are those that the schema read, and `onOtherForm` is called.
- */
-function prune(given: unknown, checked: unknown, reading: Reading | undefined, onOtherForm: () => void): unknown {
-  if (checked === given || !hasMembers(given)) return given;
-  if (Array.isArray(given)) {
-    if (Array.isArray(checked) && checked.length === given.length)
-      return given.map((item, at) => prune(item, checked[at], reading?.members.get(String(at)), onOtherForm));
-  } else if (hasMembers(checked) && !Array.isArray(checked) && !isOpaque(checked)) {
-    const keys = Object.keys(checked);
-    // A default is a key that the schema asked for and did not get.
-    if (keys.every((key) => key in given || reading?.members.has(key))) {
-      const kept: PlainObject = {};
-      for (const key of keys)
-        if (key in given) setMember(kept, key, prune(given[key], checked[key], reading?.members.get(key), onOtherForm));
-      return kept;
-    }
-  }
-  onOtherForm();
-  return withKeysRead(given, reading);
+/** Whether two results hold the same data. A transform may have made them cyclic. */
+function isAlike(one: unknown, other: unknown, seen = new Set<unknown>()): boolean {
+  if (Object.is(one, other) || seen.has(one)) return true;
+  if (!hasMembers(one) || !hasMembers(other)) return false;
+  seen.add(one);
+  if (one instanceof Map || one instanceof Set)
+    return (other instanceof Map || other instanceof Set) && isAlike([...one], [...other], seen);
+  const keys = Object.keys(one);
+  return keys.length === Object.keys(other).length && keys.every((key) => isAlike(one[key], other[key], seen));
+}
+
+function reordered(): HttpError {
+  return invalidOutput(
+    "The schema seems to reorder a list whose items keep different keys, so the keys to send are not known. " +
+      "Give the items in the order of the result, or encode with a schema that has no transform.",
+  );
 }
 
 /** The given value without the keys that a schema drops. `checked` is what the schema made of it. */
-export function withoutDroppedKeys(schema: StandardSchema, given: unknown, checked: unknown): Eventual<unknown> {
-  let hasOtherForm = false;
-  const kept = prune(given, checked, undefined, () => (hasOtherForm = true));
-  if (!hasOtherForm) return kept;
-  const reading: Reading = { isInspected: false, members: new Map() };
-  return andThen(schema["~standard"].validate(recorded(given, reading)), () =>
-    prune(given, checked, reading, () => {}),
-  );
+export function withoutDroppedKeys(
+  { "~standard": standard }: StandardSchema,
+  given: unknown,
+  checked: unknown,
+): Eventual<unknown> {
+  // An item that keeps another's key leaves that one without it, so a wrong guess decodes to another result.
+  const confirmed = (kept: unknown, pruning: Pruning, reading?: Reading): Eventual<unknown> => {
+    if (pruning.hasBorrowedKey) throw reordered();
+    if (!pruning.mayBeReordered && !pruning.hasSkippedKey) return kept;
+    return andThen(standard.validate(kept), (result) => {
+      if (!result.issues && isAlike(checked, result.value)) return kept;
+      // Every pass counts in an intersection.
+      if (!pruning.mayBeReordered) return new Pruning(true).prune(given, checked, reading);
+      throw reordered();
+    });
+  };
+  const byResult = new Pruning();
+  const kept = byResult.prune(given, checked, undefined);
+  if (!byResult.hasOtherForm) return confirmed(kept, byResult);
+  const reading = newReading();
+  return andThen(standard.validate(recorded(given, reading)), () => {
+    const byReading = new Pruning();
+    return confirmed(byReading.prune(given, checked, reading), byReading, reading);
+  });
 }
