@@ -96,9 +96,12 @@ export class Body implements AsyncIterable<Uint8Array> {
 
   /** @internal */
   static readonly [INTERNAL] = {
-    /** Makes a body from a source of this package's own. */
-    bodyFromSource: (source: ChunkSource, length: number | undefined): Body =>
-      new Body(VALIDATED, new BodyReader(source, length), length),
+    /** Makes a body from a source of this package's own. If it passes `original` on, its faults have the same author. */
+    bodyFromSource(source: ChunkSource, length: number | undefined, original?: Body): Body {
+      const body = new Body(VALIDATED, new BodyReader(source, length), length);
+      if (original !== undefined) body.#isResponse = original.#isResponse;
+      return body;
+    },
     wholeBody: (content: WholeContent): Body => new Body(VALIDATED, content, content.length),
     /** Uses a body up: gives its content where that is all there, and else its reader. Throws `body-used`. */
     takeContent: (body: Body): WholeContent | ChunkSource => body.#take(),
@@ -119,7 +122,7 @@ export class Body implements AsyncIterable<Uint8Array> {
     if (!Number.isSafeInteger(length) || length < 0)
       throw invalidArgument("The length of a body must be a whole number from 0 up.");
     const body = Body.from(source);
-    if (body.#length === undefined) return bodyFromSource(body.#reader(), length);
+    if (body.#length === undefined) return bodyFromSource(body.#reader(), length, body);
     if (body.#length === length) return body;
     throw new HttpError(`The body was declared as ${length} bytes, but has ${body.#length}.`, {
       code: "length-mismatch",

@@ -55,5 +55,8 @@ export function forwardedContent(message: Message<unknown>): { body: unknown; tr
     if (chunk === undefined) copyTrailers(message, passed);
     return chunk;
   };
-  return { body: bodyFromSource({ read, cancel: (reason) => void body.cancel(reason) }, undefined), trailers: passed };
+  return {
+    body: bodyFromSource({ read, cancel: (reason) => void body.cancel(reason) }, undefined, body),
+    trailers: passed,
+  };
 }

@@ -10,7 +10,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promi
 import tls from "node:tls";
 import { gzipSync } from "node:zlib";
 import { Request, Response } from "hopwire";
-import { App, gzip } from "hopwire/app";
+import { App, accessLog, gzip } from "hopwire/app";
 import { Body, decodeBody, json, ndjson, SEND_INTERIM } from "hopwire/body";
 import { fromFetchHandler, toFetchHandler } from "hopwire/fetch";
 import { toNodeListener } from "hopwire/node";
@@ -388,6 +388,18 @@ describe("who is blamed", () => {
     for (const served of [handler, new App({ onError }).get("/", handler).handle])
       expect((await fetch((await startServer(served, { onError })).url)).status).toBe(502);
     expect(errors).toEqual([status, status]);
+  });
+
+  test.each([
+    ["a proxy", (send, upstream) => reverseProxy({ upstream, send })],
+    ["accessLog", (send) => accessLog(() => {})(send)],
+    ["Body.from", (send) => async (request) => ({ body: Body.from((await send(request)).body, { length: 1 }) })],
+  ])("a response that has passed through %s is still the upstream's", async (_, wrap) => {
+    const upstream = await startServer(() => new Response({ body: new Blob(["{"]).stream() }));
+    const [client, onError] = [startClient(), vi.fn()];
+    const inner = wrap(() => client.send(get(upstream.url)), upstream.url);
+    const { url } = await startServer(async (request) => (await inner(request)).body.json(), { onError });
+    expect([(await fetch(url)).status, onError.mock.calls.length]).toEqual([502, 1]);
   });
 });
 

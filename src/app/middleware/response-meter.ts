@@ -56,7 +56,7 @@ export class ResponseMeter {
     // Fetch runtimes, which send no 1xx, may drop the Content-Length of a stream. There a whole body stays whole.
     const mayStream = hasBody && this.#request.extensions.has(SEND_INTERIM);
     if (!isWhole(content) || (mayStream && content.length > PIECE_BYTES))
-      return response.with({ body: bodyFromSource(this.#counted(sourceOf(content), body), length) });
+      return response.with({ body: bodyFromSource(this.#counted(sourceOf(content), body), length, body) });
     this.#noteUnwatched(response, wholeBody(content), hasBody);
     return response.body instanceof Body ? response.with({ body: wholeBody(content) }) : response;
   }
