@@ -119,8 +119,9 @@ describe("the pool", () => {
   test.each([
     ["timeout=1", 2],
     ["max=9, Timeout=0", 2],
+    ["max=9\r\nKeep-Alive: timeout=0", 2],
     ["timeout=9", 1],
-  ])("obeys Keep-Alive: %s", async (value, connections) => {
+  ])("obeys Keep-Alive: %j", async (value, connections) => {
     const upstream = await startScripted((socket) => socket.write(ok(`Keep-Alive: ${value}\r\n`)));
     expect(await twice(upstream, {}, () => sleep(600))).toBe(connections);
   });

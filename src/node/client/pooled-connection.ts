@@ -51,7 +51,7 @@ export class PooledConnection implements TransportOwner {
 
   /** A server that says how long it keeps an idle connection is believed, with a margin for the way there. */
   obeyKeepAlive(headers: HeaderMap): void {
-    const value = headers.get("keep-alive")?.toString();
+    const value = headers.combined("keep-alive")?.toString();
     const seconds = value === undefined ? undefined : /(?:^|[ ,;])timeout ?= ?"?(\d{1,9})/i.exec(value)?.[1];
     if (seconds === undefined) return;
     const kept = Number(seconds) * 1000;
