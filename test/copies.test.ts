@@ -29,6 +29,18 @@ test("errors are recognised across copies, and a user's subclass only by itself"
   expect([status, `${headers.get("retry-after")}`]).toEqual([409, "5"]);
 });
 
+test("app.catch takes errors of another copy or realm, by their nearest class", async () => {
+  const app = new App();
+  for (const type of [HttpError, ValidationError, Error]) app.catch(type, () => new Response({ body: type.name }));
+  const errors = [
+    new second.HttpError("Gone.", { status: 404 }),
+    new second.ValidationError([]),
+    runInNewContext("new TypeError()"),
+  ];
+  const client = new TestClient(app.get("/", () => Promise.reject(errors.shift())));
+  for (const name of ["HttpError", "ValidationError", "Error"]) expect((await client.get("/")).text()).toBe(name);
+});
+
 test("the built-in keys are the same in each copy", () => {
   expect([second.PEER === PEER, second.ABORT_SIGNAL === ABORT_SIGNAL]).toEqual([true, true]);
 });

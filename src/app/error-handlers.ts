@@ -2,6 +2,7 @@ import { ABORT_SIGNAL, Body, type BodySource, type ErrorListener, problem } from
 import { isAbort, reportError } from "../handler/failure.js";
 import { HttpError, type Request, Response } from "../index.js";
 import { checkFunction, invalidArgument, wrongType } from "../internal/arguments.js";
+import { isError } from "../internal/built-ins.js";
 import type { Eventual } from "../internal/eventual.js";
 import { withFields } from "./added-fields.js";
 import { AppError } from "./app-error.js";
@@ -39,9 +40,17 @@ function defaultAnswer(error: unknown): Response<Uint8Array> {
   return problem(error, { issueCodes: true });
 }
 
+/** An error handler, with the error that it is to answer. */
+type BoundHandler = (request: Request<Body>) => Eventual<Response<BodySource>>;
+
+/** Whether one prototype is another, or inherits from it. */
+function isWithin(prototype: object, base: object): boolean {
+  return prototype === base || Object.prototype.isPrototypeOf.call(base, prototype);
+}
+
 /** How one app answers errors, and whom it tells of its own. */
 export class ErrorHandlers {
-  readonly #byPrototype = new Map<unknown, ErrorHandler<unknown>>();
+  readonly #byPrototype = new Map<object, (error: unknown) => BoundHandler | undefined>();
   readonly #onError: ErrorListener | undefined;
 
   constructor(onError: ErrorListener | undefined) {
@@ -52,9 +61,10 @@ export class ErrorHandlers {
     const { prototype, name } = checkFunction("The class of an error", type);
     checkFunction("An error handler", handler);
     if (this.#byPrototype.has(prototype)) throw invalidArgument(`${name} has an error handler already. Keep one.`);
-    this.#byPrototype.set(prototype, (error, request) =>
-      error instanceof type ? handler(error, request) : defaultAnswer(error),
-    );
+    // An error from another realm, or from a second copy of this package, has prototypes of its own.
+    const isOfType = (error: unknown): error is E =>
+      error instanceof type || (prototype === Error.prototype && isError(error));
+    this.#byPrototype.set(prototype, (error) => (isOfType(error) ? (request) => handler(error, request) : undefined));
   }
 
   /** Never throws. */
@@ -83,11 +93,14 @@ export class ErrorHandlers {
   /** The handler of the nearest class counts, whatever the order in which they were added. */
   #handle(error: unknown, request: Request<Body>): Eventual<Response<BodySource>> {
     // An HttpError with a status is an answer already, so a catch-all for Error must not make a 404 into its 500.
-    const end = error instanceof HttpError && error.status !== undefined ? Error.prototype : null;
-    for (let level = error; typeof level === "object" && level && level !== end; level = Object.getPrototypeOf(level)) {
-      const handler = this.#byPrototype.get(level);
-      if (handler !== undefined) return handler(error, request);
+    const isAnswer = error instanceof HttpError && error.status !== undefined;
+    let nearest: { prototype: object; handle: BoundHandler } | undefined;
+    for (const [prototype, bind] of this.#byPrototype) {
+      if (isAnswer && isWithin(Error.prototype, prototype)) continue;
+      const handle = bind(error);
+      if (handle !== undefined && (nearest === undefined || isWithin(prototype, nearest.prototype)))
+        nearest = { prototype, handle };
     }
-    return defaultAnswer(error);
+    return nearest === undefined ? defaultAnswer(error) : nearest.handle(request);
   }
 }
