@@ -2,7 +2,7 @@
 // its heap stays flat. Usage: npm run test:large
 import { setTimeout as sleep } from "node:timers/promises";
 import { Request, Response } from "hopwire";
-import { App, addHeaders, bearerAuth, cors, gzip, rateLimit, requestId, timeout } from "hopwire/app";
+import { App, accessLog, addHeaders, bearerAuth, cors, gzip, rateLimit, requestId, timeout } from "hopwire/app";
 import { ABORT_SIGNAL, json } from "hopwire/body";
 import { Client, serve } from "hopwire/node";
 import { z } from "zod";
@@ -17,6 +17,7 @@ async function* lines() {
 }
 
 const app = new App({ onError() {} })
+  .use(accessLog(() => {}))
   .use(requestId(), cors({ origins: ["https://a.test"] }), addHeaders({ "X-Frame-Options": "DENY" }))
   .use(rateLimit({ limit: 1e9, windowMs: 1000 }), gzip(), timeout(50))
   .post(
