@@ -6,7 +6,7 @@ import type { Shape } from "./shape.js";
 
 /** An index only orders the items of a list, so it may be a timestamp or any other 64-bit number. */
 const MOST_INDEX_DIGITS = 20;
-const INDEX = /^(?:0|[1-9]\d*)$/;
+const INDEX = /^\d+$/;
 
 export type Pairs = readonly (readonly [string, unknown])[];
 
@@ -59,8 +59,13 @@ export function isIndex(key: string): boolean {
   return INDEX.test(key);
 }
 
+function unpadded(index: string): string {
+  return index.startsWith("0") ? index.replace(/^0+/, "") : index;
+}
+
 /** Orders indexes by their value, which a number may be too coarse to hold. */
-export function compareIndexes(a: string, b: string): number {
+export function compareIndexes(first: string, second: string): number {
+  const [a, b] = [unpadded(first), unpadded(second)];
   return a.length - b.length || Number(a > b) - Number(a < b);
 }
 

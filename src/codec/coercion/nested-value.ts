@@ -33,6 +33,11 @@ const MOST_JSON_BYTES = 120_000_000;
 const MOST_SLOTS = 1_000_000;
 const FIRST_KEY_WITHOUT_SLOTS = 5000;
 
+/** Whether a key is a whole number below `end`, written with no leading zero. */
+function isNumberBelow(key: string, end: number): boolean {
+  return isIndex(key) && Number(key) < end && String(Number(key)) === key;
+}
+
 /** Builds the value of one message. */
 export class ValueBuilder {
   readonly #readLimits: () => JsonLimits;
@@ -88,13 +93,13 @@ export class ValueBuilder {
     if (isEmptyObject && values.length === 0 && shape.types.has("object") && !shape.types.has("array"))
       return this.#object(undefined, shape);
     const keys = [...(members?.keys() ?? [])];
-    // Where an object will do as well, numbers with gaps between them are its keys.
+    // Where an object will do as well, numbers with gaps or leading zeros are its keys.
     const mayHaveGaps = isListed || (shape.types.has("array") && !shape.types.has("object"));
     const mayBeList = shape.types.has("array") || !shape.types.has("object");
     const isIndexed =
       members !== undefined &&
       mayBeList &&
-      keys.every((key) => isIndex(key) && (mayHaveGaps || Number(key) < keys.length));
+      keys.every((key) => (mayHaveGaps ? isIndex(key) : isNumberBelow(key, keys.length)));
     if (isIndexed) {
       for (const [key, node] of [...members].sort(([a], [b]) => compareIndexes(a, b))) {
         // A gap closes, as where a row was deleted from a form. In a tuple, the place matters.
@@ -125,7 +130,7 @@ export class ValueBuilder {
   }
 
   #countSlots(keys: readonly string[]): void {
-    const costly = keys.filter((key) => isIndex(key) && Number(key) < FIRST_KEY_WITHOUT_SLOTS);
+    const costly = keys.filter((key) => isNumberBelow(key, FIRST_KEY_WITHOUT_SLOTS));
     this.#slots += Math.max(0, ...costly.map(Number));
     if (this.#slots > MOST_SLOTS)
       throw bodyTooLarge("Too many objects have numbers as keys. Send fewer, or send JSON.");
