@@ -1,6 +1,6 @@
 /** Valibot has no way back from an output, so encoding finds where a schema transforms, and which keys it drops. */
 
-import { andThen, isPending } from "../../../internal/eventual.js";
+import { andThen, type Eventual, isPending } from "../../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../../internal/plain-object.js";
 import { keyOf } from "../../../internal/value-path.js";
 import {
@@ -40,6 +40,30 @@ function declaredSteps({ pipe }: PlainObject): PlainObject[] | undefined {
   return last < 0 || first < 0 ? undefined : steps.slice(first);
 }
 
+/** What each lazy schema has given for each value. */
+type Targets = Map<PlainObject, Map<unknown, unknown>>;
+
+/** Those of the value that is being encoded. It is set only while synchronous code runs. */
+let knownTargets: Targets | undefined;
+
+function withTargets<T>(targets: Targets | undefined, run: () => T): T {
+  const outer = knownTargets;
+  knownTargets = targets;
+  try {
+    return run();
+  } finally {
+    knownTargets = outer;
+  }
+}
+
+function lazyTarget(node: PlainObject, value: unknown): unknown {
+  if (typeof node.getter !== "function") return undefined;
+  const byValue = knownTargets?.get(node) ?? new Map<unknown, unknown>();
+  knownTargets?.set(node, byValue);
+  if (!byValue.has(value)) byValue.set(value, node.getter(value));
+  return byValue.get(value);
+}
+
 /** Every schema and action that applies at one place, through pipes, wrappers and unions. */
 export function expand(nodes: readonly unknown[], value: unknown, side: SchemaSide = "input"): PlainObject[] {
   const found = new Set(nodes.filter(hasMembers));
@@ -47,7 +71,7 @@ export function expand(nodes: readonly unknown[], value: unknown, side: SchemaSi
   for (const node of found) {
     const declared = side === "output" ? declaredSteps(node) : undefined;
     if (declared !== undefined) passedOver.add(node);
-    const lazy: unknown = !declared && typeof node.getter === "function" ? node.getter(value) : undefined;
+    const lazy: unknown = declared ? undefined : lazyTarget(node, value);
     for (const part of declared ?? [node.pipe, node.wrapped, node.options, lazy].flat())
       if (hasMembers(part)) found.add(part);
   }
@@ -182,15 +206,47 @@ function faultsOf(
   return issues.filter((issue) => !isExcused(issue, nodes, given));
 }
 
+/** Waits for the target of each `v.lazyAsync` that a value or its members meet, so that `expand` has it at once. */
+async function awaitTargets(value: unknown, parts: readonly unknown[], targets: Targets): Promise<void> {
+  const nodes = withTargets(targets, () => expand(parts, value));
+  const waiting = nodes.flatMap((node) => targets.get(node) ?? []).filter((byValue) => isPending(byValue.get(value)));
+  if (waiting.length > 0) {
+    await Promise.all(waiting.map(async (byValue) => byValue.set(value, await byValue.get(value))));
+    return awaitTargets(value, parts, targets);
+  }
+  if (!hasMembers(value) || withTargets(targets, () => changesForm(expand(parts, value, "output")))) return;
+  const keys = Object.keys(value).filter((key) => partsAt(nodes, key).some(isAsync));
+  await Promise.all(keys.map((key) => prepareTargets(value[key], partsAt(nodes, key), targets)));
+}
+
+/** A getter may not expect a plain value, such as `null` under `v.nullable`. Such a value has no keys to drop. */
+function prepareTargets(value: unknown, parts: readonly unknown[], targets: Targets): Promise<void> {
+  const done = awaitTargets(value, parts, targets);
+  return hasMembers(value) ? done : done.catch(() => {});
+}
+
+function isAsync(node: unknown): boolean {
+  return hasMembers(node) && node.async === true;
+}
+
 export function encoder(schema: StandardSchema): Encoder {
   const roots = unwrap(schema);
   if (roots.length === 0 && schema["~standard"].jsonSchema !== undefined)
     throw unknownVersion("@valibot/to-json-schema", "encode", "version 1");
+  const encode = (value: unknown, targets?: Targets): Eventual<StandardResult<unknown>> => {
+    if (withTargets(targets, () => changesForm(expand(roots, value))))
+      return { value: withTargets(targets, () => pruneOutput(value, roots)) };
+    return andThen(schema["~standard"].validate(value), (result) =>
+      withTargets(targets, () => {
+        const issues = faultsOf(roots, value, result);
+        return issues.length > 0 ? { issues } : { value: pruneByResult(value, result, roots) };
+      }),
+    );
+  };
   return (value) => {
-    if (changesForm(expand(roots, value))) return { value: pruneOutput(value, roots) };
-    return andThen(schema["~standard"].validate(value), (result) => {
-      const issues = faultsOf(roots, value, result);
-      return issues.length > 0 ? { issues } : { value: pruneByResult(value, result, roots) };
-    });
+    const targets: Targets = new Map();
+    return roots.some(isAsync)
+      ? prepareTargets(value, roots, targets).then(() => encode(value, targets))
+      : encode(value);
   };
 }
