@@ -81,16 +81,14 @@ const hasOptionalItems = /* @__PURE__ */ oncePerKey((schema: StandardSchema) =>
   vendorOf(schema).hasOptionalItems(schema),
 );
 
-/** The keys under which something came that is no plain text: brackets, JSON, a file for a list, or a blank for a file. */
+/** The keys under which something came that is no plain text: brackets, a list, an object, or a blank that is no value. */
 function nestedKeys(pairs: Pairs, outline: Shape, lists: readonly string[]): Set<string> {
   const keys = new Set<string>();
   for (const [name, value] of pairs) {
     const [key, steps] = pathOf(name, outline, lists);
     const member = outline.member(key);
-    const isJson = value instanceof JsonPart && member.takesNested;
-    const isFileInList = typeof value !== "string" && member.wantsList && isBlob(value);
-    const isBlankFile = value === "" && (member.wantsList ? member.item(0) : member).types.has("file");
-    if (steps.length > 0 || isJson || isFileInList || isBlankFile) keys.add(key);
+    const isNested = member.takesNested && (value instanceof JsonPart || !member.takesText);
+    if (steps.length > 0 || isNested || (value === "" && !member.takesEmptyText)) keys.add(key);
   }
   return keys;
 }

@@ -228,3 +228,28 @@ test("the message for a repeated key keeps the choices that the schema names", a
   const failure = await decodeQuery("size=s&size=", Fields).catch((error) => error);
   expect(failure.issues[0].message).toContain('"s"|"m"');
 });
+
+test.each([
+  z3.object({
+    ids: z3.array(z3.coerce.number()),
+    size: z3.enum(["m"]),
+    words: z3.array(z3.string()),
+    o: z3.object({ a: z3.number() }).optional(),
+  }),
+  v.object({
+    ids: v.array(v.pipe(v.string(), v.toNumber())),
+    size: v.picklist(["m"]),
+    words: v.array(v.string()),
+    o: v.optional(v.object({ a: v.number() })),
+  }),
+])("library %# needs no JSON Schema for a hidden blank, a list of one, or JSON in a field", async (schema) => {
+  const rest = { size: "m", words: ["", "a"] };
+  for (const [sent, ids] of [
+    ["ids[]=&ids[]=1", [1]],
+    ["ids=&ids=1", [1]],
+    ["ids=1", [1]],
+    ["ids[]=", []],
+  ])
+    expect(await decodeQuery(`${sent}&size=&size=m&words=&words=a&o=`, schema)).toEqual({ ids, ...rest });
+  expect((await asMultipart('ids=1&size=m&words=a&o={"a":1}', schema)).o).toEqual({ a: 1 });
+});

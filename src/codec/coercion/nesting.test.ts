@@ -329,3 +329,18 @@ test("a part's type with a control character counts as none", async () => {
   const request = post("multipart/form-data; boundary=b", `--b\r\n${head}\r\n\r\nx\r\n--b--`);
   expect((await decodeBody(request, multipart())).body).toEqual({ a: "x" });
 });
+
+const same = (sent) => sent;
+test.each([
+  z3.object({ a: z3.preprocess(same, z3.array(z3.string())).optional() }),
+  z3.preprocess(same, z3.object({ a: z3.array(z3.string()).optional() })),
+  v.objectAsync({ a: v.optionalAsync(v.lazyAsync(async () => v.array(v.string()))) }),
+])("brackets are read behind a function, in schema %#", async (schema) => {
+  expect(await decodeQuery("a[1]=y&a[0]=x", schema)).toEqual({ a: ["x", "y"] });
+});
+
+test("a preprocess of Zod 3 gets JSON and blanks as text", async () => {
+  const schema = z3.object({ f: z3.preprocess((sent) => JSON.parse(sent || "[0]"), z3.array(z3.number())) });
+  expect(await readParts(schema, ["f", "[1]", undefined, "application/json"])).toEqual({ f: [1] });
+  expect(await readParts(schema, ["f", ""])).toEqual({ f: [0] });
+});

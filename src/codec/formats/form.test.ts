@@ -143,9 +143,9 @@ describe("coercion", () => {
     });
   });
 
-  test("without a JSON Schema, the caller names the lists", async () => {
+  test("without a JSON Schema, the caller may name the lists", async () => {
     const schema = v.object({ tag: v.array(v.string()) });
-    expect(paths(() => read("tag=a", form(schema)))).toEqual(["tag"]);
+    expect(read("tag=a", form(schema))).toEqual({ tag: ["a"] });
     expect(read("tag=a", form(schema, { lists: ["tag"] }))).toEqual({ tag: ["a"] });
     expect(await decodeQuery("?tag=a&b=1&b=2&c", undefined, { lists: ["tag"] })).toEqual({
       tag: ["a"],

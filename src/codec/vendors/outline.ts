@@ -1,6 +1,7 @@
 /**
  * Where a schema has lists and objects, for a library that publishes no JSON Schema. Without that, `ids[0]=1` would be
- * an unknown key, and be dropped. An outline is written as a JSON Schema, but says nothing about plain values.
+ * an unknown key, and be dropped. An outline is written as a JSON Schema, but of a plain value
+ * it says only whether a blank can be one.
  */
 
 import type { PlainObject } from "../../internal/plain-object.js";
@@ -9,7 +10,8 @@ import { standIn } from "./published-schema.js";
 
 /** One part of a schema, in words that every library can be put in. Each member holds further parts. */
 export type OutlinePart =
-  | { readonly is: "plain" | "file" | "anything" }
+  | { readonly is: "file" | "anything" }
+  | { readonly is: "plain"; readonly isNeverBlank: boolean }
   | { readonly is: "list"; readonly first?: unknown; readonly rest: unknown }
   | { readonly is: "object"; readonly members: PlainObject; readonly others: unknown }
   | { readonly is: "choice"; readonly of: readonly unknown[]; readonly takesNull?: boolean };
@@ -33,7 +35,8 @@ export function outlineOf(root: unknown, read: (part: unknown) => OutlinePart): 
         prefixItems: Array.isArray(part.first) ? part.first.map(refer) : [],
         items: refer(part.rest),
       };
-    if (part.is !== "object") return part.is === "plain" ? PLAIN : (standIn(part.is) ?? {});
+    if (part.is === "plain") return part.isNeverBlank ? { ...PLAIN, minLength: 1 } : PLAIN;
+    if (part.is !== "object") return standIn(part.is) ?? {};
     const members = Object.entries(part.members);
     return {
       type: "object",

@@ -83,7 +83,16 @@ function outlinePart(node: unknown): OutlinePart {
   if (typeOf(node) === "file" || type === "blob") return { is: "file" };
   if (/^(?:any|unknown|custom|instance)$/.test(String(type))) return { is: "anything" };
   const of = [wrapped, options, attempt(getter)].flat().filter(hasMembers);
-  return of.length === 0 ? { is: "plain" } : { is: "choice", of, takesNull: type === "nullable" || type === "nullish" };
+  // A lazy schema that needs its input, or is asynchronous, can turn out to be any schema.
+  if (of.length === 0 && getter !== undefined) return { is: "anything" };
+  if (of.length > 0) return { is: "choice", of, takesNull: type === "nullable" || type === "nullish" };
+  return { is: "plain", isNeverBlank: expand([node], "").some(rulesOutBlank) };
+}
+
+function rulesOutBlank({ type, options, requirement }: PlainObject): boolean {
+  if (Array.isArray(options) && (type === "picklist" || type === "enum")) return !options.includes("");
+  if (type === "min_length") return requirement !== 0;
+  return /^(?:non_empty|digits|decimal|uuid|email|url|iso_|to_(?:number|bigint|date))/.test(String(type));
 }
 
 function takesUndefined(root: unknown): boolean {

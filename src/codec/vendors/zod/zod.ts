@@ -2,6 +2,7 @@
 
 import { hasMembers, isPlainObject, type PlainObject } from "../../../internal/plain-object.js";
 import type { JsonSchema, StandardSchema } from "../../standard-schema.js";
+import { attempt } from "../attempt.js";
 import type { SchemaCost } from "../large-value.js";
 import { type OutlinePart, outlineOf } from "../outline.js";
 import { parsedMembersOf, type TransformPart } from "../parsed-members.js";
@@ -219,8 +220,14 @@ function costOf(schema: StandardSchema): SchemaCost {
 /** A lazy schema may wrap itself. */
 const MOST_WRAPPERS = 8;
 
+function isZod3Preprocess({ effect }: PlainObject): boolean {
+  return hasMembers(effect) && effect.type === "preprocess";
+}
+
 function isPreprocessed(schema: unknown): boolean {
-  return isZodSchema(schema) && (leadingTransform(schema) !== undefined || isPreprocessed(schema._zod.def.innerType));
+  if (!isAnyZod(schema)) return false;
+  const def = defOf(schema);
+  return leadingTransform(schema) !== undefined || isZod3Preprocess(def) || isPreprocessed(def.innerType);
 }
 
 function takesUndefined(schema: unknown, depth = 0): boolean {
@@ -234,16 +241,23 @@ function takesUndefined(schema: unknown, depth = 0): boolean {
 function outlinePart(schema: unknown): OutlinePart {
   if (!isAnyZod(schema)) return { is: "anything" };
   const def = defOf(schema);
-  const { type, shape, catchall, effect } = def;
+  const { type, shape, catchall } = def;
   if (type === "array" || type === "tuple") return { is: "list", first: def.items, rest: def.element ?? def.rest };
   if (type === "record") return { is: "object", members: {}, others: def.valueType };
   if (hasMembers(shape)) return { is: "object", members: shape, others: catchall };
   if (typeOf(schema) === "file") return { is: "file" };
   if (type === "any" || type === "unknown" || type === "custom") return { is: "anything" };
-  // A function of the user's gets the text first.
-  if (hasMembers(effect) && effect.type === "preprocess") return { is: "plain" };
+  // A function of the user's gets the value first, and may take anything.
+  if (isZod3Preprocess(def)) return { is: "choice", of: [def.innerType, undefined] };
   const of = [def.innerType, def.in, def.options, def.left, def.right, lazyTarget(schema)].flat().filter(isAnyZod);
-  return of.length === 0 ? { is: "plain" } : { is: "choice", of, takesNull: type === "nullable" };
+  if (of.length > 0) return { is: "choice", of, takesNull: type === "nullable" };
+  // Text is tried with a blank. The other types are not, since with `coerce` they make 0 or false of one.
+  const isAsked = /^(?:string|enum|nativeenum|literal)$/.test(String(type)) && ![def.checks].flat().some(mayParse);
+  const refusesBlank = (): unknown => !schema.safeParse("", {}).success;
+  return {
+    is: "plain",
+    isNeverBlank: isAsked ? attempt(refusesBlank) === true : /^(?:number|bigint|boolean|date)$/.test(String(type)),
+  };
 }
 
 export const zod: Vendor = {
