@@ -11,3 +11,16 @@ export function aboutResponse<E>(error: E): E {
 export function isAboutResponse(error: HttpError): boolean {
   return IN_RESPONSE in error;
 }
+
+const responseFields = /* @__PURE__ */ new WeakSet<object>();
+
+/** Notes that the fields of a response were written by another server. */
+export function withForeignFields<Message extends { readonly headers: object }>(response: Message): Message {
+  responseFields.add(response.headers);
+  return response;
+}
+
+/** An error about one of some fields, marked if they are those of another server. */
+export function aboutFields<E>(headers: object, error: E): E {
+  return responseFields.has(headers) ? aboutResponse(error) : error;
+}

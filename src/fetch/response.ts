@@ -1,5 +1,6 @@
 import { Body, type BodySource, markAsResponse } from "../body/body.js";
 import { encodeUtf8 } from "../bytes/byte-string.js";
+import { withForeignFields } from "../error/origin.js";
 import { contentToSend, declaredLength, sizedBody, withoutChunking } from "../handler/outgoing-content.js";
 import { type ResponsePlan, takesNoContent } from "../handler/response-plan.js";
 import type { HeaderMap } from "../header/header-map.js";
@@ -81,7 +82,8 @@ export function responseAround(
     for (const name of ["content-length", "content-digest", "repr-digest"]) headers.delete(name);
   }
   const body = response.url ? markAsResponse(open(headers)) : open(headers);
-  return new Response({ status: response.status, reason: reasonOf(response), headers, body });
+  const made = new Response({ status: response.status, reason: reasonOf(response), headers, body });
+  return response.url ? withForeignFields(made) : made;
 }
 
 /**

@@ -1,4 +1,5 @@
 import { HttpError } from "../error/http-error.js";
+import { aboutFields } from "../error/origin.js";
 import { isList } from "../header/header-input.js";
 import { HeaderMap } from "../header/header-map.js";
 import { HeaderName, type HeaderNameInput } from "../header/header-name.js";
@@ -70,9 +71,9 @@ export function readHeader<T>(headers: HeaderMap, header: TypedHeader<T, never>)
     value = header.decode(lines);
   } catch (cause) {
     // Another library's error may quote its input.
-    throw malformed(header, lines.some((line) => line.isSensitive) ? undefined : cause);
+    throw aboutFields(headers, malformed(header, lines.some((line) => line.isSensitive) ? undefined : cause));
   }
-  if (value === undefined) throw malformed(header);
+  if (value === undefined) throw aboutFields(headers, malformed(header));
   return value;
 }
 

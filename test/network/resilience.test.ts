@@ -11,8 +11,9 @@ import tls from "node:tls";
 import { gzipSync } from "node:zlib";
 import { Request, Response } from "hopwire";
 import { App, accessLog, gzip } from "hopwire/app";
-import { Body, decodeBody, json, ndjson, SEND_INTERIM } from "hopwire/body";
+import { Body, decodeBody, json, multipartStream, ndjson, SEND_INTERIM } from "hopwire/body";
 import { fromFetchHandler, toFetchHandler } from "hopwire/fetch";
+import { ContentType, readHeader } from "hopwire/headers";
 import { toNodeListener } from "hopwire/node";
 import { forwardRequest, reverseProxy } from "hopwire/proxy";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
@@ -379,6 +380,7 @@ describe("who is blamed", () => {
     [415, "text/html", (response) => decodeBody(response, json())],
     [422, "application/json", (response) => decodeBody(response, json(z.null()))],
     [422, "application/x-ndjson", async (response) => (await decodeBody(response, ndjson(z.null()))).body.next()],
+    [400, "text/plain; charset", (response) => readHeader(response.headers, { ...ContentType, decode() {} })],
     [413, "text/plain", (response) => response.body.text({ maxBytes: 1 })],
   ])("an upstream's response that fails with %i as %s gives 502", async (status, type, read) => {
     const upstream = await startServer(() => new Response({ headers: { "Content-Type": type }, body: "12" }));
@@ -389,6 +391,17 @@ describe("who is blamed", () => {
     for (const served of [handler, new App({ onError }).get("/", handler).handle])
       expect((await fetch((await startServer(served, { onError })).url)).status).toBe(502);
     expect(errors).toEqual([status, status]);
+  });
+
+  test("so does a part of its response that is no JSON", async () => {
+    const headers = { "Content-Type": "multipart/form-data; boundary=b" };
+    const body = "--b\r\nContent-Disposition: form-data; name=a\r\n\r\n{\r\n--b--";
+    const [upstream, client] = [await startServer(() => new Response({ headers, body })), startClient()];
+    const handler = async () => {
+      const response = await decodeBody(await client.send(get(upstream.url)), multipartStream());
+      for await (const part of response.body) await part.body.json();
+    };
+    expect((await fetch((await startServer(handler, { onError() {} })).url)).status).toBe(502);
   });
 
   test.each([

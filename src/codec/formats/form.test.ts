@@ -5,7 +5,7 @@ import * as v from "valibot";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { bytes, thrown } from "../../../test/support/bytes.js";
-import { decodeFields, decodeQuery, form } from "../../body/index.js";
+import { decodeBody, decodeFields, decodeQuery, form } from "../../body/index.js";
 import { Request } from "../../index.js";
 import { MediaType } from "../../typed-header/index.js";
 
@@ -201,4 +201,15 @@ test.each([[{ a: { "b]": 1 } }], [{ a: [[]] }], [{ a: { b: new Map() } }], [{ a:
 test("two Zod schemas with one id are both described, so their text is still coerced", () => {
   const [a, b] = [z.int(), z.boolean()].map((n) => z.object({ n }).meta({ id: "Twice" }));
   expect(decodeFields({ "a[n]": "1", "b[n]": "1" }, z.object({ a, b }))).toEqual({ a: { n: 1 }, b: { n: true } });
+});
+
+test("a form in which no box is checked has no fields, unless the schema takes an absent body", async () => {
+  const Boxes = z.object({ news: z.boolean().default(false), tags: z.array(z.string()) });
+  const read = async (schema, headers = { "Content-Type": "application/x-www-form-urlencoded" }) =>
+    (await decodeBody(new Request({ method: "POST", target: "/", headers }), form(schema))).body;
+  for (const schema of [Boxes, z.preprocess(async (sent) => sent, Boxes)])
+    expect(await read(schema)).toEqual({ news: false, tags: [] });
+  expect(await read(Boxes.optional())).toBeUndefined();
+  await expect(read(z.object({ agreed: z.literal(true) }))).rejects.toMatchObject({ issues: [{ path: "agreed" }] });
+  await expect(read(Boxes, {})).rejects.toMatchObject({ status: 422, issues: [{ path: "" }] });
 });

@@ -2,7 +2,7 @@ import { encodeUtf8, fromByteString, toByteString } from "../../bytes/byte-strin
 import { bodyTooLarge, malformedBody } from "../../error/body-errors.js";
 import { HttpError } from "../../error/http-error.js";
 import { readLimit } from "../../internal/arguments.js";
-import { andThen, type Eventual } from "../../internal/eventual.js";
+import { andThen, type Eventual, isPending } from "../../internal/eventual.js";
 import { takingTurns } from "../../internal/turns.js";
 import { unescapeBytes } from "../../uri/percent-encoding.js";
 import { formatQuery, parseQuery, splitQuery } from "../../uri/query.js";
@@ -22,6 +22,7 @@ import { decodeText, encodingOf, invalidText, isUtf16, tryDecodeText, UTF_8 } fr
 import { isCharsetField, namedEncoding } from "../content/form-charset.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
+import { ValidationError } from "../validation/validation-error.js";
 
 /** Options for {@link form}. */
 export interface FormOptions extends FieldOptions {
@@ -119,6 +120,20 @@ function write(wire: unknown): Encoded<string> {
   };
 }
 
+/** A browser sends an empty body for a form of unchecked boxes. A schema that takes no absent body gets that form. */
+function runOnEmptyForm(run: (pairs: [] | undefined) => Eventual<unknown>): Eventual<unknown> {
+  const runAsForm = (error: unknown): Eventual<unknown> => {
+    if (error instanceof ValidationError) return run([]);
+    throw error;
+  };
+  try {
+    const result = run(undefined);
+    return isPending(result) ? Promise.resolve(result).catch(runAsForm) : result;
+  } catch (error) {
+    return runAsForm(error);
+  }
+}
+
 /**
  * The codec for `application/x-www-form-urlencoded`. Each value becomes what the schema asks for. An empty body reaches
  * the schema as `undefined`.
@@ -141,7 +156,8 @@ export function form(schema?: StandardSchema, options?: FormOptions): BodyCodec<
           ? undefined
           : readPairs(bytes, context?.mediaType?.charset, maxFields, schema && inputShape(schema));
       if (schema === undefined) return groupFields(pairs ?? [], lists);
-      return runOnFields(pairs, schema, lists, context);
+      const run = (some: typeof pairs): Eventual<unknown> => runOnFields(some, schema, lists, context);
+      return pairs === undefined && context?.mediaType !== undefined ? runOnEmptyForm(run) : run(pairs);
     }),
     encode: (value) => andThen(wireValue(value, schema), (wire) => write(spellFields(wire, schema, lists))),
     jsonSchema: (side) => jsonSchemaOf(schema, side),

@@ -54,6 +54,7 @@ function partSkipped(): HttpError {
 }
 
 export class PartIterator implements AsyncIterableIterator<MultipartPart> {
+  readonly #whole: Body;
   readonly #source: ChunkSource;
   readonly #mediaType: MediaType | undefined;
   readonly #maxParts: number;
@@ -68,6 +69,7 @@ export class PartIterator implements AsyncIterableIterator<MultipartPart> {
   #failure: { readonly error: unknown } | undefined;
 
   constructor(body: Body, mediaType: MediaType | undefined, maxParts: number) {
+    this.#whole = body;
     this.#source = sourceOf(takeContent(body));
     this.#mediaType = mediaType;
     this.#maxParts = maxParts;
@@ -107,7 +109,7 @@ export class PartIterator implements AsyncIterableIterator<MultipartPart> {
       mediaType: mediaTypeOf(head, this.#parser?.charset),
       headers: headersOf(head),
       // What is left of a cancelled part is skipped on the way to the next.
-      body: bodyFromSource({ read: () => this.#readContent(head), cancel() {} }, undefined),
+      body: bodyFromSource({ read: () => this.#readContent(head), cancel() {} }, undefined, this.#whole),
     };
   }
 

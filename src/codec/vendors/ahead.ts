@@ -55,6 +55,10 @@ export class Ahead<Note> {
 
   /** Does what can be done ahead of a whole schema. Run the schema on the value right after. */
   *prepare<Part>(runner: Runner<Part, Note>, root: Part, value: unknown, path: Path): Work<void> {
+    if (!this.#scale?.isHeavy(value, false)) return;
+    // Listing the keys of a large object takes about as long as parsing it, so each listing has a turn of its own.
+    yield;
+    this.#budget.measure();
     for (const _ of this.#prepareCall(runner, root, value, path)) {
       this.#turn = new TurnTaker();
       yield;
@@ -106,6 +110,7 @@ export class Ahead<Note> {
     const plan = outer.planOf(part, value);
     if (plan === undefined) return;
     const [runner, budget] = [plan.runner ?? outer, this.#budget];
+    yield;
     const visit = budget.enter(plan.role, value, runner.blankNote());
     const replay = new Replay();
     const calls = new Calls(plan.calls);

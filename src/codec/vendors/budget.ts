@@ -70,6 +70,7 @@ export class Budget<Note = undefined> {
   #suspended: Visit<Note> | undefined;
   #value: unknown;
   #allowedSteps = FREE_STEPS;
+  #isMeasured = false;
   #copiedBytes = 0;
   #keptBytes = 0;
   #waitingBytes = 0;
@@ -85,11 +86,19 @@ export class Budget<Note = undefined> {
   spend(steps: number): void {
     this.steps += steps;
     if (this.steps <= this.#allowedSteps || this.refusal !== undefined) return;
-    // Most runs never get here, so the value is measured only now, and only as far as is needed for a while.
-    const size = sizeOf(this.#value, 4 * this.steps);
+    // Most runs never get here, so the value is measured only now.
+    this.measure();
+    if (this.steps > this.#allowedSteps) this.#refuseWork();
+  }
+
+  /** Finds the steps that the value's size allows, but looks only as far as is needed for a while. */
+  measure(): void {
+    if (this.#isMeasured) return;
+    const most = 4 * Math.max(this.steps, FREE_STEPS);
+    const size = sizeOf(this.#value, most);
+    this.#isMeasured = size <= most;
     this.#allowedSteps =
       FREE_STEPS + STEPS_PER_CHARACTER * size + STEPS_PER_FIRST_CHARACTER * Math.min(size, FIRST_CHARACTERS);
-    if (this.steps > this.#allowedSteps) this.#refuseWork();
   }
 
   /** Counts asynchronous checks. A library starts them all at once, so they are never taken off again. */

@@ -1,5 +1,6 @@
 import { type Body, bodyFromSource, markAsResponse } from "../../body/body.js";
 import { HttpError } from "../../error/http-error.js";
+import { withForeignFields } from "../../error/origin.js";
 import type { HeadEvent } from "../../http1/events.js";
 import { switchesProtocol } from "../../http1/framing-fields.js";
 import { type Response, responseWithBody } from "../../message/response.js";
@@ -138,7 +139,7 @@ export class Http1Exchange extends ClientExchange implements PendingRequest, Con
       this.isUploading = true;
       body = this.endingWithUpload(body, () => this.reader?.restLength() !== Number.POSITIVE_INFINITY);
     }
-    this.resolve(responseWithBody(message, markAsResponse(body)));
+    this.resolve(withForeignFields(responseWithBody(message, markAsResponse(body))));
     if (whole !== undefined) this.#onBodyEnd();
   }
 

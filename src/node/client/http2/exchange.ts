@@ -1,6 +1,7 @@
 import { type ClientHttp2Stream, constants } from "node:http2";
 import { Body, bodyFromSource, markAsResponse } from "../../../body/body.js";
 import { HttpError } from "../../../error/http-error.js";
+import { withForeignFields } from "../../../error/origin.js";
 import { blamingPeer } from "../../../handler/failure.js";
 import { declaredLength } from "../../../handler/outgoing-content.js";
 import { endsWithHead } from "../../../http1/framing-fields.js";
@@ -146,7 +147,7 @@ export class Http2Exchange extends ClientExchange implements PendingStream {
     // Whoever asks for trailers, as gRPC does, may keep the request open until they have come.
     if (this.isUploading && head.status.isSuccess && !request.headers.has("te"))
       body = this.endingWithUpload(body, () => length !== undefined || this.phase === "uploading");
-    this.#response = head.with({ body: markAsResponse(body) });
+    this.#response = withForeignFields(head.with({ body: markAsResponse(body) }));
     this.resolve(this.#response);
   }
 
