@@ -104,7 +104,8 @@ async function resume<T>(work: Work<Eventual<T>>, turn: TurnTaker): Promise<T> {
   });
   try {
     for (;;) {
-      if (turn.isOver()) await turn.pause();
+      // The asynchronous checks that the work starts go on between its steps, so that their time counts in the turn.
+      await (turn.isOver() ? turn.pause() : undefined);
       const step = work.next();
       // An asynchronous schema is not awaited here, since it may itself decode a large body.
       if (step.done) return step.value;

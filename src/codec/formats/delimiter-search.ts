@@ -1,5 +1,8 @@
 import { CR } from "../../bytes/ascii.js";
 
+/** Copying an array is several times as fast as filling one. */
+const NO_FOLLOWERS: readonly number[] = /* @__PURE__ */ Array.from({ length: 64 }, () => 0);
+
 /**
  * Finds a multipart delimiter in bytes. It looks at one pair of bytes in each stretch of the delimiter's length, and
  * passes over the stretch unless the delimiter holds that pair. Only the first byte of a delimiter is a CR, so no byte
@@ -8,14 +11,16 @@ import { CR } from "../../bytes/ascii.js";
 export class DelimiterSearch {
   readonly #delimiter: string;
   /** For each byte modulo 64, a bit for each byte that follows it in the delimiter. A shift counts modulo 32. */
-  readonly #followers = new Array<number>(64).fill(0);
+  readonly #followers = NO_FOLLOWERS.slice();
 
   constructor(boundary: string) {
     const delimiter = `\r\n--${boundary}`;
     this.#delimiter = delimiter;
-    for (let at = 1; at < delimiter.length; at++) {
-      const byte = delimiter.charCodeAt(at - 1) & 63;
-      this.#followers[byte] = (this.#followers[byte] ?? 0) | (1 << delimiter.charCodeAt(at));
+    const followers = this.#followers;
+    for (let at = 1, before = CR; at < delimiter.length; at++) {
+      const byte = delimiter.charCodeAt(at);
+      followers[before & 63] = (followers[before & 63] ?? 0) | (1 << byte);
+      before = byte;
     }
   }
 

@@ -17,6 +17,9 @@ const EXTENDED_VALUE = /^([\w-]+)'[\w-]*'(.*)$/;
 const ENCODED_WORD = /^=\?utf-8\?b\?((?:[a-z\d+/]{4})*(?:[a-z\d+/]{2}==|[a-z\d+/]{3}=)?)\?=$/i;
 /** ISO-2022-JP stays below 80, and shows itself by its escapes. */
 const NEEDS_DECODING = /[\x1b\x80-\xff]/;
+/** The head that browsers and most clients write, with names that need no decoding. One match reads it in a third of the time. */
+const USUAL_HEAD =
+  /^Content-Disposition: form-data; name="([^"%=\\\0-\x1f\x80-\xff]*)"(?:; filename="([^"%=\\\0-\x1f\x80-\xff]*)")?(?:\r\nContent-Type: ([ -~]*))?$/i;
 const DEFAULT_TYPE = /* @__PURE__ */ MediaType.from("text/plain");
 
 /** A field line as byte strings. */
@@ -26,7 +29,8 @@ export interface PartHead {
   readonly name: string;
   readonly filename: string | undefined;
   readonly mediaType: MediaType;
-  readonly fields: readonly Field[];
+  /** All its lines, as a byte string without the empty line at its end. */
+  readonly text: string;
 }
 
 export function malformedMultipart(fault: string): HttpError {
@@ -108,22 +112,36 @@ function readName(
   return readEncodedWord(other) ?? unescapeName(decodeName(other, charset));
 }
 
-/** `head` is a byte string without the empty line at its end. `charset` is that of the whole body. */
-export function readPartHead(head: string, charset: string | undefined): PartHead {
-  const fields = head.split(/\r\n(?![ \t])/).map(readField);
+export function readFields(text: string): Field[] {
+  return text.split(/\r\n(?![ \t])/).map(readField);
+}
+
+/** RFC 7578 4.4 gives the default type. */
+function readType(type: string | undefined): MediaType {
+  return (type === undefined || findNonFieldByte(type) >= 0 ? undefined : readSentMediaType(type)) ?? DEFAULT_TYPE;
+}
+
+/** As {@link readPartHead}, field by field. */
+export function readAnyHead(text: string, charset: string | undefined): PartHead {
+  const fields = readFields(text);
   const parameters = readDisposition(onlyValue(fields, "content-disposition") ?? "");
   const name = readName(parameters.get("name"), parameters.get("name*"), charset);
   if (name === undefined) throw malformedMultipart("a part has no Content-Disposition of form-data with a name");
   const transferEncoding = onlyValue(fields, "content-transfer-encoding");
   if (transferEncoding !== undefined && !/^(?:binary|[78]bit)$/i.test(transferEncoding))
     throw malformedMultipart("a part has a Content-Transfer-Encoding other than binary");
-  const type = onlyValue(fields, "content-type");
+  const mediaType = readType(onlyValue(fields, "content-type"));
   return {
     name,
     filename: readName(parameters.get("filename"), parameters.get("filename*"), charset),
-    // RFC 7578 4.4 gives the default type.
-    mediaType:
-      (type === undefined || findNonFieldByte(type) >= 0 ? undefined : readSentMediaType(type)) ?? DEFAULT_TYPE,
-    fields,
+    mediaType,
+    text,
   };
+}
+
+/** `charset` is that of the whole body. */
+export function readPartHead(text: string, charset: string | undefined): PartHead {
+  const usual = USUAL_HEAD.exec(text);
+  if (usual === null) return readAnyHead(text, charset);
+  return { name: usual[1] ?? "", filename: usual[2], mediaType: readType(usual[3]), text };
 }

@@ -17,6 +17,8 @@ const MAX_HEAD_BYTES = 16 * 1024;
 export const MAX_FILLER_BYTES = 64 * 1024;
 /** More than the name of any charset has. */
 const MAX_LABEL_BYTES = 64;
+/** Most heads are shorter. The string of one may stay in memory for as long as its name does. */
+const HEAD_BYTES_AT_ONCE = 256;
 const HYPHEN = 0x2d;
 const HEAD_END = "\r\n\r\n";
 
@@ -69,8 +71,8 @@ export class MultipartParser {
   #preambleLength = 0;
   #parts = 0;
   #head = "";
-  /** How many bytes of `HEAD_END` the head so far ends in. */
-  #matched = 0;
+  /** The end of the head so far, in which `HEAD_END` may have begun. */
+  #tail = "";
   /** The content so far, while the part is a `_charset_` field. */
   #label: string | undefined;
   #namedCharset: string | undefined;
@@ -147,27 +149,30 @@ export class MultipartParser {
   }
 
   #readHead(): MultipartEvent | undefined {
-    const bytes = this.#bytes;
-    const end = Math.min(this.#clearEnd, this.#at + MAX_HEAD_BYTES - this.#head.length);
-    let matched = this.#matched;
-    let at = this.#at;
-    for (; at < end && matched < HEAD_END.length; at++)
-      matched = bytes[at] === CR ? (matched === 2 ? 3 : 1) : bytes[at] === LF && matched % 2 === 1 ? matched + 1 : 0;
-    this.#head += toByteString(bytes, this.#at, at);
-    this.#at = at;
-    this.#matched = matched;
-    if (matched === HEAD_END.length) return this.#endHead();
+    const start = this.#at;
+    const room = Math.min(HEAD_BYTES_AT_ONCE, MAX_HEAD_BYTES - this.#head.length);
+    const piece = toByteString(this.#bytes, start, Math.min(this.#clearEnd, start + room));
+    const searched = this.#tail + piece;
+    const found = searched.indexOf(HEAD_END);
+    if (found >= 0) {
+      const end = found - this.#tail.length;
+      this.#at += end + HEAD_END.length;
+      return this.#endHead((this.#head + piece).slice(0, this.#head.length + end));
+    }
+    this.#at += piece.length;
+    this.#head += piece;
+    this.#tail = searched.slice(1 - HEAD_END.length);
     if (this.#head.length < MAX_HEAD_BYTES) return undefined;
     throw malformedMultipart(`the head of a part does not end within ${MAX_HEAD_BYTES} bytes`);
   }
 
-  #endHead(): MultipartEvent {
+  #endHead(text: string): MultipartEvent {
     if (++this.#parts > this.#maxParts)
       throw bodyTooLarge(`The body has more than ${this.#maxParts} parts. Send fewer, or raise maxParts.`);
-    const head = readPartHead(this.#head.slice(0, -this.#matched), this.charset);
+    const head = readPartHead(text, this.charset);
     if (isCharsetField(head.name) && head.filename === undefined && this.#givenCharset === undefined) this.#label = "";
     this.#head = "";
-    this.#matched = 0;
+    this.#tail = "";
     this.#state = "content";
     return { type: "head", head };
   }
@@ -175,7 +180,7 @@ export class MultipartParser {
   #readDelimiter(lineEnd: number): MultipartEvent | undefined {
     if (this.#state === "head") {
       // In a part without content, the delimiter's own line break is the empty line.
-      if (this.#matched === 2) return this.#endHead();
+      if (this.#tail.endsWith("\r\n")) return this.#endHead(this.#head.slice(0, -2));
       throw malformedMultipart("the head of a part does not end in an empty line");
     }
     if (this.#label !== undefined) this.#namedCharset = namedEncoding(this.#label, this.#namedCharset);

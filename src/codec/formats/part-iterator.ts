@@ -7,7 +7,7 @@ import { HttpError } from "../../error/http-error.js";
 import { HeaderMap } from "../../header/header-map.js";
 import { HeaderValue } from "../../header/header-value.js";
 import { MediaType } from "../../typed-header/fields/media-type.js";
-import { malformedMultipart, type PartHead } from "./multipart-head.js";
+import { malformedMultipart, type PartHead, readFields } from "./multipart-head.js";
 import { MAX_FILLER_BYTES, MultipartParser } from "./multipart-parser.js";
 
 /** One field or file of a multipart body, as {@link multipartStream} reads it. */
@@ -30,9 +30,9 @@ function escapeControls(value: string): string {
   return Array.from(value, escaped).join("");
 }
 
-function headersOf({ fields }: PartHead): HeaderMap {
+function headersOf({ text }: PartHead): HeaderMap {
   const headers = new HeaderMap();
-  for (const [name, value] of fields) {
+  for (const [name, value] of readFields(text)) {
     if (!isToken(name)) throw malformedMultipart("a field name in the head of a part is no token");
     headers.append(name, HeaderValue.fromLatin1(escapeControls(value)));
   }
