@@ -8,6 +8,7 @@ import type { MediaType } from "../../typed-header/fields/media-type.js";
 import { decodeText, encodingOf, UTF_8 } from "../content/charset.js";
 import type { PartHead } from "./multipart-head.js";
 import { MultipartParser } from "./multipart-parser.js";
+import { uploadedFile } from "./uploaded-file.js";
 
 /** The value is `undefined` for a file input in which nothing was chosen. */
 export type Entry = [name: string, value: string | File | undefined, mediaType: MediaType, content: Uint8Array];
@@ -15,8 +16,7 @@ export type Entry = [name: string, value: string | File | undefined, mediaType: 
 function partValue({ filename, mediaType }: PartHead, content: Uint8Array, charset: string | undefined): string | File {
   if (filename === undefined)
     return decodeText(content, encodingOf(content, mediaType.charset ?? charset, false), "A text field");
-  // The DOM's types refuse views of shared memory, which File copies all the same.
-  return new File([content as Uint8Array<ArrayBuffer>], filename, { type: mediaType.toString() });
+  return uploadedFile(content, filename, mediaType.toString());
 }
 
 export function readMultipart(
