@@ -118,6 +118,14 @@ function faultEach(items, context) {
   for (const at of items.keys()) context.addIssue({ code: "custom", message: "Repeated", path: [at] });
 }
 const never = async () => false;
+const same = (value) => value;
+const later = async (value) => value;
+const zUser = (z) => z.object({ id: z.number(), name: z.string().regex(/^user/), tags: z.array(z.string()) });
+const z3UsersLater = z3
+  .any()
+  .transform(later)
+  .pipe(z3.array(zUser(z3)));
+const vUser = v.object({ id: v.number(), name: v.pipe(v.string(), v.regex(/^user/)), tags: v.array(v.string()) });
 
 // [status, body, the same schema in Zod, Valibot and ArkType]
 const TABLE = {
@@ -408,6 +416,43 @@ const TABLE = {
     aItem.or({ id: "number" }).array(),
   ],
   "valid: the last branch": [200, "ones", z.array(z.union([z.string(), z.boolean(), z.number()]))],
+  "valid: members that are parsed or filled in": [
+    200,
+    "days",
+    type({ id: "number", at: "string.date.iso.parse", on: "boolean = true", "+": "delete" }).array(),
+  ],
+  "valid: a list after a function": [
+    200,
+    "users",
+    z.codec(z.any(), z.array(zUser(z)), { decode: same, encode: same }),
+    z3.preprocess(same, z3.array(zUser(z3))),
+    v.message(v.array(vUser), "No"),
+  ],
+  "valid: a list after an await": [
+    200,
+    "users",
+    z
+      .any()
+      .transform(later)
+      .pipe(z.array(zUser(z))),
+    v.unionAsync([v.null(), v.array(vUser)]),
+  ],
+  "valid: a list after an await in an older library": [200, "someUsers", z3UsersLater],
+  "a promise for each member in an older library": [413, "users", z3UsersLater],
+  "missing members after an await": [
+    422,
+    "empties",
+    z.any().transform(later).pipe(z.array(zItem)),
+    v.unionAsync([v.null(), v.array(vItem)]),
+  ],
+  "valid: a list that becomes a set": [
+    200,
+    "ids",
+    z.array(z.object({ id: z.int() })).transform((all) => new Set(all)),
+    type({ id: "number" })
+      .array()
+      .pipe((all) => new Set(all)),
+  ],
   "valid: any JSON": [200, "users", z.json()],
   "valid: any JSON of small objects": [200, "ids", z.json()],
 };

@@ -8,7 +8,7 @@ import type { Eventual } from "../../../internal/eventual.js";
 import { hasMembers, type PlainObject } from "../../../internal/plain-object.js";
 import type { Work } from "../../../internal/work.js";
 import { Ahead, type Runner } from "../ahead.js";
-import { type Budget, BYTES_PER_SLOT, holdsMembers, type Visit } from "../budget.js";
+import { type Budget, holdsMembers, type Visit } from "../budget.js";
 import { BYTES_OF_SPARE_ROOM, isMany, MOST_ISSUES, trimList } from "../large-value.js";
 import type { Allowance } from "../vendor.js";
 import { isStep, type Step, zodCalls } from "./calls.js";
@@ -54,13 +54,15 @@ function maySkip(budget: Budget<Note>, parent: Visit<Note>, member: unknown): bo
 
 /** Under a recursive schema, the newest Zod keeps a copy of each container's issues, under this key of its context. */
 const MEMO = "~memo";
-const BYTES_PER_COPIED_ISSUE = 160;
+const BYTES_PER_COPIED_ISSUE = 240;
+/** A path grows step by step, so its list has room for half as many again. */
+const BYTES_PER_COPIED_STEP = 12;
 
 /** An issue without a path is mostly a value of another type, of which Zod remembers nothing. */
 function bytesOfCopies(issues: readonly PlainObject[]): number {
   let bytes = 0;
   for (const { path } of issues)
-    if (Array.isArray(path)) bytes += BYTES_PER_COPIED_ISSUE + BYTES_PER_SLOT * path.length;
+    if (Array.isArray(path)) bytes += BYTES_PER_COPIED_ISSUE + BYTES_PER_COPIED_STEP * path.length;
   return bytes;
 }
 
