@@ -86,9 +86,12 @@ function nestedKeys(pairs: Pairs, outline: Shape, lists: readonly string[]): Set
   const keys = new Set<string>();
   for (const [name, value] of pairs) {
     const [key, steps] = pathOf(name, outline, lists);
+    if (steps.length > 0) keys.add(key);
+    // A function of the user's may get the whole object first, to split or parse its text.
+    if (outline.isOpen) continue;
     const member = outline.member(key);
     const isNested = member.takesNested && (value instanceof JsonPart || !member.takesText);
-    if (steps.length > 0 || isNested || (value === "" && !member.takesEmptyText)) keys.add(key);
+    if (isNested || (value === "" && !member.takesEmptyText)) keys.add(key);
   }
   return keys;
 }

@@ -344,3 +344,11 @@ test("a preprocess of Zod 3 gets JSON and blanks as text", async () => {
   expect(await readParts(schema, ["f", "[1]", undefined, "application/json"])).toEqual({ f: [1] });
   expect(await readParts(schema, ["f", ""])).toEqual({ f: [0] });
 });
+
+test("a preprocess of Zod 3 on the whole object gets text to split or parse", async () => {
+  const schema = z3.preprocess(
+    ({ tags, page }) => ({ tags: tags.split(","), page: JSON.parse(page) }),
+    z3.object({ tags: z3.array(z3.string()), page: z3.object({ size: z3.number() }) }),
+  );
+  expect(await decodeQuery('tags=a,b&page={"size":1}', schema)).toEqual({ tags: ["a", "b"], page: { size: 1 } });
+});
