@@ -1,4 +1,5 @@
 import { expect, test, vi } from "vitest";
+import { z } from "zod";
 import { ABORT_SIGNAL, Body } from "../body/index.js";
 import { HttpError, Request, Response } from "../index.js";
 import { App, AppError, TestClient } from "./index.js";
@@ -92,4 +93,12 @@ test.each([{ id: 1 }, null, 7])("a Response with the body %j is the app's own 50
     expect((await new TestClient(app).get(target)).json().status).toBe(500);
     expect(onError.mock.lastCall[0].code).toBe("invalid-argument");
   }
+});
+
+test.each([
+  [Error, z.ZodError],
+  [z.ZodError, Error],
+])("a class with its own test for instances is nearer than Error, in order %#", async (...types) => {
+  const setUp = (app) => types.reduce((all, type) => all.catch(type, () => new Response({ body: type.name })), app);
+  expect((await answer(z.string().safeParse(1).error, setUp)).text()).toBe("ZodError");
 });

@@ -48,6 +48,16 @@ function isWithin(prototype: object, base: object): boolean {
   return prototype === base || Object.prototype.isPrototypeOf.call(base, prototype);
 }
 
+/** Whether this is the prototype of `Error` or `Object`, which every error has. */
+function isCatchAll(prototype: object): boolean {
+  return isWithin(Error.prototype, prototype);
+}
+
+/** A class such as `ZodError` knows its errors by a test of its own, and need not extend `Error` to be nearer. */
+function isNearer(prototype: object, other: object): boolean {
+  return isWithin(prototype, other) || (isCatchAll(other) && !isCatchAll(prototype));
+}
+
 /** How one app answers errors, and whom it tells of its own. */
 export class ErrorHandlers {
   readonly #byPrototype = new Map<object, (error: unknown) => BoundHandler | undefined>();
@@ -96,9 +106,9 @@ export class ErrorHandlers {
     const isAnswer = error instanceof HttpError && error.status !== undefined;
     let nearest: { prototype: object; handle: BoundHandler } | undefined;
     for (const [prototype, bind] of this.#byPrototype) {
-      if (isAnswer && isWithin(Error.prototype, prototype)) continue;
+      if (isAnswer && isCatchAll(prototype)) continue;
       const handle = bind(error);
-      if (handle !== undefined && (nearest === undefined || isWithin(prototype, nearest.prototype)))
+      if (handle !== undefined && (nearest === undefined || isNearer(prototype, nearest.prototype)))
         nearest = { prototype, handle };
     }
     return nearest === undefined ? defaultAnswer(error) : nearest.handle(request);
