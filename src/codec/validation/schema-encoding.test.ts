@@ -352,6 +352,37 @@ describe("a union under Standard Schema alone", () => {
       { id: 1, ...stored },
       { id: 1, ...user },
     ],
+    [
+      "a default that varies",
+      z3.array(z3.union([Admin, User.extend({ id: z3.string().default(() => crypto.randomUUID()) })])),
+      [stored, admin],
+      [user, admin],
+    ],
+    ["a result that varies", Person.transform((person) => [person, crypto.randomUUID(), new Date()]), stored, user],
+    [
+      "an intersection that is read as a Date",
+      z3.intersection(z3.object({ at: z3.coerce.date().default(new Date(0)) }), User).transform((both) => [both]),
+      { at: "2020-01-01", ...stored },
+      { at: "2020-01-01", ...user },
+    ],
+    [
+      "an asynchronous branch beside one with a transform",
+      z3.array(z3.union([Admin.refine(async () => true), User.transform(({ name }) => name)])),
+      [admin, stored],
+      [admin, user],
+    ],
+    [
+      "an intersection beside a branch with a transform",
+      z3.array(z3.union([z3.object({ id: z3.number() }).and(Admin), User.transform(({ name }) => name)])),
+      [{ id: 1, ...admin }, user],
+      [{ id: 1, ...admin }, user],
+    ],
+    [
+      "an intersection that is reshaped only in some items",
+      z3.array(z3.intersection(z3.object({ id: z3.number() }), Admin).transform((both) => (both.id ? [both] : both))),
+      [0, 1].map((id) => ({ id, ...admin, token: "secret" })),
+      [0, 1].map((id) => ({ id, ...admin })),
+    ],
     ["a transform that omits a key", z3.array(Admin.transform(({ kind }) => ({ kind }))), [admin], [{ kind: "admin" }]],
   ])("sends only the keys of the branch that fits: %s", async (_, schema, value, sent) => {
     expect(await write(schema, value)).toEqual(sent);

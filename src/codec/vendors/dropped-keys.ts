@@ -78,7 +78,7 @@ class Pruning {
   readonly #droppedKeys = new Set<string>();
   readonly #sameForms = new Set<string>();
   readonly #otherForms = new Set<string>();
-  /** The objects that kept a key for being in the result, though their last pass had not read it. */
+  /** The objects that differ from their result, and kept a key for being in it, though their last pass had not read it. */
   readonly #withUnreadKey = new Set<string>();
 
   constructor(takesEveryPass = false) {
@@ -121,13 +121,17 @@ class Pruning {
     this.#sameForms.add(path);
     for (const key of Object.keys(given)) if (!Object.hasOwn(checked, key)) this.#droppedKeys.add(`${path}.${key}`);
     const kept: PlainObject = {};
+    let hasUnreadKey = false;
     for (const key of Object.keys(checked)) {
       const inner = `${path}.${key}`;
       this.#returnedKeys.add(inner);
       if (!(key in given)) continue;
-      if (reading?.lastPass.has(key) === false) this.#withUnreadKey.add(path);
+      if (reading?.lastPass.has(key) === false) hasUnreadKey = true;
       setMember(kept, key, this.prune(given[key], checked[key], reading?.members.get(key), inner));
     }
+    // An intersection or an asynchronous union also reads keys before its last pass, but gives them back as they were.
+    if (hasUnreadKey && !Object.keys(kept).every((key) => isAlike(kept[key], checked[key])))
+      this.#withUnreadKey.add(path);
     return kept;
   }
 
@@ -146,15 +150,27 @@ class Pruning {
   }
 }
 
-/** Whether two results hold the same data. A transform may have made them cyclic. */
-function isAlike(one: unknown, other: unknown, seen = new Set<unknown>()): boolean {
-  if (Object.is(one, other) || seen.has(one)) return true;
-  if (!hasMembers(one) || !hasMembers(other)) return false;
-  seen.add(one);
-  if (one instanceof Map || one instanceof Set)
-    return (other instanceof Map || other instanceof Set) && isAlike([...one], [...other], seen);
+/** What a Map, a Set, a Date or a URL holds, none of which its own keys show. */
+function contentOf(value: unknown): unknown {
+  if (value instanceof Map || value instanceof Set) return [...value];
+  return hasMembers(value) && typeof value.toJSON === "function" ? value.toJSON() : value;
+}
+
+/**
+ * Whether two results hold the same data. `again` is what a later run gave for the input of the first. Where that differs,
+ * as a random default does, any value of the same type will do. A transform may have made the results cyclic.
+ */
+function isAlike(first: unknown, second: unknown, again = first, seen = new Set<unknown>()): boolean {
+  if (Object.is(first, second) || seen.has(first)) return true;
+  if (hasMembers(first)) seen.add(first);
+  const [one, other, later] = [contentOf(first), contentOf(second), contentOf(again)];
+  if (!hasMembers(one) || !hasMembers(other))
+    return Object.is(one, other) || (!hasMembers(one) && typeof one === typeof other && !Object.is(one, later));
   const keys = Object.keys(one);
-  return keys.length === Object.keys(other).length && keys.every((key) => isAlike(one[key], other[key], seen));
+  return (
+    keys.length === Object.keys(other).length &&
+    keys.every((key) => isAlike(one[key], other[key], hasMembers(later) ? later[key] : one[key], seen))
+  );
 }
 
 function reordered(): HttpError {
@@ -170,15 +186,22 @@ export function withoutDroppedKeys(
   given: unknown,
   checked: unknown,
 ): Eventual<unknown> {
+  const decodesAlike = (kept: unknown): Eventual<boolean> =>
+    andThen(standard.validate(kept), (result) => {
+      if (result.issues) return false;
+      if (isAlike(checked, result.value)) return true;
+      return andThen(standard.validate(given), (again) => !again.issues && isAlike(checked, result.value, again.value));
+    });
   // An item that keeps another's key leaves that one without it, so a wrong guess decodes to another result.
   const confirmed = (kept: unknown, pruning: Pruning, reading?: Reading): Eventual<unknown> => {
     if (pruning.hasBorrowedKey) throw reordered();
     if (!pruning.mayBeReordered && !pruning.hasSkippedKey) return kept;
-    return andThen(standard.validate(kept), (result) => {
-      if (!result.issues && isAlike(checked, result.value)) return kept;
+    return andThen(decodesAlike(kept), (isConfirmed) => {
+      if (isConfirmed) return kept;
+      if (!pruning.hasSkippedKey) throw reordered();
       // Every pass counts in an intersection.
-      if (!pruning.mayBeReordered) return new Pruning(true).prune(given, checked, reading);
-      throw reordered();
+      const byEveryPass = new Pruning(true);
+      return confirmed(byEveryPass.prune(given, checked, reading), byEveryPass);
     });
   };
   const byResult = new Pruning();
