@@ -136,7 +136,7 @@ function runOnEmptyForm(run: (pairs: [] | undefined) => Eventual<unknown>): Even
 
 /**
  * The codec for `application/x-www-form-urlencoded`. Each value becomes what the schema asks for. An empty body reaches
- * the schema as `undefined`.
+ * the schema as `undefined`. If the schema refuses that and the body is labelled as a form, it gets a form without fields.
  *
  * @example
  * await decodeBody(request, form(z.object({ age: z.int(), tag: z.array(z.string()) })));
