@@ -20,6 +20,11 @@ export function withForeignFields<Message extends { readonly headers: object }>(
   return response;
 }
 
+/** Whether the fields of a response were written by another server. */
+export function hasForeignFields({ headers }: { readonly headers: object }): boolean {
+  return responseFields.has(headers);
+}
+
 /** An error about one of some fields, marked if they are those of another server. */
 export function aboutFields<E>(headers: object, error: E): E {
   return responseFields.has(headers) ? aboutResponse(error) : error;

@@ -2,6 +2,7 @@ import { textOf } from "../bytes/byte-string.js";
 import { describeByte, INSPECT, type InspectArguments, inspectAs } from "../bytes/display.js";
 import { findNonFieldByte } from "../bytes/grammar.js";
 import { HttpError } from "../error/http-error.js";
+import { hasForeignFields, withForeignFields } from "../error/origin.js";
 import type { HeaderMap } from "../header/header-map.js";
 import { checkFunction, checkKeys, invalidArgument, wrongType } from "../internal/arguments.js";
 import { Contents, setTypeName } from "../internal/comparable.js";
@@ -168,7 +169,8 @@ export class Response<T = undefined> implements Message<T> {
     const { version, headers, body, trailers, extensions } = changedParts(this.#parts, changes);
     const status = "status" in changes ? StatusCode.from(changes.status ?? StatusCode.OK) : this.#parts.status;
     const reason = "reason" in changes || status !== this.#parts.status ? changes.reason : this.#parts.reason;
-    return new Response({ status, reason, version, headers, body, trailers, extensions });
+    const made = new Response({ status, reason, version, headers, body, trailers, extensions });
+    return headers === this.headers && hasForeignFields(this) ? withForeignFields(made) : made;
   }
 
   /** A new response whose body is made from this one's. */

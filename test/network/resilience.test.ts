@@ -360,6 +360,8 @@ describe("the scheme", () => {
 });
 
 describe("who is blamed", () => {
+  const unreadable = { ...ContentType, decode() {} };
+
   async function* broken() {
     yield* [];
     throw new Error("disk");
@@ -380,7 +382,8 @@ describe("who is blamed", () => {
     [415, "text/html", (response) => decodeBody(response, json())],
     [422, "application/json", (response) => decodeBody(response, json(z.null()))],
     [422, "application/x-ndjson", async (response) => (await decodeBody(response, ndjson(z.null()))).body.next()],
-    [400, "text/plain; charset", (response) => readHeader(response.headers, { ...ContentType, decode() {} })],
+    [400, "text/plain", (response) => readHeader(response.headers, unreadable)],
+    [400, "application/json", async (response) => readHeader((await decodeBody(response, json())).headers, unreadable)],
     [413, "text/plain", (response) => response.body.text({ maxBytes: 1 })],
   ])("an upstream's response that fails with %i as %s gives 502", async (status, type, read) => {
     const upstream = await startServer(() => new Response({ headers: { "Content-Type": type }, body: "12" }));
