@@ -73,6 +73,7 @@ test.each([
   ["a list under v.config", asJson(ids, (check) => v.config(vIds(check), { lang: "de" }))],
   ["an object under v.message", asJson({ ids }, (check) => v.message(v.object({ ids: vIds(check) }), "No"))],
   ["a list in ArkType", asJson({ ids }, (check) => type({ ids: aIds(check).atLeastLength(1).or("null") }))],
+  ["unsorted keys in ArkType", asJson({ total: 1, ids }, (check) => type({ total: "number", ids: aIds(check) }))],
   ["a record in ArkType", asJson({ ...ids }, (check) => type({ "[string]": type("number").pipe(check) }))],
   [
     "a tree in ArkType",

@@ -15,6 +15,8 @@ import { type LargeResult, standardVendor, unknownVersion } from "../vendor.js";
 import { call, KNOWN_VERSIONS, selected } from "./nodes.js";
 
 const PIECES_PER_YIELD = 64;
+/** An object type has an `order` where its keys were not declared in alphabetical order. */
+const STRUCTURE_PARTS = ["sequence", "index", "required", "optional", "undeclared", "order"];
 
 /**
  * Whether a type has morphs, defaults, predicates or patterns. Any other is about as fast as `JSON.parse`. Only ArkType 3
@@ -170,8 +172,10 @@ export class PiecewiseRun<T> {
 
   /** The work on the members of a list, a record or an object, or `undefined` where the node is to run as a whole. */
   #checkMembers(node: PlainObject, value: unknown, path: Path): Work<unknown> | undefined {
-    const { sequence, index, required, optional, undeclared: _, ...unknown } = partOf(node.structure, "inner");
-    if (Object.keys(unknown).length > 0 || call(outsideOf(node), "allows", value) !== true) return undefined;
+    const parts = partOf(node.structure, "inner");
+    const { sequence, index, required, optional } = parts;
+    const isKnown = Object.keys(parts).every((name) => STRUCTURE_PARTS.includes(name));
+    if (!isKnown || call(outsideOf(node), "allows", value) !== true) return undefined;
     if (required !== undefined || optional !== undefined)
       return isPlainObject(value) && (index ?? sequence) === undefined
         ? this.#checkObject(node, value, path)
