@@ -171,6 +171,11 @@ test("items are checked only under the settings that v.config gives them", async
   await expect(read(body, json(links))).rejects.toMatchObject({ status: 422, issues: [{ path: `[${COUNT}]` }] });
 });
 
+test("ArkType misses a key that every object inherits", async () => {
+  const schema = type({ constructor: "string.trim", ids: aIds(() => true) });
+  await expect(read(`{"ids":[${ids}]}`, json(schema))).rejects.toMatchObject({ issues: [{ path: "constructor" }] });
+});
+
 test("z.success gives what it gives in a plain run", async () => {
   const schema = z.success(z.union([z.string(), z.array(z.int().min(1))]));
   expect(await read(`[${ids}]`, json(schema))).toBe(schema.parse(ids));

@@ -195,7 +195,8 @@ export class PiecewiseRun<T> {
   *#checkObject(node: PlainObject, object: PlainObject, path: Path): Work<unknown> {
     const shell = this.#run(shellOf(node), object, path);
     const output = hasMembers(shell) ? shell : object;
-    const members = splitMembersOf(partOf(node, "structure")).filter(({ key }) => Object.hasOwn(output, String(key)));
+    // ArkType takes an inherited key, such as `constructor`, as present, so the shell has not reported it as missing.
+    const members = splitMembersOf(partOf(node, "structure")).filter(({ key }) => String(key) in output);
     const keys = members.map(({ key }) => String(key));
     return yield* this.#checkEach(output, keys, (at) => members[at]?.value, path);
   }
