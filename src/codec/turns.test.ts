@@ -176,6 +176,14 @@ test("ArkType misses a key that every object inherits", async () => {
   await expect(read(`{"ids":[${ids}]}`, json(schema))).rejects.toMatchObject({ issues: [{ path: "constructor" }] });
 });
 
+test("a filter in ArkType keeps a bad value from the morphs inside it", async () => {
+  const host = type("string").pipe((link) => new URL(link).host);
+  const hosts = json(host.array().filter((links) => links.every((link) => URL.canParse(link))));
+  const links = ids.map(() => "https://example.com");
+  expect(await read(JSON.stringify(links), hosts)).toEqual(ids.map(() => "example.com"));
+  await expect(read(JSON.stringify([...links, "no link"]), hosts)).rejects.toMatchObject({ status: 422 });
+});
+
 test("z.success gives what it gives in a plain run", async () => {
   const schema = z.success(z.union([z.string(), z.array(z.int().min(1))]));
   expect(await read(`[${ids}]`, json(schema))).toBe(schema.parse(ids));

@@ -149,12 +149,14 @@ export class PiecewiseRun<T> {
       const [branch, second] = nodesOf(node.branches).filter((each) => mayTake(each, value));
       if (branch !== undefined && second === undefined) return yield* this.#check(branch, value, path, true);
     }
-    const members = node.kind === "intersection" ? this.#checkMembers(node, value, path) : undefined;
+    const hasPredicate = "predicate" in partOf(node, "inner");
+    // A predicate runs after the checks of the members but before their morphs, and a piece does both at once.
+    const canSplit = node.kind === "intersection" && !(hasPredicate && node.alters === true);
+    const members = canSplit ? this.#checkMembers(node, value, path) : undefined;
     if (members === undefined) return this.#run(node, value, path);
     const before = this.issues.length;
     const output = yield* members;
-    if ("predicate" in partOf(node, "inner") && this.issues.length === before)
-      this.#run(predicatesOf(node), value, path);
+    if (hasPredicate && this.issues.length === before) this.#run(predicatesOf(node), value, path);
     return output;
   }
 
