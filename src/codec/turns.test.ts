@@ -74,6 +74,7 @@ test.each([
   ["an object under v.message", asJson({ ids }, (check) => v.message(v.object({ ids: vIds(check) }), "No"))],
   ["a list in ArkType", asJson({ ids }, (check) => type({ ids: aIds(check).atLeastLength(1).or("null") }))],
   ["unsorted keys in ArkType", asJson({ total: 1, ids }, (check) => type({ total: "number", ids: aIds(check) }))],
+  ["a list for a record in ArkType", asJson(ids, (check) => type({ "[string]": type("number").narrow(check) }))],
   ["a record in ArkType", asJson({ ...ids }, (check) => type({ "[string]": type("number").pipe(check) }))],
   [
     "a tree in ArkType",

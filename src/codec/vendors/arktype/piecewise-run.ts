@@ -189,9 +189,10 @@ export class PiecewiseRun<T> {
       return this.#checkEach(value, undefined, (at) => first[at] ?? variadic, path);
     }
     const [only, second] = nodesOf(index);
-    if (!isPlainObject(value) || partOf(only, "signature").expression !== "string" || (second ?? sequence))
-      return undefined;
-    return this.#checkEach(value, Object.keys(value), () => only?.value, path);
+    if (partOf(only, "signature").expression !== "string" || (second ?? sequence)) return undefined;
+    // ArkType takes a list for a record, and `object.json` describes its lists in that way.
+    if (Array.isArray(value)) return this.#checkEach(value, undefined, () => only?.value, path);
+    return isPlainObject(value) ? this.#checkEach(value, Object.keys(value), () => only?.value, path) : undefined;
   }
 
   *#checkObject(node: PlainObject, object: PlainObject, path: Path): Work<unknown> {
