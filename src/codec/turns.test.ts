@@ -1,4 +1,5 @@
 import { type } from "arktype";
+import { rootSchema } from "arktype/schema";
 import { Request } from "hopwire";
 import { Body, decodeBody, eventStream, form, json, multipart, ndjson, text } from "hopwire/body";
 import { rename, taggedEnum } from "hopwire/schema";
@@ -175,6 +176,12 @@ test("items are checked only under the settings that v.config gives them", async
 test("ArkType misses a key that every object inherits", async () => {
   const schema = type({ constructor: "string.trim", ids: aIds(() => true) });
   await expect(read(`{"ids":[${ids}]}`, json(schema))).rejects.toMatchObject({ issues: [{ path: "constructor" }] });
+});
+
+// ArkType 2 makes its inner nodes and `type.Record` in such a scope.
+test("an ArkType type whose scope cannot parse text decodes small and large bodies", async () => {
+  const codec = json(rootSchema({ proto: Array, sequence: { in: "number", morphs: [String] } }));
+  for (const some of [[1], ids]) expect(await read(`[${some}]`, codec)).toEqual(some.map(String));
 });
 
 test("a filter in ArkType keeps a bad value from the morphs inside it", async () => {

@@ -10,7 +10,7 @@ import { parsedMembersOf, type TransformPart } from "../parsed-members.js";
 import { standardVendor, type Vendor } from "../vendor.js";
 import { encoder, inverseOf } from "./encoder.js";
 import { runMetered } from "./meter.js";
-import { call, published, selected } from "./nodes.js";
+import { published, selected } from "./nodes.js";
 
 /** ArkType 2 keeps each morph, with its path, until it has checked the whole value. */
 const BYTES_PER_QUEUED_MORPH = 200;
@@ -22,10 +22,21 @@ const BYTES_BY_OUTPUT: ReadonlyMap<unknown, number> = /* @__PURE__ */ new Map(
 /** ArkType compiles a type, so what a function of the user's makes cannot be counted as it is made. */
 const BYTES_OF_UNKNOWN_OUTPUT = 88;
 
+const PLAIN_DOMAINS: readonly unknown[] = ["string", "number", "boolean", "bigint", "null"];
+
+/** The `typeof` of a branch of a union, where it has one. */
+function domainOf(branch: unknown): unknown {
+  if (!hasMembers(branch)) return undefined;
+  return branch.kind === "intersection" ? domainOf(branch.basis) : branch.domain;
+}
+
 /** Whether a morph may make an object of a plain value, of which a body has room for millions. */
 function mayGrow({ in: input, out }: PlainObject): boolean {
-  const isPlain = (type: unknown): boolean =>
-    call(type, "extends", "string | number | boolean | bigint | null") === true;
+  // A node may lie in a scope that cannot parse a type's text, as all inner nodes do in ArkType 2.
+  const isPlain = (type: unknown): boolean => {
+    const branches = hasMembers(type) ? type.branches : undefined;
+    return Array.isArray(branches) && branches.every((branch) => PLAIN_DOMAINS.includes(domainOf(branch)));
+  };
   return isPlain(input) && !isPlain(out) && !(hasMembers(out) && BYTES_BY_OUTPUT.has(out.expression));
 }
 

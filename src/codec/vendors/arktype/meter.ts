@@ -8,14 +8,14 @@ import { isSchema, type StandardIssue, type StandardSchema } from "../../standar
 import { MOST_ISSUES } from "../large-value.js";
 import { Scale } from "../scale.js";
 import { type LargeResult, standardVendor, unknownVersion, type Vendor } from "../vendor.js";
-import { call, KNOWN_VERSIONS } from "./nodes.js";
+import { call, KNOWN_VERSIONS, unknownOf } from "./nodes.js";
 import { isCostly, PiecewiseRun } from "./piecewise-run.js";
 
 /** The prototype that has ArkType's method for recording an error, and its name in ArkType 3 or 2. */
 function findErrorRecorder(schema: StandardSchema): [owner: PlainObject, name: string] {
   let owner: unknown;
   // A predicate is given the traversal, which is the way to its class.
-  const probe = call(call(Reflect.get(schema, "$"), "type", "unknown"), "narrow", (_: unknown, traversal: unknown) => {
+  const probe = call(unknownOf(schema), "narrow", (_: unknown, traversal: unknown) => {
     owner = traversal;
     return true;
   });

@@ -16,6 +16,11 @@ export function call(target: unknown, name: string, ...given: unknown[]): unknow
   return hasMembers(target) && typeof target[name] === "function" ? target[name](...given) : undefined;
 }
 
+/** The type `unknown` in a node's scope. Not every scope can parse a type's text. */
+export function unknownOf(node: unknown): unknown {
+  return call(hasMembers(node) ? node.$ : undefined, "node", "intersection", {});
+}
+
 export function published(schema: StandardSchema, side: SchemaSide): JsonSchema | undefined {
   return publishedSchema(schema, side, JSON_SCHEMA_OPTIONS);
 }

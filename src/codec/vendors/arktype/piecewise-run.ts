@@ -12,7 +12,7 @@ import type { Path } from "../ahead.js";
 import { MOST_ISSUES } from "../large-value.js";
 import type { Scale } from "../scale.js";
 import { type LargeResult, standardVendor, unknownVersion } from "../vendor.js";
-import { call, KNOWN_VERSIONS, selected } from "./nodes.js";
+import { call, KNOWN_VERSIONS, selected, unknownOf } from "./nodes.js";
 
 const PIECES_PER_YIELD = 64;
 /** An object type has an `order` where its keys were not declared in alphabetical order. */
@@ -34,10 +34,6 @@ function nodesOf(list: unknown): PlainObject[] {
 
 function partOf(node: unknown, name: string): PlainObject {
   return hasMembers(node) && hasMembers(node[name]) ? node[name] : {};
-}
-
-function unknownOf(node: unknown): unknown {
-  return call(partOf(node, "$"), "node", "intersection", {});
 }
 
 /** A node like another, with some other parts. */
