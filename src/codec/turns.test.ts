@@ -178,6 +178,12 @@ test("ArkType misses a key that every object inherits", async () => {
   await expect(read(`{"ids":[${ids}]}`, json(schema))).rejects.toMatchObject({ issues: [{ path: "constructor" }] });
 });
 
+test("a key that ArkType misses has the message that its type was given", async () => {
+  const schema = type({ name: type("string.trim").configure({ message: "Give a name." }), ids: aIds(() => true) });
+  const issues = [{ path: "name", message: "Give a name." }];
+  await expect(read(`{"ids":[${ids}]}`, json(schema))).rejects.toMatchObject({ issues });
+});
+
 // ArkType 2 makes its inner nodes and `type.Record` in such a scope.
 test("an ArkType type whose scope cannot parse text decodes small and large bodies", async () => {
   const codec = json(rootSchema({ proto: Array, sequence: { in: "number", morphs: [String] } }));

@@ -79,17 +79,26 @@ const splitMembersOf = /* @__PURE__ */ oncePerKey(({ required, optional }: Plain
   ),
 );
 
-/** An object type that lets those members through. One that is missing is still described as before. */
+/** An object type that lets those members through, present or not. */
 const shellOf = /* @__PURE__ */ oncePerKey((node: PlainObject): unknown => {
   const structure = partOf(node, "structure");
-  const opened = (member: PlainObject): unknown => {
-    if (!splitMembersOf(structure).includes(member)) return member;
-    const description = partOf(member, "errorCtx").missingValueDescription ?? "present";
-    return changed(member, { value: call(unknownOf(node), "describe", description) });
-  };
-  const [required, optional] = [structure.required, structure.optional].map((all) => all && nodesOf(all).map(opened));
-  return changed(node, { structure: changed(structure, { required, optional }), predicate: undefined });
+  const split = splitMembersOf(structure);
+  const others = (all: unknown): PlainObject[] => nodesOf(all).filter((member) => !split.includes(member));
+  const opened = split.map((member) =>
+    call(node.$, "node", "optional", { ...partOf(member, "inner"), value: unknownOf(node) }),
+  );
+  const [required, optional] = [others(structure.required), [...others(structure.optional), ...opened]];
+  const shell = changed(structure, { required, optional, order: structure.keyOrder });
+  return changed(node, { structure: shell, predicate: undefined });
 });
+
+/** An object type with only one of its required members, to say in the type's own words that it is missing. */
+const requiring = /* @__PURE__ */ oncePerKey((node: PlainObject) =>
+  oncePerKey((member: PlainObject) => {
+    const parts = { required: [member], optional: undefined, order: undefined, undeclared: "ignore" };
+    return changed(node, { structure: changed(partOf(node, "structure"), parts), predicate: undefined });
+  }),
+);
 
 /** Whether a branch of a union can take a list or an object, by its kind, its required keys and its tags. */
 function mayTake({ in: input }: PlainObject, value: PlainObject): boolean {
@@ -194,8 +203,12 @@ export class PiecewiseRun<T> {
   *#checkObject(node: PlainObject, object: PlainObject, path: Path): Work<unknown> {
     const shell = this.#run(shellOf(node), object, path);
     const output = hasMembers(shell) ? shell : object;
-    // ArkType takes an inherited key, such as `constructor`, as present, so the shell has not reported it as missing.
-    const members = splitMembersOf(partOf(node, "structure")).filter(({ key }) => String(key) in output);
+    const members: PlainObject[] = [];
+    for (const member of splitMembersOf(partOf(node, "structure"))) {
+      // ArkType takes an inherited key, such as `constructor`, as present.
+      if (String(member.key) in output) members.push(member);
+      else if (member.kind === "required") this.#run(requiring(node)(member), object, path);
+    }
     const keys = members.map(({ key }) => String(key));
     return yield* this.#checkEach(output, keys, (at) => members[at]?.value, path);
   }
