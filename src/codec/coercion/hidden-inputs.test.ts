@@ -253,3 +253,12 @@ test.each([
     expect(await decodeQuery(`${sent}&size=&size=m&words=&words=a&o=`, schema)).toEqual({ ids, ...rest });
   expect((await asMultipart('ids=1&size=m&words=a&o={"a":1}', schema)).o).toEqual({ a: 1 });
 });
+
+test("a function in a Valibot schema decides what a blank or a single value is", async () => {
+  const filled = v.transform((text) => text || "none");
+  const schema = v.object({
+    a: v.array(v.pipe(v.string(), filled, v.nonEmpty())),
+    b: v.lazy((sent) => (typeof sent === "string" ? v.string() : v.array(v.string()))),
+  });
+  expect(await decodeQuery("a=&a=x&b=y", schema)).toEqual({ a: ["none", "x"], b: "y" });
+});

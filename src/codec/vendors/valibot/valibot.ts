@@ -84,9 +84,16 @@ function outlinePart(node: unknown): OutlinePart {
   if (/^(?:any|unknown|custom|instance)$/.test(String(type))) return { is: "anything" };
   const of = [wrapped, options, attempt(getter)].flat().filter(hasMembers);
   // A lazy schema that needs its input, or is asynchronous, can turn out to be any schema.
-  if (of.length === 0 && getter !== undefined) return { is: "anything" };
+  if (typeof getter === "function" && (of.length === 0 || getter.length > 0)) of.push(ANYTHING);
   if (of.length > 0) return { is: "choice", of, takesNull: type === "nullable" || type === "nullish" };
-  return { is: "plain", isNeverBlank: expand([node], "").some(rulesOutBlank) };
+  // A function of the user's may make a value of a blank, so the steps after it say nothing.
+  const first = stepsOf(node).find((step) => rulesOutBlank(step) || /transform$/.test(String(step.type)));
+  return { is: "plain", isNeverBlank: first !== undefined && rulesOutBlank(first) };
+}
+
+function stepsOf(node: unknown): PlainObject[] {
+  if (!hasMembers(node)) return [];
+  return Array.isArray(node.pipe) ? node.pipe.flatMap(stepsOf) : [node];
 }
 
 function rulesOutBlank({ type, options, requirement }: PlainObject): boolean {
