@@ -76,6 +76,11 @@ test.each([
   ["a list in ArkType", asJson({ ids }, (check) => type({ ids: aIds(check).atLeastLength(1).or("null") }))],
   ["unsorted keys in ArkType", asJson({ total: 1, ids }, (check) => type({ total: "number", ids: aIds(check) }))],
   ["a list for a record in ArkType", asJson(ids, (check) => type({ "[string]": type("number").narrow(check) }))],
+  [
+    "a record with a pattern for keys",
+    asJson({ ...ids, a: "" }, (check) => type({ "[string.digits]": type("number").pipe(check) })),
+  ],
+  ["a filtered list in ArkType", asJson(ids, (check) => type("number").pipe(check).array().filter(Boolean))],
   ["a record in ArkType", asJson({ ...ids }, (check) => type({ "[string]": type("number").pipe(check) }))],
   [
     "a tree in ArkType",
@@ -229,4 +234,15 @@ test("items that all wait for one query go on in turns", async () => {
   const item = z.int().transform((id) => query.then(() => id));
   expect(await read(`[${some}]`, json(z.array(item.pipe(checked)))).finally(() => clearInterval(timer))).toEqual(some);
   expect(longest).toBeLessThan(some.length / 4);
+});
+
+test("a frozen Valibot schema can share a part with one that follows an await", async () => {
+  const list = v.array(v.number());
+  const frozen = Object.freeze(v.object({ ids: list }));
+  const schema = v.pipeAsync(
+    v.unionAsync([v.null(), list]),
+    v.transform((ids) => ({ ids })),
+    frozen,
+  );
+  expect(await read(`[${ids}]`, json(schema))).toEqual({ ids });
 });

@@ -121,10 +121,7 @@ const never = async () => false;
 const same = (value) => value;
 const later = async (value) => value;
 const zUser = (z) => z.object({ id: z.number(), name: z.string().regex(/^user/), tags: z.array(z.string()) });
-const z3UsersLater = z3
-  .any()
-  .transform(later)
-  .pipe(z3.array(zUser(z3)));
+const z3UsersLater = (user) => z3.any().transform(later).pipe(z3.array(user));
 const vUser = v.object({ id: v.number(), name: v.pipe(v.string(), v.regex(/^user/)), tags: v.array(v.string()) });
 
 // [status, body, the same schema in Zod, Valibot and ArkType]
@@ -437,8 +434,8 @@ const TABLE = {
       .pipe(z.array(zUser(z))),
     v.unionAsync([v.null(), v.array(vUser)]),
   ],
-  "valid: a list after an await in an older library": [200, "someUsers", z3UsersLater],
-  "a promise for each member in an older library": [413, "users", z3UsersLater],
+  "valid: a list after an await in an older library": [200, "users", z3UsersLater(zUser(z3))],
+  "a promise for each member in an older library": [413, "users", z3UsersLater(zUser(z3).refine(same))],
   "missing members after an await": [
     422,
     "empties",

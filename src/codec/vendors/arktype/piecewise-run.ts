@@ -70,6 +70,8 @@ const outsideOf = /* @__PURE__ */ oncePerKey((node: PlainObject) =>
   changed(node, { structure: undefined, predicate: undefined }),
 );
 
+const unfiltered = /* @__PURE__ */ oncePerKey((node: PlainObject) => changed(node, { predicate: undefined }));
+
 const predicatesOf = /* @__PURE__ */ oncePerKey((node: PlainObject) => changed(node, { structure: undefined }));
 
 /** The members of an object type that may hold much, and are worth taking apart then. */
@@ -155,14 +157,24 @@ export class PiecewiseRun<T> {
       if (branch !== undefined && second === undefined) return yield* this.#check(branch, value, path, true);
     }
     const hasPredicate = "predicate" in partOf(node, "inner");
-    // A predicate runs after the checks of the members but before their morphs, and a piece does both at once.
-    const canSplit = node.kind === "intersection" && !(hasPredicate && node.alters === true);
-    const members = canSplit ? this.#checkMembers(node, value, path) : undefined;
+    if (hasPredicate && partOf(node, "structure").alters === true && partOf(node, "in").alters !== true)
+      return yield* this.#checkFiltered(node, value, path);
+    const members =
+      node.kind === "intersection" && !(hasPredicate && node.alters === true)
+        ? this.#checkMembers(node, value, path)
+        : undefined;
     if (members === undefined) return this.#run(node, value, path);
     const before = this.issues.length;
     const output = yield* members;
     if (hasPredicate && this.issues.length === before) this.#run(predicatesOf(node), value, path);
     return output;
+  }
+
+  /** A predicate runs after the checks of the members but before their morphs, and a piece does both at once. */
+  *#checkFiltered(node: PlainObject, value: unknown, path: Path): Work<unknown> {
+    const before = this.issues.length;
+    yield* this.#check(node.in, value, path, true);
+    return this.issues.length > before ? undefined : yield* this.#check(unfiltered(node), value, path, true);
   }
 
   *#checkPipe(node: PlainObject, value: unknown, path: Path): Work<unknown> {
@@ -194,10 +206,17 @@ export class PiecewiseRun<T> {
       return this.#checkEach(value, undefined, (at) => first[at] ?? variadic, path);
     }
     const [only, second] = nodesOf(index);
-    if (partOf(only, "signature").expression !== "string" || (second ?? sequence)) return undefined;
+    const signature = partOf(only, "signature");
+    if (only === undefined || (second ?? sequence) || selected(signature, "predicate").length > 0) return undefined;
     // ArkType takes a list for a record, and `object.json` describes its lists in that way.
-    if (Array.isArray(value)) return this.#checkEach(value, undefined, () => only?.value, path);
-    return isPlainObject(value) ? this.#checkEach(value, Object.keys(value), () => only?.value, path) : undefined;
+    if (Array.isArray(value))
+      return signature.expression === "string" ? this.#checkEach(value, undefined, () => only.value, path) : undefined;
+    if (!isPlainObject(value)) return undefined;
+    const all = Object.keys(value);
+    const keys = all.filter((key) => call(signature, "allows", key) === true);
+    return keys.length < all.length && "undeclared" in parts
+      ? undefined
+      : this.#checkEach(value, keys, () => only.value, path);
   }
 
   *#checkObject(node: PlainObject, object: PlainObject, path: Path): Work<unknown> {

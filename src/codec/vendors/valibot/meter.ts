@@ -30,6 +30,8 @@ const REPORT = /* @__PURE__ */ Symbol("report");
 const IS_WATCHED = /* @__PURE__ */ Symbol("is watched");
 /** On a meter: the schema that it was made for. Valibot makes new schemas by copying the members of others. */
 const OWNER = /* @__PURE__ */ Symbol("owner");
+/** Among the awaited parts: that some schema of the run is frozen, so its calls look like those after an `await`. */
+const FROZEN = {};
 const STEPS_PER_ISSUE = 2;
 
 interface Config {
@@ -138,6 +140,12 @@ function meter(node: unknown): unknown {
   const startsAll = !isPipe && node.async === true;
   const awaited =
     node.async === true ? partList(node.pipe ?? node.options).filter(({ kind }) => kind === "schema") : [];
+  if (
+    Object.values(partsOf(node))
+      .flat()
+      .some((part) => hasMembers(part) && Object.isFrozen(part))
+  )
+    awaited.push(FROZEN);
   let hasMeteredParts = false;
   function metered(this: PlainObject, dataset: Dataset, config: Config): Eventual<Dataset> {
     const budget = config?.[BUDGET];
@@ -146,7 +154,10 @@ function meter(node: unknown): unknown {
       config[REPORT](this, config);
       return ownRun.call(this, dataset, config);
     }
-    const ahead = budget.current === undefined && config[AWAITED]?.has(node) ? config[AHEAD] : undefined;
+    const ahead =
+      budget.current === undefined && config[AWAITED]?.has(node) && !config[AWAITED].has(FROZEN)
+        ? config[AHEAD]
+        : undefined;
     if (ahead === undefined) return runOn.call(this, budget, dataset, config);
     const call = () => runOn.call(this, budget, dataset, config);
     const result = ahead.afterAwait(runnerOf(config, budget), this, dataset.value, [], call);

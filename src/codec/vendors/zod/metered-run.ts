@@ -7,7 +7,7 @@ import { Budget } from "../budget.js";
 import { standardVendor, type Vendor } from "../vendor.js";
 import { asZod4, isParser, isZod3Schema, isZodSchema, standardResult, type ZodResult } from "./parts.js";
 import { type Note, SKIPPED } from "./shared-meter.js";
-import { attempting, guardFunctions } from "./sync-attempt.js";
+import { attempting, guardFunctions, startingAsync } from "./sync-attempt.js";
 import { prepareZod3 } from "./zod3-meter.js";
 import { prepareZod4 } from "./zod4-meter.js";
 
@@ -43,6 +43,7 @@ export const runMetered: Vendor["runMetered"] = function* (given, value, options
   } catch {
     // Zod throws where it meets a promise. Any other error is thrown again by this run.
     budget.throwRefusal();
-    return schema.safeParseAsync(value, yield* prepare(true)).then(settle);
+    const context = yield* eachStepIn(startingAsync, prepare(true));
+    return startingAsync(() => schema.safeParseAsync(value, context)).then(settle);
   }
 };

@@ -24,12 +24,21 @@ describe.each(Object.entries({ Zod: zod, "Zod 4.0": z40, "Zod 3": z3 }))("in %s"
     ["a preprocess", () => z.preprocess(fail, z.string())],
     ["a custom type", () => z.custom(fail)],
     ["a codec", () => z.codec?.(z.string(), z.string(), { decode: fail, encode: fail }) ?? z.custom(fail)],
+    [
+      "a check of a property",
+      () => z.string().check?.(z.property("length", z.number().refine(fail))) ?? z.custom(fail),
+    ],
     ["a lazy schema", () => z.lazy(() => z.string().refine(fail))],
   ])("%s that rejects fails the one call, and nothing else", async (_, make) => {
     for (const count of [1, 3000]) {
       const schema = z.object({ names: z.array(z.string().or(z.null())), last: make() });
       await expect(validate({ names: Array(count).fill(null), last: "a" }, schema)).rejects.toThrow("query failed");
     }
+  });
+
+  test("so does one beside a function that throws", async () => {
+    const item = z.number().refine((id) => (id === 0 ? fail() : JSON.parse("{")));
+    await expect(validate([0, 1], z.array(item))).rejects.toThrow(/query failed|JSON/);
   });
 
   test("so does one in encoding", async () => {

@@ -10,17 +10,28 @@ import { hasMembers, type PlainObject } from "../../../internal/plain-object.js"
 import type { LibraryOptions, StandardResult } from "../../standard-schema.js";
 import { type AnyZod, type Parser, schemasIn, standardResult } from "./parts.js";
 
-let isAttempting = false;
+/** Which of hopwire's two runs is in progress. In a run of the user's own, a guard changes no result. */
+type Mode = "attempt" | "async";
+let mode: Mode | undefined;
 
-/** Runs some synchronous code in which the first promise that a function of the user's gives is taken care of, and throws. */
-export function attempting<T>(run: () => T): T {
-  const outer = isAttempting;
-  isAttempting = true;
+function inMode<T>(chosen: Mode | undefined, run: () => T): T {
+  const outer = mode;
+  mode = chosen;
   try {
     return run();
   } finally {
-    isAttempting = outer;
+    mode = outer;
   }
+}
+
+/** Runs some synchronous code in which the first promise that a function of the user's gives is taken care of, and throws. */
+export function attempting<T>(run: () => T): T {
+  return inMode("attempt", run);
+}
+
+/** Starts an asynchronous run. A function that throws then rejects, since a throw would make Zod drop the promises so far. */
+export function startingAsync<T>(run: () => T): T {
+  return inMode("async", run);
 }
 
 const guards = /* @__PURE__ */ new WeakSet<object>();
@@ -30,27 +41,33 @@ function guard(holder: unknown, name: string): boolean {
   if (!hasMembers(holder) || typeof own !== "function") return false;
   if (guards.has(own)) return true;
   function guarded(this: unknown, value: unknown, context: unknown): unknown {
-    const wasAttempting = isAttempting;
+    const outer = mode;
+    let result: unknown;
     // The function may run other schemas itself.
-    isAttempting = false;
+    mode = undefined;
     try {
-      const result: unknown = Reflect.apply(call, this, [value, context]);
-      if (!(result instanceof Promise)) return result;
-      // Of several checks on one value, Zod waits for the second only once the first has passed.
-      result.catch(ignore);
-      if (wasAttempting) throw new Error("The schema is asynchronous.");
-      return result;
+      result = Reflect.apply(call, this, [value, context]);
+    } catch (error) {
+      if (outer !== "async") throw error;
+      result = Promise.reject(error);
     } finally {
-      isAttempting = wasAttempting;
+      mode = outer;
     }
+    if (!(result instanceof Promise)) return result;
+    // Of several checks on one value, Zod waits for the second only once the first has passed.
+    result.catch(ignore);
+    if (outer === "attempt") throw new Error("The schema is asynchronous.");
+    return result;
   }
   const call = own;
   guards.add(guarded);
   return Reflect.set(holder, name, guarded);
 }
 
+/** Whether a check calls a function of the user's, or a schema that may. */
 function isCustom(check: unknown): check is { readonly _zod: PlainObject } {
-  return hasMembers(check) && hasMembers(check._zod) && hasMembers(check._zod.def) && check._zod.def.check === "custom";
+  const def = hasMembers(check) && hasMembers(check._zod) ? check._zod.def : undefined;
+  return hasMembers(def) && /^(?:custom|property|properties)$/.test(String(def.check));
 }
 
 const guardTarget = /* @__PURE__ */ oncePerKey((target: object) => schemasIn([target], 0).forEach(guardOwn));
@@ -61,7 +78,7 @@ function guardGetter(def: PlainObject): boolean {
   if (typeof getter !== "function" || guards.has(getter)) return getter !== undefined;
   const guarded = (): unknown => {
     const target: unknown = getter();
-    if (isAttempting && hasMembers(target)) guardTarget(target);
+    if (mode !== undefined && hasMembers(target)) guardTarget(target);
     return target;
   };
   guards.add(guarded);
@@ -70,8 +87,10 @@ function guardGetter(def: PlainObject): boolean {
 
 function guardOwn(schema: AnyZod): boolean {
   if (!("_zod" in schema)) {
-    const { effect } = schema._def;
-    return guard(effect, "transform") || guard(effect, "refinement") || guardGetter(schema._def);
+    const { effect, typeName } = schema._def;
+    return (
+      typeName === "ZodPromise" || guard(effect, "transform") || guard(effect, "refinement") || guardGetter(schema._def)
+    );
   }
   const { def } = schema._zod;
   const checks = [schema, def.checks].flat().filter(isCustom);
@@ -82,7 +101,7 @@ function guardOwn(schema: AnyZod): boolean {
   ].includes(true);
 }
 
-/** Puts a guard around each function of the user's in a schema, and says whether there may be any. */
+/** Puts a guard around each function of the user's in a schema, and says whether the schema may be asynchronous. */
 export const guardFunctions: (root: object) => boolean = /* @__PURE__ */ oncePerKey((root) =>
   schemasIn([root]).map(guardOwn).includes(true),
 );
@@ -94,6 +113,6 @@ export function parse<T>(schema: Parser<T>, value: unknown, context: LibraryOpti
     return standardResult(attempting(() => schema.safeParse(value, context)));
   } catch {
     // Any error but that about a promise is thrown again by this run.
-    return schema.safeParseAsync(value, context).then(standardResult);
+    return startingAsync(() => schema.safeParseAsync(value, context)).then(standardResult);
   }
 }

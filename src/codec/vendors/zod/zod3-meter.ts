@@ -12,6 +12,7 @@ import type { Allowance } from "../vendor.js";
 import { isStep, type Step, stepOf, zodCalls } from "./calls.js";
 import { defOf, isZod3Schema, partsOf, type Zod3Input, type Zod3Result, type Zod3Schema } from "./parts.js";
 import { beforeMerge, blankNote, limitIssues, type Note, roleOf, SKIPPED } from "./shared-meter.js";
+import { guardFunctions } from "./sync-attempt.js";
 
 const STEPS_PER_VALUE = 2;
 /** Zod 3 writes every message, also in a branch that is passed over. A valid body must be able to pay for that. */
@@ -200,7 +201,8 @@ export function* prepareZod3(
       const path = key === undefined ? outerPath : [...outerPath, key];
       if (isStep(schema)) return runStep(schema, data, path);
       const issues: PlainObject[] = [];
-      const common = { issues, async: given.async === true, contextualErrorMap: errorMap };
+      // In an asynchronous run, Zod 3 makes promises for every object and list, even one that has nothing to wait for.
+      const common = { issues, async: given.async === true && guardFunctions(schema), contextualErrorMap: errorMap };
       const result = schema._parse({ data, path, parent: { common } });
       if (!(result instanceof Promise) && result.status === "valid" && issues.length === 0) return result.value;
       return Object.assign(new Failure(result), { issues });
