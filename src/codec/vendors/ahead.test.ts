@@ -243,6 +243,8 @@ test("ArkType gives the same verdict and output in turns, and its functions see 
     // ArkType refuses a union whose branches it cannot tell apart.
     const schema = attempt(() => build(described));
     fc.pre(schema !== undefined);
+    // ArkType tries predicates on the tags of a union, up to the first run.
+    schema["~standard"].validate(given);
     places.length = 0;
     const value = JSON.parse(JSON.stringify(given));
     const expected = await outcomeOf(() => schema["~standard"].validate(value));
@@ -263,7 +265,10 @@ test("ArkType gives the same verdict and output in turns, and its functions see 
     if (/union|tagged|optional/.test(JSON.stringify(described))) return;
     // ArkType runs no morph in a piece that has failed a check, so the issues of morphs depend on the size of the pieces.
     const ofChecks = expected.issues.filter((issue) => !/good|no 3|thing|Other/.test(issue));
-    expect(actual.issues).toEqual(expect.arrayContaining(ofChecks));
+    // Under a filter no pipe runs until all checks have passed, and items of a tuple can share their message.
+    if (/caught.*coded/.test(JSON.stringify(described))) return;
+    const compared = (issue) => (/caught.*tuple/.test(JSON.stringify(described)) ? issue.split(":")[0] : issue);
+    expect(actual.issues.map(compared)).toEqual(expect.arrayContaining(ofChecks.map(compared)));
   });
   await fc.assert(property, { seed: Number(process.env.SEED ?? 12), numRuns: Number(process.env.RUNS ?? 1000) });
   expect(Math.min(pauses, passed)).toBeGreaterThan(300);
