@@ -59,6 +59,11 @@ test("a form is coerced under an alias, and written under the name", async () =>
   );
 });
 
+test("a list in brackets is coerced beside an alias", async () => {
+  const sent = "order_id=7&balance=-1&n=2&gift_wrap=off&tag_list[1]=4&tag_list[0]=3&state=Open";
+  expect((await decode(sent, form(Order), FORM)).tagList).toEqual([3, 4]);
+});
+
 test("issues have the wire's paths, and overflow names the bound", async () => {
   const body = `{"order_id":18446744073709551616,"balance":0,"n":0,"gift_wrap":true,"tag_list":[1,${"9".repeat(30)}],"state":{"Paid":-1}}`;
   const { status, issues } = await failure(decode(body, json(Order)));

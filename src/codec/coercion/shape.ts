@@ -316,7 +316,9 @@ export const inputShape: (schema: StandardSchema) => Shape = /* @__PURE__ */ onc
 
 /** Where a schema has lists and objects, if its input shape does not tell and its library can. */
 export const outlineShape: (schema: StandardSchema) => Shape | undefined = /* @__PURE__ */ oncePerKey((schema) => {
-  const outline = inputShape(schema).isOpen ? vendorOf(schema).outline?.(schema) : undefined;
+  const { isOpen, declaredKeys } = inputShape(schema);
+  // An object can be open in one branch, as one with aliases is, and still describe its members.
+  const outline = isOpen && declaredKeys.size === 0 ? vendorOf(schema).outline?.(schema) : undefined;
   return outline && new Shape(outline);
 });
 

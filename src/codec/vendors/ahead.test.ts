@@ -243,12 +243,12 @@ test("ArkType gives the same verdict and output in turns, and its functions see 
     // ArkType refuses a union whose branches it cannot tell apart.
     const schema = attempt(() => build(described));
     fc.pre(schema !== undefined);
-    // ArkType tries predicates on the tags of a union, up to the first run.
-    schema["~standard"].validate(given);
     places.length = 0;
+    // ArkType also tries predicates on the tags of a union, each as a root of its own.
+    const isInValue = (place) => place.includes(` in ${JSON.stringify(given)}: `);
     const value = JSON.parse(JSON.stringify(given));
     const expected = await outcomeOf(() => schema["~standard"].validate(value));
-    const expectedPlaces = new Set(places.splice(0));
+    const expectedPlaces = new Set(places.splice(0).filter(isInValue));
     const actual = await outcomeOf(() => {
       const turns = vendorOf(schema).runMetered(schema, value, undefined, { breadth: 50_000, inTurns: true });
       for (let step = turns.next(); ; step = turns.next(), pauses++) if (step.done) return step.value;
@@ -257,7 +257,7 @@ test("ArkType gives the same verdict and output in turns, and its functions see 
     if (expected.issues === undefined) {
       passed++;
       expect(JSON.stringify(actual)).toBe(JSON.stringify(expected));
-      expect(new Set(places)).toEqual(expectedPlaces);
+      expect(new Set(places.filter(isInValue))).toEqual(expectedPlaces);
       return;
     }
     expect(actual.issues.length).toBeGreaterThan(0);
