@@ -57,7 +57,7 @@ export function groupFields<T>(
   // PHP, Rails, jQuery and axios all write a list as tag[]=a, and `qs` as tag[0]=a.
   const bareName = (name: string): string => name.replace(/\[\d*\]$/, "");
   const indexOf = (name: string): string =>
-    lists.includes(bareName(name)) ? name.slice(bareName(name).length + 1, -1).replace(/^0+/, "") : "";
+    lists.includes(bareName(name)) ? name.slice(bareName(name).length + 1, -1) : "";
   for (const pair of lists.length === 0
     ? pairs
     : [...pairs].sort(([a], [b]) => compareIndexes(indexOf(a), indexOf(b)))) {

@@ -1,6 +1,6 @@
 import { CR } from "../../bytes/ascii.js";
 
-/** Copying an array is several times as fast as filling one. */
+/** Each search copies this, since filling a new array showed in the profile of a small upload. */
 const NO_FOLLOWERS: readonly number[] = /* @__PURE__ */ Array.from({ length: 64 }, () => 0);
 
 /**

@@ -17,7 +17,7 @@ const EXTENDED_VALUE = /^([\w-]+)'[\w-]*'(.*)$/;
 const ENCODED_WORD = /^=\?utf-8\?b\?((?:[a-z\d+/]{4})*(?:[a-z\d+/]{2}==|[a-z\d+/]{3}=)?)\?=$/i;
 /** ISO-2022-JP stays below 80, and shows itself by its escapes. */
 const NEEDS_DECODING = /[\x1b\x80-\xff]/;
-/** The head that browsers and most clients write, with names that need no decoding. One match reads it in a third of the time. */
+/** The head that browsers and most clients write, with names that need no decoding. One match reads it. */
 const USUAL_HEAD =
   /^Content-Disposition: form-data; name="([^"%=\\\0-\x1f\x80-\xff]*)"(?:; filename="([^"%=\\\0-\x1f\x80-\xff]*)")?(?:\r\nContent-Type: ([ -~]*))?$/i;
 const DEFAULT_TYPE = /* @__PURE__ */ MediaType.from("text/plain");

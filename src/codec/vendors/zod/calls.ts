@@ -3,7 +3,16 @@
 import { hasMembers, isPlainObject, type PlainObject } from "../../../internal/plain-object.js";
 import { attempt } from "../attempt.js";
 import { branchCalls, chainCalls, hasPassed, itemCalls, type Move, memberCalls } from "../calls.js";
-import { type AnyZod, defOf, isAnyZod, isZodSchema, lazyTarget, namedKeys, type ZodSchema } from "./parts.js";
+import {
+  type AnyZod,
+  defOf,
+  isAnyZod,
+  isZod3Preprocess,
+  isZodSchema,
+  lazyTarget,
+  namedKeys,
+  type ZodSchema,
+} from "./parts.js";
 
 /** Those that hand any value but `null` and `undefined` to one other schema. */
 const WRAPPERS = /^(?:optional|nullable|default|prefault|nonoptional|catch|readonly|success|branded|effects)$/;
@@ -54,8 +63,8 @@ export function isStep(part: unknown): part is Step {
 }
 
 /** The function that a schema calls before its last part, if it has one. */
-export function stepOf({ type, transform, effect }: PlainObject): Step | undefined {
-  const step = type === "pipe" ? transform : hasMembers(effect) && effect.type === "preprocess" && effect.transform;
+export function stepOf(def: PlainObject): Step | undefined {
+  const step = def.type === "pipe" ? def.transform : isZod3Preprocess(def) && def.effect.transform;
   return isStep(step) ? step : undefined;
 }
 

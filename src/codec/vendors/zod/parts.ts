@@ -105,6 +105,10 @@ export function defOf(schema: AnyZod): PlainObject {
   };
 }
 
+export function isZod3Preprocess(def: PlainObject): def is PlainObject & { readonly effect: PlainObject } {
+  return hasMembers(def.effect) && def.effect.type === "preprocess";
+}
+
 /** The keys that an object or a record names. */
 export function namedKeys({ shape, keyType }: PlainObject): string[] {
   const choices: unknown = isZodSchema(keyType) && Reflect.get(keyType._zod, "values");

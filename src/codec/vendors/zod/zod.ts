@@ -17,6 +17,7 @@ import {
   isAnyZod,
   isParser,
   isRecursive,
+  isZod3Preprocess,
   isZodSchema,
   lazyTarget,
   namedKeys,
@@ -219,10 +220,6 @@ function costOf(schema: StandardSchema): SchemaCost {
 
 /** A lazy schema may wrap itself. */
 const MOST_WRAPPERS = 8;
-
-function isZod3Preprocess({ effect }: PlainObject): boolean {
-  return hasMembers(effect) && effect.type === "preprocess";
-}
 
 function isPreprocessed(schema: unknown): boolean {
   if (!isAnyZod(schema)) return false;
