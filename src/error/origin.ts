@@ -8,7 +8,13 @@ export function aboutResponse<E>(error: E): E {
   return error;
 }
 
-export function isAboutResponse(error: HttpError): boolean {
+/** The same for an error of the platform's, which has no status. It keeps its class, for code that catches it. */
+export function aboutFetch(error: Error): Error {
+  Reflect.defineProperty(error, IN_RESPONSE, { value: true });
+  return error;
+}
+
+export function isAboutResponse(error: Error): boolean {
   return IN_RESPONSE in error;
 }
 

@@ -1,5 +1,5 @@
 import { Body, type BodySource } from "../body/body.js";
-import { blamingPeer, withStatus } from "../handler/failure.js";
+import { blamingPeer } from "../handler/failure.js";
 import { ABORT_SIGNAL } from "../handler/handler.js";
 import { sizedBody } from "../handler/outgoing-content.js";
 import { checkSecureAsClaimed } from "../handler/request-checks.js";
@@ -11,6 +11,7 @@ import { canSniff, sniffZstd } from "./content-coding.js";
 import { checkFetchObject } from "./refusal.js";
 import { checkFetchMethod, keepAlive, toFetchRequest } from "./request.js";
 import { fromFetchResponse, responseAround } from "./response.js";
+import { isFailedFetch, upstreamFault } from "./upstream-fault.js";
 
 /** While a body is in use, so is the request whose signal its source may be listening to. */
 const requestsBehind = /* @__PURE__ */ new WeakMap<Body, globalThis.Request>();
@@ -27,7 +28,7 @@ async function receive(response: globalThis.Response): Promise<Response<Body>> {
   } catch (error) {
     void Body.from(body).cancel(error);
     // Only a response that came from fetch has a URL, and a fault in that is another server's.
-    throw response.url ? withStatus(502, error) : error;
+    throw response.url ? upstreamFault(error) : error;
   }
 }
 
@@ -46,12 +47,16 @@ export function fromFetchHandler(
   return async (request) => {
     blamingPeer(501, () => checkFetchMethod(request.method));
     if (options.scheme !== "https") checkSecureAsClaimed(request);
-    const converted = blamingPeer(400, () => toFetchRequest(request, options));
+    const body = Body.from(request.body);
+    const sent = body === request.body ? request : request.with({ body });
+    const converted = blamingPeer(400, () => toFetchRequest(sent, options));
     const release = keepAlive(converted, request.extensions.get(ABORT_SIGNAL));
     try {
       const response = await receive(await handler(converted));
       requestsBehind.set(response.body, converted);
       return response;
+    } catch (error) {
+      throw isFailedFetch(error, body) ? upstreamFault(error) : error;
     } finally {
       release?.();
     }

@@ -1,4 +1,4 @@
-import { Body, type BodySource, markAsResponse } from "../body/body.js";
+import { Body, type BodySource } from "../body/body.js";
 import { encodeUtf8 } from "../bytes/byte-string.js";
 import { withForeignFields } from "../error/origin.js";
 import { contentToSend, declaredLength, sizedBody, withoutChunking } from "../handler/outgoing-content.js";
@@ -11,6 +11,7 @@ import { checkNoTrailers, fromFetchContent, type StreamWatcher, toFetchContent }
 import { wasDecoded } from "./content-coding.js";
 import { fromFetchHeaders, toFetchHeaders } from "./headers.js";
 import { checkFetchObject, unrepresentable } from "./refusal.js";
+import { fetchedBody } from "./upstream-fault.js";
 
 /** Options for {@link fromFetchResponse}. */
 export interface FromFetchResponseOptions {
@@ -81,7 +82,7 @@ export function responseAround(
     // RFC 9530 2 and 3: the digests too are of the encoded bytes.
     for (const name of ["content-length", "content-digest", "repr-digest"]) headers.delete(name);
   }
-  const body = response.url ? markAsResponse(open(headers)) : open(headers);
+  const body = response.url ? fetchedBody(open(headers)) : open(headers);
   const made = new Response({ status: response.status, reason: reasonOf(response), headers, body });
   return response.url ? withForeignFields(made) : made;
 }

@@ -33,7 +33,8 @@ export function isAbort(error: unknown): boolean {
 
 /** The status that answers an error: its own from 400 up, or else 500. A fault in another server's response is a 502. */
 export function statusOf(error: unknown): number {
-  if (!(error instanceof HttpError) || error.status === undefined || error.status < 400) return 500;
+  if (!(error instanceof HttpError)) return isError(error) && isAboutResponse(error) ? 502 : 500;
+  if (error.status === undefined || error.status < 400) return 500;
   return error.status < 500 && isAboutResponse(error) ? 502 : error.status;
 }
 

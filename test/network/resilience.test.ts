@@ -11,8 +11,8 @@ import tls from "node:tls";
 import { gzipSync } from "node:zlib";
 import { Request, Response } from "hopwire";
 import { App, accessLog, gzip } from "hopwire/app";
-import { Body, decodeBody, json, multipartStream, ndjson, SEND_INTERIM } from "hopwire/body";
-import { fromFetchHandler, toFetchHandler } from "hopwire/fetch";
+import { Body, bytes as bytesCodec, decodeBody, json, multipartStream, ndjson, SEND_INTERIM } from "hopwire/body";
+import { fromFetchHandler, fromFetchResponse, toFetchHandler } from "hopwire/fetch";
 import { ContentType, readHeader } from "hopwire/headers";
 import { toNodeListener } from "hopwire/node";
 import { forwardRequest, reverseProxy } from "hopwire/proxy";
@@ -417,6 +417,58 @@ describe("who is blamed", () => {
     const inner = wrap(() => client.send(get(upstream.url)), upstream.url);
     const { url } = await startServer(async (request) => (await inner(request)).body.json(), { onError });
     expect([(await fetch(url)).status, onError.mock.calls.length]).toEqual([502, 1]);
+  });
+});
+
+describe("a handler that calls fetch", () => {
+  const send = fromFetchHandler(fetch);
+  const coded = (coding, content) =>
+    `HTTP/1.1 200 OK\r\nContent-Encoding: ${coding}\r\nContent-Length: ${content.length}\r\n\r\n${content}`;
+  const answerTo = async (handler) => {
+    const errors = [];
+    const onError = (error) => errors.push(error.name);
+    const statuses = [];
+    for (const served of [handler, new App({ onError }).get("/", handler).handle])
+      statuses.push((await fetch((await startServer(served, { onError })).url)).status);
+    return { statuses, errors };
+  };
+
+  describe.each([
+    ["gzip that is corrupt", coded("gzip", "this is no gzip")],
+    ["br that is corrupt", coded("br", "\xff\xff\xff\xff")],
+    ["a body that is cut short", "HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\n"],
+    ["zstd that is cut short", coded("zstd", "abcdefgh").slice(0, -7)],
+    ["a malformed chunk", "HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\nx\r\n"],
+    ["a malformed head", "HTTP/1.1 two hundred\r\n\r\n"],
+    ["nothing", ""],
+  ])("answers 502 where the upstream sends %s", (_, wire) => {
+    test.each([
+      ["reads the body", async (url) => (await send(get(url))).body.text()],
+      ["decodes it", async (url) => decodeBody(await send(get(url)), bytesCodec())],
+    ])("and it %s", async (_, read) => {
+      const upstream = await startScripted((socket) => socket.end(wire, "latin1"));
+      expect(await answerTo(() => read(upstream.url))).toEqual({
+        statuses: [502, 502],
+        errors: ["TypeError", "TypeError"],
+      });
+    });
+  });
+
+  test("so it does after fromFetchResponse", async () => {
+    const upstream = await startScripted((socket) => socket.end(coded("gzip", "this is no gzip")));
+    const { statuses } = await answerTo(async () => fromFetchResponse(await fetch(upstream.url)).body.text());
+    expect(statuses).toEqual([502, 502]);
+  });
+
+  test("answers 500 where the fault is on this side", async () => {
+    const upstream = await startScripted(() => {});
+    const failing = () => new ReadableStream({ pull: (controller) => controller.error(new TypeError("Ours.")) });
+    for (const handler of [
+      () => send(get(upstream.url, { method: "POST", body: failing() })),
+      async () => (await fromFetchHandler(() => new globalThis.Response(failing()))(get(upstream.url))).body.text(),
+      () => fromFetchHandler(() => null.member)(get(upstream.url)),
+    ])
+      expect((await answerTo(handler)).statuses).toEqual([500, 500]);
   });
 });
 
