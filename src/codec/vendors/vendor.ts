@@ -4,8 +4,8 @@ import { andThen, type Eventual } from "../../internal/eventual.js";
 import type { PlainObject } from "../../internal/plain-object.js";
 import type { Work } from "../../internal/work.js";
 import type { JsonSchema, LibraryOptions, SchemaSide, StandardResult, StandardSchema } from "../standard-schema.js";
-import { withoutDroppedKeys } from "./dropped-keys.js";
 import { bytesOfDefaults, requiredCount, type SchemaCost } from "./large-value.js";
+import { withoutDroppedKeys } from "./pruning/dropped-keys.js";
 import { publishedSchema } from "./published-schema.js";
 
 /** Checks a schema's output, and gives its wire form. */

@@ -1,0 +1,233 @@
+import { Redacted, Schema } from "effect";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { z } from "zod-3";
+import { json } from "../../../body/index.js";
+
+const write = async (schema, value) => JSON.parse((await json(schema).encode(value)).content);
+const refusal = (words) => ({ code: "invalid-output", message: expect.stringContaining(words) });
+const mapValues = (object, change) =>
+  Object.fromEntries(Object.entries(object).map(([key, v]) => [key, change(v, key)]));
+const wrap = (value) => [value];
+const copy = (value) => (typeof value === "object" && !Array.isArray(value) && value !== null ? { ...value } : value);
+const ofEffect = (schema, decode) => Schema.transform(schema, Schema.Any, { strict: false, decode, encode: decode });
+
+const LIBRARIES = {
+  "Zod 3": {
+    string: z.string(),
+    number: z.number(),
+    list: (item) => z.array(item),
+    record: (item) => z.record(item),
+    object: (members) => z.object(mapValues(members, ([type, isOptional]) => (isOptional ? type.optional() : type))),
+    union: (branches) => z.union(branches),
+    changed: (type, change) => type.transform(change),
+    prepared: (type, change) => z.preprocess(change, type),
+    slow: (type) => type.refine(async () => true),
+    standard: (type) => type,
+  },
+  Effect: {
+    string: Schema.String,
+    number: Schema.Number,
+    list: (item) => Schema.Array(item),
+    record: (value) => Schema.Record({ key: Schema.String, value }),
+    object: (members) =>
+      Schema.Struct(mapValues(members, ([type, isOptional]) => (isOptional ? Schema.optional(type) : type))),
+    union: (branches) => Schema.Union(...branches),
+    changed: ofEffect,
+    prepared: (type, decode) => Schema.transform(Schema.Any, type, { strict: false, decode, encode: decode }),
+    slow: (type) => type,
+    standard: (type, errors = "all") => Schema.standardSchemaV1(type, { errors }),
+  },
+};
+
+describe.each(Object.entries(LIBRARIES))(
+  "%s",
+  (_, { string, number, list, record, object, union, changed, prepared, slow, standard }) => {
+    const Admin = object({ level: [number], hash: [string] });
+    const User = object({ name: [string] });
+    const [admin, user] = [{ level: 1, hash: "public" }, { name: "Ada" }];
+    // The first fails as an admin by a missing key, and the second by a wrong value.
+    const stored = [{ ...user, hash: "secret" }, admin, { ...user, level: "1", hash: "secret" }];
+    const sent = [user, admin, user];
+    const times = (count, items) => Array.from({ length: count }, (_, at) => ({ ...items[at % items.length] }));
+
+    describe.each([
+      ["a union", union([Admin, User])],
+      ["an asynchronous union", union([slow(Admin), User])],
+      ["a union that gets a copy", prepared(union([Admin, User]), copy)],
+    ])("%s sends no key that only another branch reads", (_, Person) => {
+      test.each([
+        ["each item is wrapped", list(changed(Person, wrap))],
+        ["the list is wrapped", changed(list(Person), (all) => ({ all }))],
+        ["the list is filtered", changed(list(Person), (all) => all.slice(2))],
+        ["the list is counted", changed(list(Person), (all) => all.length)],
+      ])("where %s", async (_, schema) => {
+        for (const count of [1, 3, 1500])
+          expect(await write(standard(schema), times(count, stored))).toEqual(times(count, sent));
+        expect(await write(standard(schema, "first"), times(30, stored))).toEqual(times(30, sent));
+      });
+    });
+
+    test("two members that change places do not send each other's keys", async () => {
+      const Person = union([Admin, User]);
+      const swapped = changed(object({ a: [Person], b: [Person] }), ({ a, b }) => ({ a: b, b: a }));
+      const both = { name: "Ada", level: "1", hash: "secret" };
+      await expect(write(standard(swapped), { a: both, b: admin })).rejects.toMatchObject(refusal("reorder"));
+    });
+
+    test("a union around a whole list does not lend its first branch's keys", async () => {
+      const schema = changed(union([list(Admin), list(union([Admin, User]))]), (all) => ({ all }));
+      expect(await write(standard(schema), times(30, stored))).toEqual(times(30, sent));
+    });
+
+    test("a key that a transform adds is not sent with the value of one that was dropped", async () => {
+      const masked = changed(User, (each) => ({ ...each, hash: "***", kind: "user" }));
+      expect(await write(standard(masked), { ...stored[0], kind: "user" })).toEqual({ ...user, kind: "user" });
+    });
+
+    test("a key that a transform omits from some items is sent for the others", async () => {
+      const schema = list(changed(Admin, ({ level, hash }) => (level > 1 ? { level } : { level, hash })));
+      expect(await write(standard(schema), [admin, { level: 2, hash: "secret" }])).toEqual([admin, { level: 2 }]);
+    });
+
+    test("a record of any size is sent whole", async () => {
+      const entries = Array.from({ length: 3000 }, (_, at) => [`key${at}`, at]);
+      const Entries = changed(record(number), Object.entries);
+      const [large, small] = [Object.fromEntries(entries), entries.map((entry) => Object.fromEntries([entry]))];
+      expect(await write(standard(Entries), large)).toEqual(large);
+      expect(await write(standard(list(Entries)), small)).toEqual(small);
+    });
+
+    test("a value is refused if it decodes to something else without a dropped key", async () => {
+      const schema = changed(
+        union([object({ name: [string], hash: [number, true] }), object({ name: [string], id: [number] })]),
+        wrap,
+      );
+      await expect(write(standard(schema), { ...stored[0], id: 1 })).rejects.toMatchObject(refusal("needs a key"));
+    });
+
+    const CHANGES = {
+      wrap,
+      rename: (value) => (Array.isArray(value) ? { items: value } : { ...Object.entries(value) }),
+      reverse: (value) => (Array.isArray(value) ? value.toReversed() : value),
+      filter: (value) => (Array.isArray(value) ? value.slice(1) : value),
+      mark: (value) => (typeof value === "string" ? `${value}!` : value),
+    };
+    const KEYS = ["a", "b", "c", "d"];
+    const { spec } = fc.letrec((tie) => {
+      const members = fc.dictionary(fc.constantFrom(...KEYS), fc.tuple(tie("spec"), fc.boolean()), {
+        minKeys: 1,
+        noNullPrototype: true,
+      });
+      const extras = { change: fc.option(fc.constantFrom(...Object.keys(CHANGES)), { freq: 2 }), way: fc.nat(5) };
+      const node = (parts) => fc.record({ ...parts, ...extras });
+      return {
+        spec: fc.oneof(
+          { maxDepth: 3 },
+          node({ leaf: fc.constantFrom("string", "number") }),
+          node({ members }),
+          node({ item: tie("spec") }),
+          node({ branches: fc.array(node({ members }), { minLength: 2, maxLength: 3 }) }),
+        ),
+      };
+    });
+    const build = ({ leaf, members, item, branches, change, way }, transforms) => {
+      const inner = (part) => build(part, transforms);
+      let type = { string, number }[leaf];
+      if (members) type = object(mapValues(members, ([part, isOptional]) => [inner(part), isOptional]));
+      if (item) type = list(inner(item));
+      if (branches) type = union(branches.map(inner));
+      if (way === 0) type = prepared(type, copy);
+      if (way === 1) type = slow(type);
+      return transforms && change ? changed(type, CHANGES[change]) : type;
+    };
+    const sampleOf = ({ leaf, members, item, branches }, random) => {
+      if (leaf) return leaf === "string" ? `s${random(1e6)}` : random(1e6);
+      if (item) return Array.from({ length: random(4) }, () => sampleOf(item, random));
+      const present = ({ members }) =>
+        Object.entries(members).flatMap(([key, [part, isOptional]]) =>
+          isOptional && random(2) ? [] : [[key, sampleOf(part, random)]],
+        );
+      const others = branches ? present(branches[random(branches.length)]) : [[KEYS[random(4)], `x${random(1e6)}`]];
+      const own = present(branches ? branches[random(branches.length)] : { members });
+      return Object.fromEntries([...others, ...own]);
+    };
+
+    test("what is sent is what the same schema keeps without its transforms, or encoding is refused", async () => {
+      const counts = { sent: 0, refused: 0 };
+      const property = fc.asyncProperty(spec, fc.infiniteStream(fc.noBias(fc.nat())), async (described, numbers) => {
+        const value = sampleOf(described, (below) => numbers.next().value % below);
+        const expected = await standard(build(described, false))["~standard"].validate(value);
+        if (expected.issues) return;
+        const schema = standard(build(described, true));
+        const outcome = await write(schema, value).catch((error) => error);
+        if (outcome instanceof Error) expect(outcome).toMatchObject(refusal("keys to send are not known"));
+        else if (!JSON.stringify(described).includes('"filter"')) expect(outcome).toEqual(expected.value);
+        else {
+          // An item that decoding leaves out may lose more of its keys.
+          expect({ value: expected.value }).toMatchObject({ value: outcome });
+          expect((await schema["~standard"].validate(outcome)).issues).toBeUndefined();
+        }
+        counts[outcome instanceof Error ? "refused" : "sent"]++;
+      });
+      await fc.assert(property);
+      expect(counts.refused).toBeLessThan(counts.sent / 20);
+    });
+  },
+);
+
+test("a key of an intersection is sent, and that of a branch that does not fit is not", async () => {
+  const Person = z.union([z.object({ level: z.number(), hash: z.string() }), z.object({ name: z.string() })]);
+  const schema = z.object({ id: z.number() }).and(Person).transform(wrap);
+  expect(await write(schema, { id: 1, name: "Ada", hash: "secret" })).toEqual({ id: 1, name: "Ada" });
+});
+
+test.each([
+  ["a value that equals its default", z.string().default("a"), "a"],
+  ["true under coercion", z.coerce.boolean(), true],
+  ["false under coercion", z.coerce.boolean(), false],
+  ["anything", z.unknown(), 1],
+  ["an object that is let through", z.custom(({ id }) => id > 0), { id: 1, more: 2 }],
+  ["a value whose function throws on others", z.preprocess((text) => text.trim(), z.string()), "a"],
+])("%s is sent under a transform", async (_, type, member) => {
+  expect(await write(z.object({ member: type }).transform(wrap), { member, hash: "x" })).toEqual({ member });
+});
+
+test("so are thousands of values that may be anything", async () => {
+  const value = Array.from({ length: 3000 }, (_, any) => ({ any }));
+  expect(await write(z.array(z.object({ any: z.any() }).transform(wrap)), value)).toEqual(value);
+});
+
+test.each([
+  ["a branch that coerces it", z.coerce.number()],
+  ["a branch whose function throws on other values", z.preprocess((text) => text.trim(), z.string()).optional()],
+])("a key is not sent for %s, and does not fit", async (_, hash) => {
+  const schema = z.union([z.object({ level: z.number(), hash }), z.object({ name: z.string() })]).transform(wrap);
+  expect(await write(schema, { name: "Ada", hash: "secret" })).toEqual({ name: "Ada" });
+});
+
+test("an object of which no key is named is sent empty", async () => {
+  expect(await write(z.object({ none: z.object({}) }).transform(wrap), { none: { hash: "x" } })).toEqual({ none: {} });
+});
+
+test("a key is not taken for unused where the result hides its value", async () => {
+  const hidden = Schema.standardSchemaV1(ofEffect(Schema.Struct({ token: Schema.Unknown }), Redacted.make));
+  await expect(write(hidden, { token: "t" })).rejects.toMatchObject(refusal("hides"));
+});
+
+test("a value is refused at once where very many keys would be tried one by one", async () => {
+  let runs = 0;
+  const counted = Schema.transform(Schema.Any, Schema.Array(ofEffect(Schema.Struct({ id: Schema.Number }), wrap)), {
+    strict: false,
+    decode(all) {
+      runs++;
+      return all;
+    },
+    encode: (all) => all,
+  });
+  const value = Array.from({ length: 1001 }, (_, id) => ({ id }));
+  await expect(write(Schema.standardSchemaV1(counted, { errors: "first" }), value)).rejects.toMatchObject(
+    refusal("over 1000 keys"),
+  );
+  expect(runs).toBeLessThan(5);
+});
