@@ -13,6 +13,9 @@ const SHORTEST_BARE_VALUE = 4;
 const MOST_MEMBERS = 64;
 /** A message can list keys, whose number and length are the peer's choice. */
 const LONGEST_MESSAGE = 2000;
+/** Each search for a short text takes as long as the message is, so a very long message is cut first. */
+const LONGEST_SEARCH = 10 * LONGEST_MESSAGE;
+const LONGEST_SHORT_TEXT = 256;
 const TYPE_NAMES = /^(?:string|number|boolean|object|array|null|true|false|undefined)$/;
 const WORD_CHARACTER = /[\p{L}\p{N}]/u;
 
@@ -30,7 +33,7 @@ function textsIn(value: unknown): string[] {
     else if (pending.length < MOST_MEMBERS && (Array.isArray(next) || isPlainObject(next)))
       pending.push(...(Array.isArray(next) ? next : Object.values(next)).slice(0, MOST_MEMBERS));
   }
-  return texts.filter((text) => text !== "").sort((a, b) => b.length - a.length);
+  return texts.filter((text) => text !== "");
 }
 
 function withoutText(message: string, text: string): string {
@@ -41,6 +44,19 @@ function withoutText(message: string, text: string): string {
   return result.replaceAll(text, (_, at: number, whole: string) =>
     WORD_CHARACTER.test(whole.charAt(at - 1) + whole.charAt(at + text.length)) ? text : REDACTED,
   );
+}
+
+/** A message without some texts, and no longer than `LONGEST_MESSAGE`. */
+function withoutTexts(whole: string, texts: readonly string[]): string {
+  let [message, isCut] = [whole, false];
+  for (const text of [...new Set(texts)].sort((a, b) => b.length - a.length)) {
+    if (text.length <= LONGEST_SHORT_TEXT && !isCut && message.length > LONGEST_SEARCH)
+      [message, isCut] = [message.slice(0, LONGEST_SEARCH), true];
+    message = withoutText(message, text);
+  }
+  // The cut may have gone through a text, in which JSON spells a character with up to six.
+  if (isCut) message = message.slice(0, -6 * LONGEST_SHORT_TEXT);
+  return isCut || message.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}…` : message;
 }
 
 /** V8's error from `JSON.parse` quotes a piece of the text, and a schema may pass its message on. */
@@ -61,13 +77,13 @@ export function redactIssues(issues: readonly StandardIssue[], input: unknown, v
   return Array.from(issues, (issue) => {
     const details = vendor.detailsOf(hasMembers(issue) ? issue : {});
     const ending = details.endings.find((each) => issue.message.endsWith(each)) ?? "";
-    let message = withoutJsonExcerpt(issue.message.slice(0, issue.message.length - ending.length));
-    for (const value of new Set([valueAt(input, issue), ...details.inputs])) {
-      for (const text of textsOf(value)) {
-        if (!details.schemaWords.some((word) => isWord(word, text))) message = withoutText(message, text);
-      }
-    }
-    if (message.length > LONGEST_MESSAGE) message = `${message.slice(0, LONGEST_MESSAGE)}…`;
+    const texts = [...new Set([valueAt(input, issue), ...details.inputs])]
+      .flatMap(textsOf)
+      .filter((text) => !details.schemaWords.some((word) => isWord(word, text)));
+    const message = withoutTexts(
+      withoutJsonExcerpt(issue.message.slice(0, issue.message.length - ending.length)),
+      texts,
+    );
     const code = details.codes.find(isIssueCode);
     const redacted = { path: issue.path, message, code };
     const { derivedCode } = details;

@@ -151,3 +151,12 @@ test("a peer's key cannot break the line of an error's message", () => {
   expect(thrown(() => validate(input, z.strictObject({}))).message).toContain("a\\u000d\\u000a\\u001b\\u0085\\u2028b");
   expect(thrown(() => validate(input, z.record(z.string(), z.string()))).message).toMatch(/^[ -~]+$/);
 });
+
+test("a very long message is cut, and shows no part of a value", async () => {
+  const secret = "hunter2-".repeat(20);
+  for (const count of [124, 125, 126, 5000]) {
+    const schema = z.string().refine(() => false, `${secret} `.repeat(count));
+    const { issues } = await (async () => validate(secret, schema))().catch((error) => error);
+    expect(issues[0].message).not.toMatch(/hun|ter2/);
+  }
+});

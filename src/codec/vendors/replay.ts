@@ -76,7 +76,9 @@ export class Replay {
 
   /** A list up to its first item that was not checked ahead, since it had failed. Its meter skips that one for all the rest. */
   checkedPart(items: unknown[]): unknown[] {
-    return this.#hasUnpassed && items[this.#count] !== undefined ? items.slice(0, this.#count + 1) : items;
+    if (!this.#hasUnpassed || this.#count >= items.length) return items;
+    // A meter does not skip `undefined`, which may be an absent member.
+    return items.slice(0, this.#count).concat([items[this.#count] ?? null]);
   }
 
   /** The outcome of the next call. */
