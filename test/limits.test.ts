@@ -154,6 +154,11 @@ test.concurrent.each([0, 1])(
   },
 );
 
+test("nor for ArkType 2", { timeout: 6 * TIMEOUT }, async () => {
+  const { count, wrong } = await runInSmallHeap("schemas", [0, 1, "arktype-2"]);
+  expect([count > 50, wrong]).toEqual([true, []]);
+});
+
 test("timeout() leaves nothing behind, and a Fetch request follows its signal after a garbage collection", {
   timeout: TIMEOUT,
 }, async () => {

@@ -1,10 +1,11 @@
 import { type } from "arktype";
 import { rootSchema } from "arktype/schema";
+import { type as type2 } from "arktype-2";
 import { Request } from "hopwire";
 import { Body, decodeBody, eventStream, form, json, multipart, ndjson, text } from "hopwire/body";
 import { rename, taggedEnum } from "hopwire/schema";
 import * as v from "valibot";
-import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { z } from "zod";
 import { z as z3 } from "zod-3";
 
@@ -120,6 +121,103 @@ test.each([z.array(z.string()), z3.array(z3.string()), v.array(v.string()), type
     expect([issues.map(({ path }) => path), isTruncated]).toEqual([paths, true]);
   },
 );
+
+describe.each([
+  ["ArkType 3", type],
+  ["ArkType 2", type2],
+])("%s", (_, type) => {
+  const judged = (check) => type("number").narrow(check);
+  const changed = (check) => type("number").pipe((id) => check() && id);
+  const byId = { ...ids };
+
+  test.each([
+    ["predicates", ids, (check) => judged(check).array()],
+    ["morphs", { ids }, (check) => type({ ids: changed(check).array() })],
+    ["a later branch", ids, (check) => type("string.alpha[]").or(judged(check).array())],
+    [
+      "a branch that lacks no key",
+      { ids, b: 1 },
+      (check) => type({ ids: "string.alpha[]", a: "1" }).or({ ids: judged(check).array(), b: "1" }),
+    ],
+    ["trailing items", [...ids, ""], (check) => type(["...", changed(check).array(), "string"])],
+    ["optional items", ["", ...ids], (check) => type(["string?", "...", changed(check).array()])],
+    [
+      "a record with a named key",
+      { ...byId, all: "" },
+      (check) => type({ all: "string", "[string.digits]": changed(check) }),
+    ],
+    ["a named key of a record", { ids }, (check) => type({ ids: changed(check).array(), "[string]": "object" })],
+    ["a predicate on keys", byId, (check) => type.Record(type("string").narrow(check), "number")],
+    ["a record that rejects", byId, (check) => type({ "[string.digits]": changed(check), "+": "reject" })],
+    ["a list for a record", ids, (check) => type({ "[string.digits]": changed(check) })],
+    ["many lists", Array(20).fill(ids.slice(0, 1000)), (check) => changed(check).array().array()],
+  ])("checks %s in turns", async (_, value, make) => {
+    const decode = async (check) => {
+      let isBuilt = false;
+      // ArkType may try a predicate while it builds a type.
+      const codec = json(make(() => !isBuilt || check()));
+      isBuilt = true;
+      expect(await read(JSON.stringify(value), codec)).toEqual(value);
+    };
+    expect(await checksOf(decode)).toEqual({ all: COUNT, isInTurns: true });
+  });
+
+  test("deletes the keys of a large record that it does not declare", async () => {
+    const schema = type({ "[/^1/]": "number", on: "boolean = true", "+": "delete" });
+    expect(await read(JSON.stringify(byId), json(schema))).toEqual(schema(byId));
+    expect(await read(JSON.stringify(ids), json(schema))).toEqual(schema(ids));
+  });
+
+  test("passes a body for which a predicate makes and ignores many errors", async () => {
+    const schema = judged((id) => type("string")(id) !== id).array();
+    const many = [...ids, ...ids];
+    expect(await read(JSON.stringify(many), json(schema))).toEqual(many);
+  });
+
+  test("shows a function in a recursive type the whole value", async () => {
+    const isAllowed = (id, { root }) => id <= root.most;
+    const schema = type.module({ n: { "most?": "number", "id?": judged(isAllowed), "k?": "n[]" } }).n;
+    const tree = { most: COUNT, k: ids.map((id) => ({ id })) };
+    expect(await read(JSON.stringify(tree), json(schema))).toEqual(tree);
+  });
+});
+
+test("ArkType 3 keeps the keys of each branch that fits, and fills in a tuple's defaults", async () => {
+  const list = aIds(() => true);
+  const either = type({ a: list, "+": "delete" }).or({ b: list, "+": "delete" });
+  expect(await read(JSON.stringify({ a: ids, b: ids, c: 1 }), json(either))).toEqual({ a: ids, b: ids });
+  expect(await read(`[[${ids}]]`, json(type([list, "number = 1"])))).toEqual([ids, 1]);
+});
+
+test("where no branch of ArkType 3 fits, the one that got furthest gives the issues", async () => {
+  const schema = type("string.alpha[]").or(aIds(() => true));
+  await expect(read(`[${ids},null]`, json(schema))).rejects.toMatchObject({ issues: [{ path: `[${COUNT}]` }] });
+});
+
+describe("a list where Valibot takes an object", () => {
+  const long = Array(100_001).fill(1);
+  const record = (check) => v.record(v.string(), v.pipe(v.number(), v.check(check)));
+
+  test("is checked in turns", async () => {
+    expect(await checksOf(asJson(ids, record))).toEqual({ all: COUNT, isInTurns: true });
+  });
+
+  test.each([record(Boolean), v.looseObject({}), v.objectWithRestAsync({}, v.number())])(
+    "is refused where it is very long: %#",
+    async (schema) => {
+      const message = expect.stringContaining("where its schema takes an object");
+      await expect(read(`[${long}]`, json(schema))).rejects.toMatchObject({ status: 413, message });
+    },
+  );
+
+  test.each([v.strictObject({}), v.looseObject({ id: v.number() }), v.record(v.string(), v.string())])(
+    "goes on to the next branch, however long it is: %#",
+    async (first) => {
+      expect(await read(`[${long}]`, json(v.union([first, v.array(v.number())])))).toEqual(long);
+      await expect(read(`[${long}]`, json(first))).rejects.toMatchObject({ status: 422 });
+    },
+  );
+});
 
 test("a list that the newest Zod refuses by its length has no item checked", async () => {
   const check = vi.fn(() => true);

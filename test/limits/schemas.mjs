@@ -1,8 +1,8 @@
 // Gives costly bodies, each within the default limits, to each schema library. It reports the status of each, and with
 // --time how long it took, and the longest that it held the event loop, also as a multiple of JSON.parse's time. Given
-// [share, shares], it runs only that share of the cases, and given --only=PATTERN, those whose label matches.
+// [share, shares], it runs only that share of the cases, and given --only=PATTERN, those whose label matches. Given
+// [0, 1, "arktype-2"], it runs ArkType's cases with that package.
 import { toStandardJsonSchema } from "@valibot/to-json-schema";
-import { type } from "arktype";
 import { Schema } from "effect";
 import { Request } from "hopwire";
 import { decodeBody, form, json, ndjson, problem, text } from "hopwire/body";
@@ -14,6 +14,9 @@ import * as mini from "zod/mini";
 import { z as z3 } from "zod-3";
 import { z as z3v4 } from "zod-3/v4";
 import { z as z40 } from "zod-4.0";
+
+const [share, shares, arkPackage] = JSON.parse(process.argv.find((word) => word.startsWith("[")) ?? "[0, 1]");
+const { type } = await (arkPackage ? import("arktype-2") : import("arktype"));
 
 const FULL = 10 * 1024 * 1024 - 64;
 const repeated = (item, count = FULL / (item.length + 1)) => `[${`${item},`.repeat(count - 1)}${item}]`;
@@ -53,6 +56,9 @@ const BODIES = {
   newShapes: () => `[${many(800_000, (at) => `{"${name(at)}":1}`)}]`,
   bigints: () => repeated("9007199254740993"),
   users: () => `[${many(175_000, (at) => `{"id":${at},"name":"user${at}","tags":["a"],"on":true}`)}]`,
+  wrappedUsers: () => `{"all":${BODIES.users()}}`,
+  usersInList: () => `[${BODIES.users()}]`,
+  listsOfOnes: () => repeated(repeated("1", 10_000), 500),
   someIds: () => repeated('{"id":1}', 45_000),
   manyOnes: () => repeated("1", 110_000),
   ids: () => `[${many(740_000, (at) => `{"id":${at}}`)}]`,
@@ -570,6 +576,15 @@ function valibotRows(v) {
 const someOf = (rows) =>
   Object.fromEntries(Object.entries(rows).filter(([label]) => /members|caught|chain of|defaults|users/.test(label)));
 const aChain = type.module({ n: "a | b | null", a: { k: "n", x: "string" }, b: { k: "n", y: "string" } }).n;
+const aUser = type({ id: "number", name: /^user/, tags: "string.lower[]", role: "string = 'user'" });
+const aCheckedUser = type({ id: "number", name: "string.alphanumeric", tags: "string.alpha[]" });
+const aEven = type("number").narrow((number, context) => number % 2 < 2 || context.mustBe("even"));
+const aId = type({ id: aEven, on: "boolean = true" });
+const aDeleting = (members) => type({ ...members, "+": "delete" });
+const aTree = type.module({ n: { id: aEven, "k?": "n[]" } }).n;
+// ArkType 2 takes any two list types to overlap, and so refuses a morph in either.
+const aEither = (one, other) => (arkPackage ? one.in : one).or(other);
+const aText = type("string");
 const VERSIONS = {
   "Zod 3.25": zodRows(z3),
   "Zod 4 in 3.25": someOf(zodRows(z3v4)),
@@ -582,7 +597,83 @@ const VERSIONS = {
     "a chain of unions": [422, "longChain", aChain],
     "branches of a union": [422, "someEmpties", aItem.array().or("null[]")],
     "a record of unions": [422, "someKeys", type({ "[string]": aItem.or("null") })],
-    "branches with morphs": [422, "ones", type("string.numeric.parse[] > 0").or("boolean[] > 0")],
+    "branches with morphs": [422, "ones", aEither(type("string.numeric.parse[] > 0"), type("boolean[] > 0"))],
+    "valid: a late branch": [
+      200,
+      "users",
+      aCheckedUser
+        .array()
+        .atLeastLength(1e6)
+        .or(aCheckedUser.and({ on: "true" }).array()),
+    ],
+    "valid: a late branch with morphs": [
+      200,
+      "users",
+      aEither(aUser.array().atLeastLength(1), type("string.alpha[] > 0")),
+    ],
+    "no branch of several": [
+      422,
+      "users",
+      aCheckedUser
+        .array()
+        .narrow(() => false)
+        .or("string.alpha[]"),
+    ],
+    "branches that each lack a key": [
+      422,
+      "wrappedUsers",
+      type({ all: aCheckedUser.array(), x: "1" }).or({ all: aCheckedUser.array(), y: "string" }),
+    ],
+    "valid: a trailing item": [200, "users", type(["...", aUser.array(), "object"])],
+    "valid: optional items": [200, "users", type(["object", "object?", "...", aUser.array()])],
+    "valid: a tuple with a default": [200, "usersInList", type([aUser.array(), "number = 1"])],
+    "valid: a record with a named key": [200, "byId", type({ "total?": "unknown", "[string]": aId })],
+    "valid: a named key in a record": [
+      200,
+      "wrappedUsers",
+      type({ all: aUser.array(), "[string]": aCheckedUser.array() }),
+    ],
+    "valid: a predicate on keys": [
+      200,
+      "byId",
+      type.Record(
+        aText.narrow((key) => key !== ""),
+        aId,
+      ),
+    ],
+    "valid: two signatures": [200, "byId", type({ "[string.digits]": aId, "[string]": "object" })],
+    "valid: a record that deletes": [200, "byId", aDeleting({ "[/[0-4]$/]": aId })],
+    "a record that rejects": [422, "byId", type({ "[/^\\d{1,6}$/]": aId, "+": "reject" })],
+    "valid: a list for a record": [200, "ones", type({ "[string]": "number" })],
+    "valid: a list for a record with a pattern": [200, "ones", type({ "[string.digits]": aEven })],
+    "valid: lists for records": [200, "listsOfOnes", type({ "[string]": "number" }).array()],
+    "a list for an object that rejects": [422, "ones", type({ "a?": "string", "+": "reject" })],
+    "valid: a list for an object that deletes": [200, "ones", aDeleting({ "a?": "string" })],
+    "valid: a list for a record that deletes": [200, "ones", aDeleting({ "[string]": "number" })],
+    "valid: lists of numbers that a morph declares": [
+      200,
+      "listsOfOnes",
+      aEven.pipe(Math.abs).to("number").array().array(),
+    ],
+    "a list for a literal": [422, "users", type("'a'")],
+    "lists for literals": [422, "listsOfOnes", type("('a' | 'b' | 'c')[]")],
+    "a list for a tag": [422, "wrappedUsers", type({ all: "'a' | 'b' | 'c'" })],
+    "defaults in a deep tree": [[200, 413], "deep", type.module({ n: { "k?": "n[]", on: "boolean = true" } }).n],
+    "valid: recursive items": [200, "ids", aTree.array()],
+    "valid: errors that a predicate ignores": [
+      200,
+      "someIds",
+      type("object")
+        .narrow((item) => aText(item) !== item)
+        .array(),
+    ],
+    "errors that a morph returns": [
+      422,
+      "someEmpties",
+      type("object")
+        .pipe((item) => aText(item))
+        .array(),
+    ],
   },
   Effect: {
     "the first issue": [
@@ -606,6 +697,15 @@ const CASES = [
   ...Object.entries(TABLE).flatMap(([label, [status, body, ...schemas]]) =>
     schemas.map((schema) => [`${label}, in ${schema["~standard"].vendor}`, status, body, json(schema)]),
   ),
+  ...Object.entries({
+    "a record": v.record(v.string(), v.number()),
+    "a loose object": v.looseObject({}),
+    "a strict object": v.strictObject({}),
+    "an object with a rest": v.objectWithRest({}, v.number()),
+  }).flatMap(([kind, schema]) => [
+    [`a list for ${kind}, in valibot`, [200, 413, 422], "ones", json(schema)],
+    [`lists for ${kind}, in valibot`, [200, 413, 422], "listsOfOnes", json(v.array(schema))],
+  ]),
   ["valid: points", 200, "points", json(z.array(z.tuple([z.number(), z.number()])))],
   ["merged points", 413, "points", json(z.array(z.array(z.number()).and(z.array(z.number()))))],
   ["valid: filtered points", 200, "points", json(v.array(v.pipe(v.array(v.number()), v.filterItems(Boolean))))],
@@ -631,7 +731,7 @@ const CASES = [
   ["asynchronous items in a form", 413, "idsField", form(z.object({ ids: z.array(z.int().refine(never)) }))],
   ["indexes in a field that is parsed", 413, "indexesField", form(v.object({ a: vParsed() }))],
   ["indexes in text that is parsed", 413, "indexes", text(vParsed())],
-  ["a long key in a form", 422, "keyField", form(type({ a: { "[string]": "boolean[][]" } }))],
+  ["a long key in a form, in arktype", 422, "keyField", form(type({ a: { "[string]": "boolean[][]" } }))],
   ["a chain of unions in NDJSON", 413, "longChain", ndjson(VERSIONS.Valibot["a chain of unions"][2])],
   ["a line of NDJSON", 422, "lines", ndjson(z.array(zItem))],
   [
@@ -658,10 +758,13 @@ async function statusOf(body, codec) {
   }
 }
 
+const MILLIONS_OF_MORPHS = /^after a transform|numbers that a morph declares/;
 const made = {};
 const wrong = [];
-const [share, shares] = JSON.parse(process.argv.find((word) => word.startsWith("[")) ?? "[0, 1]");
-const only = new RegExp(process.argv.find((word) => word.startsWith("--only="))?.slice("--only=".length) ?? "");
+const only = new RegExp(
+  process.argv.find((word) => word.startsWith("--only="))?.slice("--only=".length) ?? (arkPackage ? "arktype" : ""),
+  "i",
+);
 const chosen = [...CASES, ...VERSION_CASES].filter(([label], at) => at % shares === share && only.test(label));
 
 /** Runs some work, and gives its result, its time, and the longest gap between two turns of the event loop. */
@@ -683,7 +786,9 @@ for (const [label, expected, bodyName, codec] of chosen) {
   made[bodyName] ??= Buffer.from(BODIES[bodyName]());
   const body = made[bodyName];
   const [status, taken, held] = await timed(() => statusOf(body, codec));
-  if (![expected].flat().includes(status)) wrong.push(`${label}: ${status}`);
+  // ArkType 2 keeps a note of each morph until the whole value is checked, and millions of those have no room.
+  const hasNoRoom = arkPackage && status === 413 && MILLIONS_OF_MORPHS.test(label);
+  if (!hasNoRoom && ![expected].flat().includes(status)) wrong.push(`${label}: ${status}`);
   if (!process.argv.includes("--time")) continue;
   // The JSON of a form is that of its one field.
   const [, parsing] = await timed(async () => JSON.parse(body.toString().replace(/^\w+=/, "").replace(/,1$/, "]")));

@@ -1,4 +1,3 @@
-import { type } from "arktype";
 import fc from "fast-check";
 import * as v from "valibot";
 import * as v10 from "valibot-1.0";
@@ -7,8 +6,8 @@ import { z } from "zod";
 import { z as z3 } from "zod-3";
 import { z as z3v4 } from "zod-3/v4";
 import { z as z40 } from "zod-4.0";
+import { outcomeOf } from "../../../test/support/schema-runs.js";
 import { finish } from "../../internal/work.js";
-import { attempt } from "./attempt.js";
 import { vendorOf } from "./vendor-of.js";
 
 const KEYS = ["a", "b", "7", "prototype", "__proto__"];
@@ -126,61 +125,11 @@ function valibotKinds(library, counted, isSlow) {
   };
 }
 
-/** Each function notes where it was called, as ArkType's context tells it. */
-function arkKinds(places) {
-  const noting = (work) => (value, context) => {
-    places.push(`${context.propString} in ${JSON.stringify(context.root)}: ${JSON.stringify(context.data)}`);
-    return work(value, context);
-  };
-  const check = noting((value, context) => isGood(value) || context.mustBe("good"));
-  const same = (one) => one;
-  return {
-    text: () => type("string").narrow(check),
-    number: () => type("number <= 2"),
-    doubled: () =>
-      type("number").pipe(noting((number, context) => (number === 3 ? context.error("no 3") : number / 2))),
-    list: (one) => one.array(),
-    bounded: (one) => one.array().atMostLength(2),
-    record: (one) => type({ "[string]": one }),
-    keyed: (one) => type({ "[/^.$/]": one }),
-    rest: (one) => type({ "b?": "unknown", "a?": one, "+": "delete" }),
-    optional: (one) => one.or("null"),
-    lazy: (one) => one.describe("a thing"),
-    caught: (one) => one.filter(check),
-    checked: (one) => one.narrow(check),
-    mapped: (one) => one.pipe((value) => ({ was: value })),
-    piped: (one) => one.pipe((value) => [value, value], type("unknown").narrow(check).array()),
-    slow: same,
-    late: same,
-    other: (one) => one.configure({ message: "Other" }),
-    sole: same,
-    coded: (one) => type("unknown").pipe(noting(same), one),
-    success: same,
-    object: (a, b) => type({ e: type("string.numeric.parse[]").default(() => ["1"]), b, d: "string = 'd'", a }),
-    strict: (a, b) => type({ a, b, "+": "reject" }),
-    tuple: (one, other) => type([one, "...", other.array()]),
-    union: (one, other) => one.or(other),
-    tagged: (x, y) => type({ t: "'x'", a: x }).or({ t: "'y'", a: y }),
-    both: (a, b) => type({ a }).and({ b }),
-  };
-}
-
 /** Zod's own `validate` drops promises that may then reject. */
 async function plainRun(schema, value, isSlow) {
   if (!isSlow || schema.safeParseAsync === undefined) return schema["~standard"].validate(value);
   const { data, error } = await schema.safeParseAsync(value);
   return { value: data, issues: error?.issues };
-}
-
-/** What a run gives, in a form that two runs can be compared by. */
-async function outcomeOf(run) {
-  try {
-    const { value, issues } = await run();
-    const spelled = ({ path = [], message }) => `${path.map((step) => step.key ?? step).join(".")}: ${message}`;
-    return issues === undefined ? { value } : { issues: issues.map(spelled) };
-  } catch (error) {
-    return { thrown: error.message };
-  }
 }
 
 test.each([
@@ -229,47 +178,4 @@ test.each([
   });
   await fc.assert(property, { seed: Number(process.env.SEED ?? 12), numRuns: Number(process.env.RUNS ?? 1000) });
   expect(pauses).toBeGreaterThan(1000);
-});
-
-test("ArkType gives the same verdict and output in turns, and its functions see the same", {
-  timeout: 60_000,
-}, async () => {
-  let [pauses, passed] = [0, 0];
-  const cases = tree.chain((each) => fc.tuple(fc.constant(each), valuesOf(each)));
-  const property = fc.asyncProperty(cases, async ([described, given]) => {
-    const places = [];
-    const kinds = arkKinds(places);
-    const build = ([kind, ...parts]) => kinds[kind](...parts.map(build));
-    // ArkType refuses a union whose branches it cannot tell apart.
-    const schema = attempt(() => build(described));
-    fc.pre(schema !== undefined);
-    places.length = 0;
-    // ArkType also tries predicates on the tags of a union, each as a root of its own.
-    const isInValue = (place) => place.includes(` in ${JSON.stringify(given)}: `);
-    const value = JSON.parse(JSON.stringify(given));
-    const expected = await outcomeOf(() => schema["~standard"].validate(value));
-    const expectedPlaces = new Set(places.splice(0).filter(isInValue));
-    const actual = await outcomeOf(() => {
-      const turns = vendorOf(schema).runMetered(schema, value, undefined, { breadth: 50_000, inTurns: true });
-      for (let step = turns.next(); ; step = turns.next(), pauses++) if (step.done) return step.value;
-    });
-    expect(value).toEqual(JSON.parse(JSON.stringify(given)));
-    if (expected.issues === undefined) {
-      passed++;
-      expect(JSON.stringify(actual)).toBe(JSON.stringify(expected));
-      expect(new Set(places.filter(isInValue))).toEqual(expectedPlaces);
-      return;
-    }
-    expect(actual.issues.length).toBeGreaterThan(0);
-    // Where only one branch of a union can fit, its issues are given, and not the one that lists all branches.
-    if (/union|tagged|optional/.test(JSON.stringify(described))) return;
-    // ArkType runs no morph in a piece that has failed a check, so the issues of morphs depend on the size of the pieces.
-    const ofChecks = expected.issues.filter((issue) => !/good|no 3|thing|Other/.test(issue));
-    // Under a filter no pipe runs until all checks have passed, and items of a tuple can share their message.
-    if (/caught.*coded/.test(JSON.stringify(described))) return;
-    const compared = (issue) => (/caught.*tuple/.test(JSON.stringify(described)) ? issue.split(":")[0] : issue);
-    expect(actual.issues.map(compared)).toEqual(expect.arrayContaining(ofChecks.map(compared)));
-  });
-  await fc.assert(property, { seed: Number(process.env.SEED ?? 12), numRuns: Number(process.env.RUNS ?? 1000) });
-  expect(Math.min(pauses, passed)).toBeGreaterThan(300);
 });

@@ -12,8 +12,6 @@ import { encoder, inverseOf } from "./encoder.js";
 import { runMetered } from "./meter.js";
 import { published, selected } from "./nodes.js";
 
-/** ArkType 2 keeps each morph, with its path, until it has checked the whole value. */
-const BYTES_PER_QUEUED_MORPH = 200;
 /** What ArkType's own keywords make of a string. */
 const BYTES_BY_OUTPUT: ReadonlyMap<unknown, number> = /* @__PURE__ */ new Map(
   Object.entries({ Date: DATE_BYTES, URL: 250 }),
@@ -44,14 +42,13 @@ function mayGrow({ in: input, out }: PlainObject): boolean {
 function ownCostOf(schema: StandardSchema): Omit<SchemaCost, "parsedMembers" | "checksByParsing"> {
   const described = published(schema, "input");
   const listed: unknown = Reflect.get(schema, "flatMorphs");
-  const queued = Reflect.get(schema, "includesTransform") === undefined ? 0 : BYTES_PER_QUEUED_MORPH;
   let addedPerObject = bytesOfDefaults(described);
   let addedPerItem = 0;
   for (const found of Array.isArray(listed) ? listed : []) {
     const { path, node } = hasMembers(found) ? found : {};
     // A step that is no key stands for any item of a list or a record.
     if (!Array.isArray(path) || !path.some(hasMembers) || !hasMembers(node)) continue;
-    const bytes = queued + ((hasMembers(node.out) && BYTES_BY_OUTPUT.get(node.out.expression)) || 0);
+    const bytes = (hasMembers(node.out) && BYTES_BY_OUTPUT.get(node.out.expression)) || 0;
     if (hasMembers(path.at(-1)))
       addedPerItem = Math.max(addedPerItem, bytes + (mayGrow(node) ? BYTES_OF_UNKNOWN_OUTPUT : 0));
     else addedPerObject += bytes;

@@ -6,10 +6,12 @@ import { hasMembers, type PlainObject } from "../../../internal/plain-object.js"
 import { eachStepIn, type Work } from "../../../internal/work.js";
 import { isSchema, type StandardIssue, type StandardSchema } from "../../standard-schema.js";
 import { MOST_ISSUES } from "../large-value.js";
-import { Scale } from "../scale.js";
 import { type LargeResult, standardVendor, unknownVersion, type Vendor } from "../vendor.js";
-import { call, KNOWN_VERSIONS, unknownOf } from "./nodes.js";
-import { isCostly, PiecewiseRun } from "./piecewise-run.js";
+import { call, isCostly, KNOWN_VERSIONS, unknownOf } from "./nodes.js";
+import type { TypeRun } from "./type-run.js";
+import { QueuedRun } from "./v2/queued-run.js";
+import { newTraversal } from "./v2/traversal.js";
+import { PiecewiseRun } from "./v3/piecewise-run.js";
 
 /** The prototype that has ArkType's method for recording an error, and its name in ArkType 3 or 2. */
 function findErrorRecorder(schema: StandardSchema): [owner: PlainObject, name: string] {
@@ -26,33 +28,30 @@ function findErrorRecorder(schema: StandardSchema): [owner: PlainObject, name: s
 }
 
 const recorderOf = /* @__PURE__ */ oncePerKey(findErrorRecorder);
-/** A morph may run another type and ignore its errors, so more of those are let pass. */
+/** A morph may run another type and ignore its errors, so those are counted apart, and anew in each step of the work. */
 const MOST_NESTED_ERRORS = 20 * MOST_ISSUES;
 const MOST_PATH_CHARACTERS = 4_000_000;
 const TOO_MANY: StandardIssue = { message: "Too many values are invalid to list them." };
 
-/** Does some work on a value, and stops it at too many errors. `found` has those of the runs that have ended. */
-function* withErrorLimit<T>(
-  schema: StandardSchema,
-  value: unknown,
-  work: Work<Eventual<LargeResult<T>>>,
-  found: readonly StandardIssue[],
-): Work<Eventual<LargeResult<T>>> {
+/** Does a run, and stops it at too many errors. */
+function* withErrorLimit<T>(schema: StandardSchema, run: TypeRun<T>): Work<Eventual<LargeResult<T>>> {
+  const [work, found] = [run.check(), run.issues];
   const [owner, name] = recorderOf(schema);
   const record = owner[name];
   if (typeof record !== "function") return yield* work;
   let last: { readonly errors: unknown; readonly foundBefore: number } | undefined;
-  let [own, nested, spelled] = [0, 0, 0];
+  const own = { errors: 0, characters: 0, most: MOST_ISSUES + 1 };
+  const nested = { errors: 0, characters: 0, most: MOST_NESTED_ERRORS };
   function counting(this: PlainObject, ...given: unknown[]): unknown {
     // The errors of a union's branches are dropped, or become one.
     if (this.currentBranch === undefined) {
+      const count = run.noteError(this) ? own : nested;
+      if (count === own && last?.foundBefore !== found.length)
+        last = { errors: this.errors, foundBefore: found.length };
       // Each error spells its whole path, and a peer chooses the length of a key.
       for (const step of Array.isArray(this.path) ? this.path : [])
-        if (typeof step === "string") spelled += step.length;
-      if (spelled > MOST_PATH_CHARACTERS) throw TOO_MANY;
-      if (this.root === value && last?.foundBefore !== found.length)
-        last = { errors: this.errors, foundBefore: found.length };
-      if (this.root === value ? ++own > MOST_ISSUES + 1 : ++nested > MOST_NESTED_ERRORS) throw TOO_MANY;
+        if (typeof step === "string") count.characters += step.length;
+      if (++count.errors > count.most || count.characters > MOST_PATH_CHARACTERS) throw TOO_MANY;
     }
     return Reflect.apply(recordError, this, given);
   }
@@ -60,6 +59,7 @@ function* withErrorLimit<T>(
   const whileCounting = <Step>(step: () => Step): Step => {
     // ArkType is synchronous, so no other run is counted meanwhile.
     owner[name] = counting;
+    nested.errors = nested.characters = 0;
     try {
       return step();
     } finally {
@@ -77,9 +77,13 @@ function* withErrorLimit<T>(
 }
 
 export const runMetered: Vendor["runMetered"] = function* (schema, value, options, allowance) {
-  const whole = standardVendor.runMetered(schema, value, options, allowance);
-  if (!("expression" in schema)) return yield* whole;
-  if (!allowance.inTurns || !isCostly(schema)) return yield* withErrorLimit(schema, value, whole, []);
-  const run = new PiecewiseRun(schema, value, options, new Scale(allowance.breadth));
-  return yield* withErrorLimit(schema, value, run.check(), run.issues);
+  const check = () => standardVendor.runMetered(schema, value, options, allowance);
+  if (!("expression" in schema)) return yield* check();
+  const traversal = newTraversal(schema, recorderOf(schema)[0], value);
+  if (traversal !== undefined) return yield* withErrorLimit(schema, new QueuedRun(schema, traversal, allowance));
+  // Even without turns, a plain run could take too much memory. A value without limits is the caller's, and may hold itself.
+  const isBody = allowance.inTurns || allowance.spareBytes < Number.POSITIVE_INFINITY;
+  if (isBody && "alters" in schema && isCostly(schema))
+    return yield* withErrorLimit(schema, new PiecewiseRun(schema, value, options, allowance.breadth));
+  return yield* withErrorLimit(schema, { issues: [], check, noteError: ({ root }) => root === value });
 };

@@ -1,5 +1,6 @@
 /** What every use of an ArkType type needs. A type is a tree of nodes, each with a `kind`. */
 
+import { oncePerKey } from "../../../internal/once-per-key.js";
 import { hasMembers, type PlainObject } from "../../../internal/plain-object.js";
 import type { JsonSchema, SchemaSide, StandardSchema } from "../../standard-schema.js";
 import { publishedSchema, standIn } from "../published-schema.js";
@@ -16,6 +17,25 @@ export function call(target: unknown, name: string, ...given: unknown[]): unknow
   return hasMembers(target) && typeof target[name] === "function" ? target[name](...given) : undefined;
 }
 
+export function nodesOf(list: unknown): PlainObject[] {
+  return Array.isArray(list) ? list.filter(hasMembers) : [];
+}
+
+export function partOf(node: unknown, name: string): PlainObject {
+  return hasMembers(node) && hasMembers(node[name]) ? node[name] : {};
+}
+
+/** The node for one item of a list. `method` is its name in this version of ArkType. */
+export function itemNode(sequence: unknown, method: "atIndex" | "elementAtIndex", list: unknown, at: number): unknown {
+  const item = call(sequence, method, list, at);
+  return hasMembers(item) ? item.node : undefined;
+}
+
+/** Whether a node can give another value than it gets. ArkType 3 sees through aliases in `tfs`, and 2 has the last flag. */
+export function alters(node: unknown): boolean {
+  return hasMembers(node) && (node.tfs === true || node.alters === true || node.includesTransform === true);
+}
+
 /** The type `unknown` in a node's scope. Not every scope can parse a type's text. */
 export function unknownOf(node: unknown): unknown {
   return call(hasMembers(node) ? node.$ : undefined, "node", "intersection", {});
@@ -30,6 +50,18 @@ export function selected(
   schema: unknown,
   kind: "structure" | "morph" | "predicate" | "pattern" | "alias",
 ): PlainObject[] {
-  const nodes = call(schema, "select", kind);
-  return Array.isArray(nodes) ? nodes.filter(hasMembers) : [];
+  return nodesOf(call(schema, "select", kind));
 }
+
+/** Whether an object type goes through all the keys of a value. ArkType takes a list for such an object too. */
+export function listsKeys({ index, undeclared = "ignore" }: PlainObject): boolean {
+  return index !== undefined || undeclared !== "ignore";
+}
+
+/** Whether a type has morphs, defaults, predicates or patterns, or lists keys. Any other is about as fast as `JSON.parse`. */
+export const isCostly: (type: object) => boolean = /* @__PURE__ */ oncePerKey((type) => {
+  const kinds = ["predicate", "pattern", "alias"] as const;
+  return (
+    alters(type) || kinds.some((kind) => selected(type, kind).length > 0) || selected(type, "structure").some(listsKeys)
+  );
+});

@@ -2,6 +2,7 @@
 
 import { hasMembers, isPlainObject, type PlainObject } from "../../../internal/plain-object.js";
 import { branchCalls, chainCalls, hasPassed, itemCalls, type Move, memberCalls } from "../calls.js";
+import { isLongList } from "./long-list.js";
 
 type Foreseen = Move<PlainObject> | undefined;
 
@@ -66,7 +67,8 @@ export function valibotCalls(
     return Array.isArray(value) ? itemCalls(partList(items), partOrNone(item ?? rest), value) : undefined;
   if (type === "union") return branchCalls(inOrder(partList(options)), value, hasPassed);
   if (type === "intersect") return branchCalls(partList(options), value);
-  if (!isPlainObject(value)) return undefined;
+  // Valibot takes a list for an object.
+  if (!hasMembers(value) || !(Array.isArray(value) ? !isLongList(value) : isPlainObject(value))) return undefined;
   if (type === "record")
     return memberCalls(value, otherKeys(value, {}), () => partOrNone(node.value), partOrNone(node.key));
   if (hasMembers(entries)) return objectCalls(node, entries, value, abortsEarly);

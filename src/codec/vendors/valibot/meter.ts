@@ -14,6 +14,7 @@ import { Unpassed } from "../calls.js";
 import { isMany, trimList } from "../large-value.js";
 import { type Allowance, type LargeResult, unknownVersion } from "../vendor.js";
 import { partList, valibotCalls } from "./calls.js";
+import { isLongList, runOnLongList } from "./long-list.js";
 import {
   AHEAD,
   AWAITED,
@@ -149,7 +150,8 @@ function meter(node: unknown): unknown {
     }
     if (!isCounted)
       return ownRun.call(this, dataset, addsIssues && isMany(input) ? withIssueLimit(config, dataset) : config);
-    if (startsAll && !budget.isSuspended) budget.wait(startedBy(this, input));
+    if (startsAll && !budget.isSuspended && !(role === "open" && isLongList(input)))
+      budget.wait(startedBy(this, input));
     if (budget.refusal !== undefined) return skipped(dataset);
     if (!hasMeteredParts) meterParts(this);
     hasMeteredParts = true;
@@ -159,6 +161,8 @@ function meter(node: unknown): unknown {
     try {
       const items = isList && Array.isArray(input) ? visit.replay?.takeAll(input.length) : undefined;
       if (items !== undefined) result = { typed: true, value: items };
+      else if (role === "open" && isLongList(input))
+        result = runOnLongList(input, budget, (value) => ownRun.call(this, { value }, config));
       else result = ownRun.call(needsStandIn ? standInFor(this, dataset, config, budget) : this, dataset, config);
       return result;
     } finally {

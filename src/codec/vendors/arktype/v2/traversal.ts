@@ -1,0 +1,54 @@
+/** ArkType 2 checks a value, and applies its morphs, in one object of this class. */
+
+import { oncePerKey } from "../../../../internal/once-per-key.js";
+import type { PlainObject } from "../../../../internal/plain-object.js";
+import type { StandardIssue } from "../../../standard-schema.js";
+import { isMany } from "../../large-value.js";
+import { call, partOf } from "../nodes.js";
+
+export type Key = string | number;
+
+export interface Queued {
+  path: readonly Key[];
+  morphs: readonly unknown[];
+}
+
+export interface Traversal extends PlainObject {
+  path: Key[];
+  root: unknown;
+  readonly data: unknown;
+  /** The values that each alias has met, in lists that it searches. */
+  seen: object;
+  queuedMorphs: Queued[];
+  readonly config: { readonly clone?: ((value: object) => unknown) | false };
+  readonly errors: { readonly issues: readonly StandardIssue[]; affectsPath(path: readonly Key[]): boolean };
+  readonly currentErrorCount: number;
+  readonly currentBranch: { readonly queuedMorphs: Queued[] } | undefined;
+  /** Whether it is in a branch of a union, where one error is enough. */
+  readonly failFast: boolean;
+  pushBranch(): void;
+  popBranch(): { readonly error: unknown; readonly queuedMorphs: readonly Queued[] };
+  errorFromNodeContext(context: PlainObject): void;
+  queueMorphs(morphs: unknown): void;
+  applyMorphsAtPath(path: readonly Key[], morphs: readonly unknown[]): void;
+  finalize(onFail: unknown): unknown;
+}
+
+/** The messages of these errors print the whole value, which takes seconds for a large one. */
+const PRINTING = ["predicate", "unit", "union", "intersection"];
+
+const settingsOf = /* @__PURE__ */ oncePerKey((own: PlainObject): PlainObject => {
+  const settings = { ...own };
+  for (const code of PRINTING) {
+    const actual = (data: unknown): unknown =>
+      typeof data === "object" && isMany(data) ? "an object" : call(own[code], "actual", data);
+    settings[code] = { ...partOf(own, code), actual };
+  }
+  return settings;
+});
+
+/** A new traversal of a value, or `undefined` in another version of ArkType. `prototype` is that of the type's traversals. */
+export function newTraversal(type: object, prototype: PlainObject, value: unknown): Traversal | undefined {
+  if (!("applyMorphsAtPath" in prototype) || !("rawIn" in type)) return undefined;
+  return Reflect.construct(prototype.constructor, [value, settingsOf(partOf(partOf(type, "$"), "resolvedConfig"))]);
+}
