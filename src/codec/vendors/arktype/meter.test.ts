@@ -7,7 +7,7 @@ import { attempt } from "../attempt.js";
 import { vendorOf } from "../vendor-of.js";
 
 const KEYS = ["a", "b", "7", "prototype", "__proto__"];
-const LISTS = ["list", "bounded"];
+const LISTS = ["list", "bounded", "listed"];
 const RECORDS = ["record", "keyed", "judged", "rest", "pruned", "closed"];
 const WRAPPERS = [
   ...LISTS,
@@ -15,7 +15,7 @@ const WRAPPERS = [
   ..."optional described caught checked mapped piped other coded tree".split(" "),
 ];
 const TUPLES = ["tuple", "trailing", "short"];
-const PAIRS = [...TUPLES, ..."object strict named twice union lists joined tagged both".split(" ")];
+const PAIRS = [...TUPLES, ..."object strict named twice merged union lists joined tagged both".split(" ")];
 
 const { tree } = fc.letrec((tie) => ({
   tree: fc.oneof(
@@ -45,6 +45,7 @@ function valuesOf([kind, one, other]) {
     if (kind === "union") return fc.oneof(first, second);
     if (kind === "lists") return fc.oneof(list(first), list(second));
     if (kind === "twice") return record(fc.oneof(first, second));
+    if (kind === "merged") return fc.record({ a: fc.record({ a: first, b: second, c: first }) });
     if (kind === "tagged")
       return fc.oneof(fc.record({ t: fc.constant("x"), a: first }), fc.record({ a: second, t: fc.constant("y") }));
     return fc.record({ b: second, a: first, c: kind === "named" ? second : first }, { requiredKeys: ["a", "b"] });
@@ -70,6 +71,7 @@ function kindsOf(type, places) {
       type("number").pipe(noting((number, context) => (number === 3 ? context.error("no 3") : number / 2))),
     list: (one) => one.array(),
     bounded: (one) => one.array().atMostLength(2),
+    listed: (one) => one.array().and({ "[/^[01]$/]": one.in }),
     record: (one) => type({ "[string]": one }),
     keyed: (one) => type({ "[/^.$/]": one }),
     judged: (one) =>
@@ -93,6 +95,7 @@ function kindsOf(type, places) {
     strict: (a, b) => type({ a, b, "+": "reject" }),
     named: (a, other) => type({ "[/^[b-d]$/]": other, a, d: "unknown = 'd'", "b?": "unknown" }),
     twice: (one, other) => type({ "[string]": one, "[/^.$/]": other }),
+    merged: (a, b) => type({ a: { a, d: "string = 'd'" }, "[string]": { b, a: a.in, "+": "delete" } }),
     tuple: (one, other) => type([one, "...", other.array()]),
     trailing: (one, other) => type(["...", one.array(), other]),
     short: (one, other) => type([one, "unknown = 5", other.optional()]),
@@ -121,7 +124,7 @@ async function compareRuns(type, compare) {
       places.length = 0;
       return { ...(await outcomeOf(run)), places: [...places] };
     };
-    const expected = await observed(() => schema["~standard"].validate(value));
+    const expected = await observed(() => schema["~standard"].validate(JSON.parse(text)));
     fc.pre(expected.thrown === undefined);
     const actual = await observed(() => {
       // Under a schema this broad, any value with three members is heavy.
@@ -149,7 +152,8 @@ test("ArkType 3 gives the same verdict and output in turns, and its functions se
       // ArkType also tries predicates on the tags of a union, each as a root of its own.
       const placesOf = ({ places }) => new Set(places.filter(({ root }) => root === text).map(({ place }) => place));
       // How far a branch that does not fit is checked depends on the order of its members.
-      if (!uses(/union|lists|joined/)) expect(placesOf(actual)).toEqual(placesOf(expected));
+      // A second morph of one member is first tried on the output of the other.
+      if (!uses(/union|lists|joined|merged|twice|named/)) expect(placesOf(actual)).toEqual(placesOf(expected));
       return;
     }
     expect(actual.issues.length).toBeGreaterThan(0);
@@ -159,6 +163,8 @@ test("ArkType 3 gives the same verdict and output in turns, and its functions se
     const ofChecks = expected.issues.filter((issue) => !/good|no 3|thing|Other/.test(issue));
     // Under a filter no pipe runs until all checks have passed, and items of a tuple can share their message.
     if (uses(/caught.*coded/)) return;
+    // Nor does a second morph of one member run where the first has failed.
+    if (uses(/(merged|twice|named).*coded/)) return;
     const compared = (issue) => (uses(/caught.*(tuple|trailing|short)/) ? issue.split(":")[0] : issue);
     expect(actual.issues.map(compared)).toEqual(expect.arrayContaining(ofChecks.map(compared)));
   }),
@@ -166,8 +172,12 @@ test("ArkType 3 gives the same verdict and output in turns, and its functions se
 
 test("ArkType 2 gives the same output and issues in turns, and its functions see the same", { timeout: 90_000 }, () =>
   compareRuns(type2, ({ places, ...actual }, { places: expectedPlaces, ...expected }, uses) => {
+    // A plain run passes over a value that an alias has met before, even where a second index signature asks for it.
+    if (uses(/(merged|listed|twice|named).*tree/)) return;
     // In a branch that has failed, ArkType's compiled code goes on through a record, and keeps the last error.
-    const isExact = !uses(/(union|lists|joined|tagged|optional).*(record|keyed|judged|pruned|closed|named|twice)/);
+    const isExact = !uses(
+      /(union|lists|joined|tagged|optional).*(record|keyed|judged|pruned|closed|named|twice|merged|listed)/,
+    );
     if (isExact) expect(places).toEqual(expectedPlaces);
     if (isExact || expected.issues === undefined) expect(JSON.stringify(actual)).toBe(JSON.stringify(expected));
     else expect(actual.issues.length).toBeGreaterThan(0);

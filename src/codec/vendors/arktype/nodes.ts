@@ -53,6 +53,11 @@ export function selected(
   return nodesOf(call(schema, "select", kind));
 }
 
+/** The keys of a list are its indexes, which are never listed all at once. */
+export function keysOf(holder: PlainObject): Iterable<string | number> {
+  return Array.isArray(holder) ? holder.keys() : Object.keys(holder);
+}
+
 /** Whether an object type goes through all the keys of a value. ArkType takes a list for such an object too. */
 export function listsKeys({ index, undeclared = "ignore" }: PlainObject): boolean {
   return index !== undefined || undeclared !== "ignore";

@@ -4,7 +4,7 @@ import { oncePerKey } from "../../../../internal/once-per-key.js";
 import { hasMembers, type PlainObject } from "../../../../internal/plain-object.js";
 import type { Work } from "../../../../internal/work.js";
 import { type Budget, BYTES_PER_SLOT } from "../../budget.js";
-import { call, isCostly, itemNode, nodesOf, partOf } from "../nodes.js";
+import { call, isCostly, itemNode, keysOf, nodesOf, partOf } from "../nodes.js";
 import type { Pace } from "../pace.js";
 import { listMorphsOf } from "./list-morphs.js";
 import type { Key, Queued, Traversal } from "./traversal.js";
@@ -133,7 +133,7 @@ export class Checks {
     }
     const signatures = nodesOf(index);
     const checksKeys = index !== undefined || undeclared === "reject";
-    for (const step of !checksKeys ? [] : Array.isArray(value) ? value.keys() : Object.keys(value)) {
+    for (const step of checksKeys ? keysOf(value) : []) {
       const key = String(step);
       if (this.#pace.isDue()) yield;
       for (const each of signatures)

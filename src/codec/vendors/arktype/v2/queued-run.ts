@@ -9,6 +9,7 @@ import { isSchema, type StandardIssue, type StandardSchema } from "../../../stan
 import { Budget } from "../../budget.js";
 import { MOST_ISSUES } from "../../large-value.js";
 import type { Allowance, LargeResult } from "../../vendor.js";
+import { keysOf } from "../nodes.js";
 import { Pace } from "../pace.js";
 import type { TypeRun } from "../type-run.js";
 import { Checks } from "./checks.js";
@@ -61,7 +62,7 @@ export class QueuedRun<T> implements TypeRun<T> {
     if (copies.has(value)) return copies.get(value);
     const copy: PlainObject = Array.isArray(value) ? value.slice() : Object.create(Object.getPrototypeOf(value));
     copies.set(value, copy);
-    for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+    for (const key of keysOf(value)) {
       const member = value[key];
       if (this.#pace.isDue(member)) yield;
       if (typeof key === "string") setMember(copy, key, yield* this.#copy(member, copies));

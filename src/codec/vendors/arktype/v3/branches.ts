@@ -1,7 +1,6 @@
-/** What can be told of the branches of a union without running them, and how the outputs of several are joined. */
+/** What can be told of the branches of a union without running them. */
 
-import { hasMembers, type PlainObject, setMember } from "../../../../internal/plain-object.js";
-import type { Work } from "../../../../internal/work.js";
+import { hasMembers, type PlainObject } from "../../../../internal/plain-object.js";
 import { call, nodesOf, partOf } from "../nodes.js";
 
 function requiredOf({ in: input }: PlainObject): PlainObject[] {
@@ -26,20 +25,4 @@ export function candidatesOf(union: PlainObject, value: PlainObject): PlainObjec
 /** Whether a branch only deletes keys, and so keeps those that any other such branch keeps of a value that fits both. */
 export function isJoined({ joined }: PlainObject, branch: PlainObject): boolean {
   return joined instanceof Set && joined.has(branch);
-}
-
-const KEYS_PER_YIELD = 256;
-
-/** A value with the keys that either of two outputs has kept of it. The first output may be changed. */
-export function* joinedOutput(value: unknown, one: unknown, other: unknown): Work<unknown> {
-  if (one === value || other === value) return value;
-  if (one === other || !hasMembers(value) || !hasMembers(one) || !hasMembers(other)) return one;
-  let count = 0;
-  for (const step of Array.isArray(other) ? other.keys() : Object.keys(other)) {
-    if (++count % KEYS_PER_YIELD === 0) yield;
-    if (!Object.hasOwn(other, step)) continue;
-    const key = String(step);
-    setMember(one, key, Object.hasOwn(one, key) ? yield* joinedOutput(value[key], one[key], other[key]) : other[key]);
-  }
-  return one;
 }

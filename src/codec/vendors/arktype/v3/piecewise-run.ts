@@ -13,9 +13,10 @@ import type { LargeResult } from "../../vendor.js";
 import { alters, call, isCostly, partOf } from "../nodes.js";
 import { Pace } from "../pace.js";
 import type { TypeRun } from "../type-run.js";
-import { candidatesOf, isJoined, joinedOutput } from "./branches.js";
+import { candidatesOf, isJoined } from "./branches.js";
 import { outsideOf, predicatesOf, stepsOf, unfiltered } from "./derived-nodes.js";
 import { type Piece, pieceRunner } from "./host.js";
+import { joinedOutput } from "./outputs.js";
 import { checkStructure, isKnownStructure, type Pieces } from "./structure.js";
 
 /** Is thrown at the first error of a value that is only tried against a node. */
@@ -65,8 +66,8 @@ export class PiecewiseRun<T> implements TypeRun<T>, Pieces {
     return undefined;
   }
 
-  *fits(node: unknown, value: unknown, path: Path): Work<boolean> {
-    const verdicts = hasMembers(value) && this.pace.isHeavy(value, true) ? this.#verdicts(value) : undefined;
+  *fits(node: unknown, value: unknown, path: Path, isWeighed: boolean): Work<boolean> {
+    const verdicts = hasMembers(value) && this.pace.isHeavy(value, isWeighed) ? this.#verdicts(value) : undefined;
     let fits = verdicts?.get(node);
     if (fits !== undefined) return fits;
     this.#trials++;
@@ -124,7 +125,7 @@ export class PiecewiseRun<T> implements TypeRun<T>, Pieces {
     let joined: { readonly output: unknown } | undefined;
     for (const branch of candidates) {
       const before = this.pace.pieces;
-      if (yield* this.fits(branch.in, value, path)) {
+      if (yield* this.fits(branch.in, value, path, true)) {
         if (!alters(branch)) return value;
         const output = yield* this.checkValue(branch, value, path, true);
         if (!isJoined(union, branch)) return output;

@@ -1,10 +1,10 @@
 /** Takes a heavy list or object apart for a type of ArkType 3, and puts the outputs of its members together again. */
 
 import { oncePerKey } from "../../../../internal/once-per-key.js";
-import { hasMembers, type PlainObject, setMember } from "../../../../internal/plain-object.js";
+import { hasMembers, type PlainObject } from "../../../../internal/plain-object.js";
 import { finish, type Work } from "../../../../internal/work.js";
 import type { Path } from "../../ahead.js";
-import { alters, call, itemNode, listsKeys, nodesOf, partOf, selected } from "../nodes.js";
+import { alters, call, itemNode, keysOf, listsKeys, nodesOf, partOf, selected } from "../nodes.js";
 import type { Pace } from "../pace.js";
 import {
   deletingShellOf,
@@ -15,9 +15,11 @@ import {
   splitMembersOf,
   unnamedOf,
 } from "./derived-nodes.js";
+import { mergedOutput, Output } from "./outputs.js";
 
 /** How the members of a value are checked. A check gives the output, and keeps the issues. */
 export interface Pieces {
+  readonly issues: readonly unknown[];
   /** Whether there are enough issues to stop. */
   readonly isFull: boolean;
   readonly pace: Pace;
@@ -25,7 +27,7 @@ export interface Pieces {
   run(node: unknown, value: unknown, path: Path): unknown;
   checkValue(node: unknown, value: unknown, path: Path, isWeighed: boolean): Work<unknown>;
   /** Whether a node takes a value. It adds no issue. */
-  fits(node: unknown, value: unknown, path: Path): Work<boolean>;
+  fits(node: unknown, value: unknown, path: Path, isWeighed: boolean): Work<boolean>;
 }
 
 /** An object type has an `order` where its keys were not declared in alphabetical order. */
@@ -33,36 +35,7 @@ const STRUCTURE_PARTS = ["sequence", "index", "required", "optional", "undeclare
 
 export function isKnownStructure({ kind, structure }: PlainObject): boolean {
   if (kind !== "intersection" || !hasMembers(structure)) return false;
-  // A list type that is also a record type would check each item twice over.
-  if (structure.sequence !== undefined && structure.index !== undefined) return false;
   return Object.keys(partOf(structure, "inner")).every((name) => STRUCTURE_PARTS.includes(name));
-}
-
-type Key = string | number;
-const DELETED = Symbol("deleted");
-
-/** A list or an object, which is copied when it first changes. */
-class Output {
-  value: PlainObject;
-  readonly #input: PlainObject;
-
-  constructor(input: PlainObject) {
-    this.value = this.#input = input;
-  }
-
-  set(key: Key, member: unknown): void {
-    const has = key in this.value;
-    if (member === DELETED ? !has : has && Object.is(member, this.value[key])) return;
-    if (this.value === this.#input) this.value = copyOf(this.#input);
-    if (member === DELETED) delete this.value[key];
-    else if (typeof key === "number") this.value[key] = member;
-    else setMember(this.value, key, member);
-  }
-}
-
-function copyOf(holder: PlainObject): PlainObject {
-  const copy: unknown = Array.isArray(holder) ? holder.slice() : { ...holder };
-  return hasMembers(copy) ? copy : holder;
 }
 
 export function* checkStructure(pieces: Pieces, node: PlainObject, value: PlainObject, path: Path): Work<unknown> {
@@ -78,7 +51,7 @@ export function* checkStructure(pieces: Pieces, node: PlainObject, value: PlainO
     yield* checkNamed(pieces, node, value, output, path);
   }
   if (hasMembers(sequence)) yield* checkItems(pieces, sequence, output, path);
-  else if (listsKeys(structure) && !(isRebuilt && index === undefined))
+  if (index !== undefined || (listsKeys(structure) && sequence === undefined && !isRebuilt))
     yield* checkUnnamed(pieces, node, value, output, path);
   const filler = Array.isArray(value) ? fillersOf(node).get(value.length) : undefined;
   return filler === undefined ? output.value : pieces.run(filler, output.value, path);
@@ -90,7 +63,7 @@ function* checkNamed(pieces: Pieces, node: PlainObject, value: PlainObject, outp
     if (pieces.pace.isDue(value[key])) yield;
     if (Object.hasOwn(value, key)) {
       const nodes = [named.value, ...indexNodes(pieces, node, key, path)];
-      output.set(key, yield* checkUnderAll(pieces, nodes, namingOnly(node)(named), value[key], path, key));
+      output.set(key, yield* checkUnderAll(pieces, nodes, value[key], [...path, key]));
     } else if (key in output.value) {
       // It is a default, or an inherited key such as `constructor`, which ArkType takes as present.
       output.set(key, yield* pieces.checkValue(named.value, output.value[key], [...path, key], false));
@@ -112,17 +85,23 @@ function* checkItems(pieces: Pieces, sequence: PlainObject, output: Output, path
 }
 
 function* checkUnnamed(pieces: Pieces, node: PlainObject, value: PlainObject, output: Output, path: Path): Work<void> {
-  const { byKey, undeclared } = partOf(node, "structure");
-  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+  const { byKey, sequence, undeclared } = partOf(node, "structure");
+  for (const key of keysOf(value)) {
     if (pieces.isFull) return;
-    if (pieces.pace.isDue(value[key])) yield;
+    const [member, inner] = [value[key], [...path, key]];
+    if (pieces.pace.isDue(member)) yield;
     if (hasMembers(byKey) && key in byKey) continue;
-    const [nodes, member] = [indexNodes(pieces, node, String(key), path), value[key]];
-    if (nodes.length === 1 && !pieces.pace.isHeavy(member, true))
-      output.set(key, pieces.run(nodes[0], member, [...path, key]));
-    else if (nodes.length > 0) output.set(key, yield* checkUnderAll(pieces, nodes, unnamedOf(node), member, path, key));
-    else if (undeclared === "delete") output.set(key, DELETED);
-    else if (undeclared === "reject") runAlone(pieces, unnamedOf(node), member, path, key);
+    const nodes = indexNodes(pieces, node, String(key), path);
+    if (nodes.length > 0) {
+      const isPlain = nodes.length === 1 && !pieces.pace.isHeavy(member, true);
+      const checked = isPlain
+        ? pieces.run(nodes[0], member, inner)
+        : yield* checkUnderAll(pieces, nodes, member, inner);
+      if (sequence === undefined || checked !== member) output.set(key, checked);
+    } else if (sequence !== undefined) continue;
+    else if (undeclared === "delete") output.delete(key);
+    // This gives the issue in ArkType's own words.
+    else if (undeclared === "reject") pieces.run(unnamedOf(node), { [key]: member }, path);
   }
 }
 
@@ -138,31 +117,23 @@ const signaturesOf = /* @__PURE__ */ oncePerKey((node: PlainObject) =>
 function indexNodes(pieces: Pieces, node: PlainObject, key: string, path: Path): unknown[] {
   const nodes: unknown[] = [];
   for (const { signature, value, hasPredicate } of signaturesOf(node))
-    if (hasPredicate ? finish(pieces.fits(signature, key, path)) : call(signature, "allows", key)) nodes.push(value);
+    if (hasPredicate ? finish(pieces.fits(signature, key, path, true)) : call(signature, "allows", key))
+      nodes.push(value);
   return nodes;
 }
 
-/** Runs an object type on an object with one member, and gives that member's output. */
-function runAlone(pieces: Pieces, node: unknown, member: unknown, path: Path, key: Key): unknown {
-  const alone: PlainObject = {};
-  setMember(alone, String(key), member);
-  const output = pieces.run(node, alone, path);
-  return hasMembers(output) ? output[key] : undefined;
-}
-
-/** Checks one member against several nodes. `holder` is an object type that applies them all. */
-function* checkUnderAll(
-  pieces: Pieces,
-  nodes: readonly unknown[],
-  holder: unknown,
-  member: unknown,
-  path: Path,
-  key: Key,
-): Work<unknown> {
-  const [altering, second] = new Set(nodes.filter(alters));
-  // ArkType has its own way to merge what several morphs make of one member.
-  if (second !== undefined) return runAlone(pieces, holder, member, path, key);
-  const inner = [...path, key];
-  for (const each of new Set(nodes)) if (each !== altering) yield* pieces.checkValue(each, member, inner, true);
-  return altering === undefined ? member : yield* pieces.checkValue(altering, member, inner, true);
+/** Checks one member against several nodes, each of which must take it as it came. */
+function* checkUnderAll(pieces: Pieces, nodes: readonly unknown[], member: unknown, path: Path): Work<unknown> {
+  const all = nodesOf([...new Set(nodes)]);
+  const [altering, before] = [all.filter(alters), pieces.issues.length];
+  for (const node of all) if (node !== altering[0]) yield* pieces.checkValue(node.in, member, path, true);
+  let output = member;
+  for (const node of altering) {
+    // A later morph gets the output of those before it, if it takes that.
+    if (output === member || (yield* pieces.fits(node.in, output, path, false)))
+      output = yield* pieces.checkValue(node, output, path, true);
+    else output = yield* mergedOutput(member, output, yield* pieces.checkValue(node, member, path, true));
+    if (pieces.issues.length > before) break;
+  }
+  return output;
 }
