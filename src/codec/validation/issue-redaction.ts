@@ -36,6 +36,12 @@ function textsIn(value: unknown): string[] {
   return texts.filter((text) => text !== "");
 }
 
+/** A library may quote a text after it has trimmed it or changed its case. */
+function spellingsOf(text: string): string[] {
+  const trimmed = text.length > LONGEST_SEARCH ? "" : text.trim();
+  return trimmed === "" ? [text] : [text, trimmed, trimmed.toLowerCase(), trimmed.toUpperCase()];
+}
+
 function withoutText(message: string, text: string): string {
   if (text.length > message.length) return message;
   let result = message;
@@ -79,6 +85,7 @@ export function redactIssues(issues: readonly StandardIssue[], input: unknown, v
     const ending = details.endings.find((each) => issue.message.endsWith(each)) ?? "";
     const texts = [...new Set([valueAt(input, issue), ...details.inputs])]
       .flatMap(textsOf)
+      .flatMap((text) => (details.inputs.some((input) => input !== undefined) ? text : spellingsOf(text)))
       .filter((text) => !details.schemaWords.some((word) => isWord(word, text)));
     const message = withoutTexts(
       withoutJsonExcerpt(issue.message.slice(0, issue.message.length - ending.length)),

@@ -316,27 +316,30 @@ describe("a union under Standard Schema alone", () => {
   const stored = { ...user, hash: "secret" };
 
   test.each([
-    [reversed(Person), [stored, admin]],
-    [reversed(z3.discriminatedUnion("kind", [Admin, User])), [stored, { ...admin, name: "Bo" }]],
-    [reversed(z3.discriminatedUnion("kind", [Admin, User])), [stored, admin]],
+    [reversed(Person), [stored, admin], [user, admin]],
+    [reversed(z3.discriminatedUnion("kind", [Admin, User])), [stored, { ...admin, name: "Bo" }], [user, admin]],
+    [reversed(z3.discriminatedUnion("kind", [Admin, User])), [stored, admin], [user, admin]],
     [
       z3.array(Person.nullable()).transform(([first, ...rest]) => [...rest, first]),
       [{ ...admin, name: "Bo" }, stored, null],
+      [admin, user, null],
     ],
-    [reversed(z3.object({ person: Person })), [{ person: stored }, { person: admin }]],
-    [reversed(Person.refine(async () => true)), [stored, admin]],
-    [reversed(z3.object({ note: z3.string().optional() })), [{ note: "a" }, {}]],
+    [
+      reversed(z3.object({ person: Person })),
+      [{ person: stored }, { person: admin }],
+      [{ person: user }, { person: admin }],
+    ],
+    [reversed(Person.refine(async () => true)), [stored, admin], [user, admin]],
+    [reversed(z3.object({ note: z3.string().optional() })), [{ note: "a" }, {}], [{ note: "a" }, {}]],
     [
       Schema.standardSchemaV1(
         Schema.transform(Schema.Array(PersonOfEffect), Schema.Any, { decode: reverse, encode: reverse }),
       ),
       [stored, { ...admin, name: "Bo" }],
+      [user, admin],
     ],
-  ])("is refused where items that keep different keys change places, case %#", async (schema, value) => {
-    await expect(write(schema, value)).rejects.toMatchObject({
-      code: "invalid-output",
-      message: expect.stringContaining("reorder"),
-    });
+  ])("sends each item's own keys where the items change places, case %#", async (schema, value, expected) => {
+    expect(await write(schema, value)).toEqual(expected);
   });
 
   test.each([

@@ -130,3 +130,12 @@ test.each([
 ])("schema %# does not echo a part of a string that it has taken apart", (schema, value, message) => {
   expect(thrown(() => validate(value, schema)).issues.map((issue) => issue.message)).toEqual([message]);
 });
+
+test.each([(text) => text.trim(), (text) => text.trim().toLowerCase(), (text) => text.toUpperCase()])(
+  "an unknown library does not echo a string that it has changed by %s",
+  (change) => {
+    const check = (text) => ({ issues: [{ message: `the value "${change(text)}" is bad` }] });
+    const schema = { "~standard": { version: 1, vendor: "other", validate: check } };
+    expect(thrown(() => validate(" Hunter2 ", schema)).issues[0].message).toMatch(/^the value ("\s)?\[REDACTED]/);
+  },
+);

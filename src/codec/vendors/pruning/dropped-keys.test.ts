@@ -1,4 +1,4 @@
-import { Redacted, Schema } from "effect";
+import { Data, Option, Redacted, Schema } from "effect";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { z } from "zod-3";
@@ -72,7 +72,7 @@ describe.each(Object.entries(LIBRARIES))(
       const Person = union([Admin, User]);
       const swapped = changed(object({ a: [Person], b: [Person] }), ({ a, b }) => ({ a: b, b: a }));
       const both = { name: "Ada", level: "1", hash: "secret" };
-      await expect(write(standard(swapped), { a: both, b: admin })).rejects.toMatchObject(refusal("reorder"));
+      expect(await write(standard(swapped), { a: both, b: admin })).toEqual({ a: user, b: admin });
     });
 
     test("a union around a whole list does not lend its first branch's keys", async () => {
@@ -103,7 +103,52 @@ describe.each(Object.entries(LIBRARIES))(
         union([object({ name: [string], hash: [number, true] }), object({ name: [string], id: [number] })]),
         wrap,
       );
-      await expect(write(standard(schema), { ...stored[0], id: 1 })).rejects.toMatchObject(refusal("needs a key"));
+      await expect(write(standard(schema), { ...stored[0], id: 1 })).rejects.toMatchObject(refusal("something else"));
+    });
+
+    describe("an object that gains a key", () => {
+      const withRole = ({ hash: _, ...rest }) => ({ role: "user", ...rest });
+      const Stripping = changed(object({ name: [string], hash: [string, true], role: [string, true] }), withRole);
+
+      test("does not send an optional key that is dropped", async () => {
+        const rows = [stored[0], { ...stored[0], role: "admin" }, { ...user, hash: "user" }];
+        const expected = [user, { ...user, role: "admin" }, user];
+        expect(await write(standard(list(Stripping)), rows)).toEqual(expected);
+        expect(await write(standard(changed(list(Stripping), wrap)), rows)).toEqual(expected);
+      });
+
+      test("is refused where a required key is dropped, unless it has all the keys of its result", async () => {
+        const schema = standard(changed(object({ name: [string], hash: [string] }), withRole));
+        await expect(write(schema, stored[0])).rejects.toMatchObject(refusal('requires "hash"'));
+        expect(await write(schema, { ...stored[0], role: "user" })).toEqual({ ...user, role: "user" });
+      });
+
+      test.each([
+        ["is renamed", ({ name, age }) => ({ name, years: age })],
+        ["is changed and renamed", ({ name, age }) => ({ name, months: 12 * age })],
+        ["is compared", ({ name, age }) => ({ name, isAdult: age >= 18 })],
+        ["changes another", ({ name, age }) => ({ name: `${name} (${age})` })],
+        ["is left for the object's id", ({ name }) => name],
+      ])("sends a key that %s", async (_, change) => {
+        const schema = standard(list(changed(object({ name: [string], age: [number] }), change)));
+        expect(await write(schema, [{ ...stored[0], age: 36 }])).toEqual([{ ...user, age: 36 }]);
+      });
+    });
+
+    test.each([
+      ["gains a key", (row) => ({ ...row, url: `/${row.id}` })],
+      ["has its keys renamed", ({ id, name }) => ({ key: id, label: name })],
+      ["is wrapped", wrap],
+    ])("a long list in a union takes a few runs where each item %s", async (_, change) => {
+      let calls = 0;
+      const item = changed(object({ id: [number], name: [string] }), (row) => {
+        calls++;
+        return change(row);
+      });
+      const rows = Array.from({ length: 1200 }, (_, id) => ({ id, name: `n${id}` }));
+      const given = rows.map((row) => ({ ...row, hash: "secret" }));
+      expect(await write(standard(union([list(item), string]), "first"), given)).toEqual(rows);
+      expect(calls).toBeLessThanOrEqual(8 * rows.length);
     });
 
     const CHANGES = {
@@ -217,7 +262,8 @@ test("a key is not taken for unused where the result hides its value", async () 
 
 test("a value is refused at once where very many keys would be tried one by one", async () => {
   let runs = 0;
-  const counted = Schema.transform(Schema.Any, Schema.Array(ofEffect(Schema.Struct({ id: Schema.Number }), wrap)), {
+  const shown = ({ id }) => `#${id}`;
+  const counted = Schema.transform(Schema.Any, Schema.Array(ofEffect(Schema.Struct({ id: Schema.Number }), shown)), {
     strict: false,
     decode(all) {
       runs++;
@@ -229,5 +275,96 @@ test("a value is refused at once where very many keys would be tried one by one"
   await expect(write(Schema.standardSchemaV1(counted, { errors: "first" }), value)).rejects.toMatchObject(
     refusal("over 1000 keys"),
   );
-  expect(runs).toBeLessThan(5);
+  expect(runs).toBeLessThan(6);
+});
+
+describe("an instance of a class", () => {
+  const User = z.object({ name: z.string() });
+  const stored = { name: "Ada", hash: "secret" };
+  class Row {
+    constructor(fields) {
+      Object.assign(this, fields);
+    }
+  }
+  const rowWith = (methods) => Object.assign(Object.create(Object.assign(new Row(), methods)), stored);
+  class Hidden {
+    #fields;
+    constructor(fields) {
+      this.#fields = fields;
+      this.id = fields.id;
+    }
+    get name() {
+      return this.#fields.name;
+    }
+    isValid() {
+      return this.#fields.id > 0;
+    }
+    toJSON() {
+      return { ...this.#fields };
+    }
+  }
+
+  test.each([
+    ["is an error of Effect's", new (Data.TaggedError("NotFound"))(stored)],
+    ["is iterable", rowWith({ *[Symbol.iterator]() {} })],
+    ["is iterable and has toJSON", rowWith({ *[Symbol.iterator]() {}, toJSON: () => stored })],
+    ["has a tag and toJSON", rowWith({ [Symbol.toStringTag]: "User", toJSON: () => stored })],
+    ["writes itself as an instance", rowWith({ toJSON: () => new Row(stored) })],
+    ["writes itself as a string", rowWith({ toJSON: () => JSON.stringify(stored) })],
+    ["refuses to write itself", rowWith({ toJSON: () => expect.unreachable() })],
+  ])("is sent key by key if it %s", async (_, row) => {
+    expect(await write(User, row)).toEqual({ name: "Ada" });
+    const trimming = z.object({ row: User, text: z.string().trim() });
+    expect(await write(trimming, { row, text: " " })).toEqual({ row: { name: "Ada" }, text: " " });
+  });
+
+  test("is not sent whole in the place of a string", async () => {
+    for (const owner of [z.string().catch(""), z.coerce.string()]) {
+      expect(await write(z.object({ owner }), { owner: new Row(stored) })).toEqual({ owner: {} });
+      expect(await write(z.object({ owner }), { owner: [new Row(stored)] })).toEqual({ owner: [{}] });
+    }
+    const named = rowWith({ toString: () => "Ada" });
+    await expect(write(z.coerce.string(), named)).rejects.toMatchObject(refusal("cannot be seen"));
+  });
+
+  test("is refused if a wrapper's content loses a key, and else is sent as it writes itself", async () => {
+    const schema = Schema.standardSchemaV1(Schema.OptionFromSelf(Schema.Struct({ name: Schema.String })));
+    await expect(write(schema, Option.some(stored))).rejects.toMatchObject(refusal("not known"));
+    expect(await write(schema, Option.some({ name: "Ada" }))).toEqual(Option.some({ name: "Ada" }).toJSON());
+  });
+
+  test("may have private fields, in the value or in the result", async () => {
+    const fields = { id: 1, name: " Ada" };
+    const checked = z.object({ row: z.instanceof(Hidden).refine((row) => row.isValid()), text: z.string().trim() });
+    expect(await write(checked, { row: new Hidden(fields), text: " " })).toEqual({ row: fields, text: " " });
+    const Fields = z.object({ id: z.number(), name: z.string().trim() });
+    const written = z.preprocess((row) => row.toJSON(), Fields);
+    expect(await write(written, new Hidden({ ...fields, hash: "secret" }))).toEqual(fields);
+    class Account {
+      #name;
+      constructor({ id, name }) {
+        this.id = id;
+        this.#name = name;
+      }
+      get name() {
+        return this.#name;
+      }
+    }
+    const made = Fields.transform((each) => new Account(each));
+    expect(await write(made, { ...fields, hash: "secret" })).toEqual(fields);
+  });
+});
+
+test("a transform may clone its value", async () => {
+  const schema = z.object({ meta: z.unknown().transform((meta) => structuredClone(meta)), name: z.string().trim() });
+  const sent = { meta: { a: [1] }, name: " " };
+  expect(await write(schema, { ...sent, hash: "secret" })).toEqual(sent);
+});
+
+test("a key that stands for another is sent", async () => {
+  const schema = z.preprocess((each) => ({ ...each, name: each.name ?? each.login }), z.object({ name: z.string() }));
+  expect(await write(schema, { login: "ada", hash: "secret" })).toEqual({ login: "ada" });
+  const Weight = z.object({ amount: z.number(), unit: z.enum(["kg", "g"]).default("g") });
+  const grams = Weight.transform(({ amount, unit }) => ({ amount: unit === "kg" ? 1000 * amount : amount }));
+  expect(await write(grams, { amount: 2, unit: "kg" })).toEqual({ amount: 2, unit: "kg" });
 });

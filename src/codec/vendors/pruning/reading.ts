@@ -1,50 +1,11 @@
 /** What a run of a schema reads of a value. Only a key that was read can have any part in the result. */
 
-import { isPlainObject, type PlainObject, setMember } from "../../../internal/plain-object.js";
+import { hasMembers, type PlainObject, setMember } from "../../../internal/plain-object.js";
+import { hasParts, isInstance } from "./parts.js";
+import { viewOf } from "./view.js";
 
-/** An object such as a Date, a File or a Map is written by its own rules, not key by key. */
-export function isOpaque(value: object): boolean {
-  return !isPlainObject(value) && ("toJSON" in value || Symbol.iterator in value || Symbol.toStringTag in value);
-}
-
-/** Whether an object writes itself as a record of fields, as the row of an ORM does, and no Date. */
-function isRow(value: object): boolean {
-  if (Symbol.iterator in value || Symbol.toStringTag in value) return false;
-  return "toJSON" in value && typeof value.toJSON === "function" && isPlainObject(value.toJSON());
-}
-
-/** Whether an object has no keys that could be sent one by one. */
-export function writesItself(value: object): boolean {
-  return isOpaque(value) && !isRow(value);
-}
-
-/** Whether a value is a list, or an object that is sent key by key. */
-export function hasParts(value: unknown): value is PlainObject {
-  return typeof value === "object" && value !== null && (Array.isArray(value) || !writesItself(value));
-}
-
-/** Libraries ask any value for these, to tell what kind it is. */
-const KIND_PROBES: readonly string[] = ["then", "catch", "constructor", "toJSON"];
-const OPEN_MEMBER = { enumerable: true, configurable: true, writable: true };
-
-/** A view of a list or an object, whose members come from `read`. */
-function viewOf(value: object, read: (key: string, member: unknown) => unknown, onLookup?: () => void): object {
-  // A proxy of a frozen object would have to give its members as they are.
-  const target: object = Array.isArray(value) ? [...value] : Object.create(Object.getPrototypeOf(value));
-  if (!Array.isArray(value)) for (const key of Object.keys(value)) Reflect.defineProperty(target, key, OPEN_MEMBER);
-  return new Proxy(target, {
-    getOwnPropertyDescriptor(_, key) {
-      onLookup?.();
-      return Reflect.getOwnPropertyDescriptor(target, key);
-    },
-    get(_, key) {
-      const member: unknown = Reflect.get(value, key);
-      if (typeof key !== "string" || (KIND_PROBES.includes(key) && !Object.hasOwn(value, key))) return member;
-      // A method of a class is no key to send, and may need private fields, which a proxy lacks.
-      return typeof member === "function" && isRow(value) ? member.bind(value) : read(key, member);
-    },
-  });
-}
+/** Stands in for a key that is to be absent. */
+export const ABSENT: unique symbol = Symbol("absent");
 
 /** One place in a value, with the members that a run has read of it. */
 export class Reading {
@@ -58,6 +19,8 @@ export class Reading {
   members: Map<string, Reading> | undefined;
   /** Whether the result holds the value itself, with all its keys. */
   isWhole = false;
+  /** Whether the run could read the value without being seen, as a method of it does. */
+  isUnwatched = false;
   #view: object | undefined;
 
   constructor(value: unknown, parent?: Reading, key = "") {
@@ -68,6 +31,10 @@ export class Reading {
     this.path = parent === undefined ? "" : `${parent.path}${Array.isArray(parent.value) ? "[]" : `.${key}`}`;
   }
 
+  get isItem(): boolean {
+    return Array.isArray(this.parent?.value);
+  }
+
   /** Notes that the value was looked into. */
   open(): Map<string, Reading> {
     this.members ??= new Map();
@@ -76,46 +43,66 @@ export class Reading {
 
   /** Notes that a member was read. */
   read(key: string, member: unknown): Reading {
-    const inner = this.open().get(key) ?? new Reading(member, this, key);
-    this.open().set(key, inner);
+    const members = this.open();
+    const inner = members.get(key) ?? new Reading(member, this, key);
+    members.set(key, inner);
     return inner;
   }
 
   /** A view of the value that notes what is read from it. Each view that is made is entered in `views`. */
   recorded(views: Map<unknown, Reading>): unknown {
+    if (this.#view !== undefined) return this.#view;
     if (!hasParts(this.value)) return this.value;
-    this.#view ??= viewOf(
-      this.value,
-      (key, member) => this.read(key, member).recorded(views),
-      () => this.open(),
-    );
+    this.#view = viewOf(this.value, {
+      read: (key, member) => this.read(key, member).recorded(views),
+      onLookup: () => this.open(),
+      onCall: () => {
+        this.isUnwatched = true;
+      },
+    });
     views.set(this.#view, this);
     return this.#view;
   }
 
-  /** The members that were read and are there. Of a list, they are its items. */
-  *present(): Generator<Reading> {
+  /** The members that were read and are there, or all the items of a list. Of a whole value there are none. */
+  present(): Reading[] {
     const { value } = this;
-    if (this.members === undefined || typeof value !== "object" || value === null) return;
-    for (const [key, member] of this.members) if (Array.isArray(value) ? /^\d+$/.test(key) : key in value) yield member;
+    if (this.isWhole || !hasMembers(value)) return [];
+    if (Array.isArray(value)) return Array.from(value, (item, at) => this.read(String(at), item));
+    return [...(this.members?.values() ?? [])].filter((member) => member.value !== undefined || member.key in value);
+  }
+
+  /** This place and all those in it, outer ones first, less those in `left`. */
+  places(left?: ReadonlySet<Reading>): Reading[] {
+    const places: Reading[] = [this];
+    for (const place of places) for (const member of place.present()) if (!left?.has(member)) places.push(member);
+    return places;
   }
 
   /** The value with a stand-in at each of some places. `above` has the places that hold any of them. */
   altered(standIns: ReadonlyMap<Reading, unknown>, above: ReadonlyMap<Reading, unknown>): unknown {
     const { value } = this;
     if (standIns.has(this)) return standIns.get(this);
-    if (typeof value !== "object" || value === null || !above.has(this)) return value;
-    return viewOf(value, (key, member) => {
+    if (!hasMembers(value) || !above.has(this)) return value;
+    const alteredAt = (key: string, member: unknown): unknown => {
       const inner = this.members?.get(key);
-      return inner === undefined ? member : inner.altered(standIns, above);
-    });
+      return inner !== undefined && above.has(inner) ? inner.altered(standIns, above) : member;
+    };
+    if (Array.isArray(value)) return value.map((item, at) => alteredAt(String(at), item));
+    const isAbsent = (key: string): boolean => {
+      const inner = this.members?.get(key);
+      return inner !== undefined && standIns.get(inner) === ABSENT;
+    };
+    const keys = Object.keys(value).filter((key) => !isAbsent(key));
+    if (!isInstance(value)) return Object.fromEntries(keys.map((key) => [key, alteredAt(key, value[key])]));
+    return viewOf(value, { read: (key, member) => (isAbsent(key) ? undefined : alteredAt(key, member)) }, keys);
   }
 
   /** The value with only the keys that were read, less those in `left`. One that was never looked into stays whole. */
   pruned(left: ReadonlySet<Reading>): unknown {
-    const { value, members } = this;
-    if (members === undefined || this.isWhole) return value;
-    if (Array.isArray(value)) return value.map((item, at) => members.get(String(at))?.pruned(left) ?? item);
+    if (this.isWhole) return this.value;
+    if (Array.isArray(this.value)) return this.present().map((item) => item.pruned(left));
+    if (this.members === undefined) return this.value;
     const kept: PlainObject = {};
     for (const member of this.present()) if (!left.has(member)) setMember(kept, member.key, member.pruned(left));
     return kept;

@@ -10,7 +10,7 @@ import {
   type StandardResult,
   type StandardSchema,
 } from "../../standard-schema.js";
-import { writesItself } from "../pruning/reading.js";
+import { writesItself } from "../pruning/parts.js";
 import { type Encoder, unknownVersion } from "../vendor.js";
 
 /** Transformations after which a value still passes the schema that gave it, and is its own result. */
