@@ -1,10 +1,12 @@
-// Runs an app with every middleware for a minute, on loopback, under good, bad and abandoned requests, and checks that
+// Runs an app with every middleware and adapter for a minute, on loopback, under good, bad and abandoned requests, and checks that
 // its heap stays flat. Usage: npm run test:large
 import { setTimeout as sleep } from "node:timers/promises";
 import { Request, Response } from "hopwire";
 import { App, accessLog, addHeaders, bearerAuth, cors, gzip, rateLimit, requestId, timeout } from "hopwire/app";
 import { ABORT_SIGNAL, json } from "hopwire/body";
-import { Client, serve } from "hopwire/node";
+import { fromFetchHandler } from "hopwire/fetch";
+import { Client, fromNodeListener, serve } from "hopwire/node";
+import { reverseProxy } from "hopwire/proxy";
 import { z } from "zod";
 
 const SECONDS = 60;
@@ -16,6 +18,8 @@ async function* lines() {
   for (let line = 0; line < 20; line++) yield new TextEncoder().encode("line\n".repeat(100));
 }
 
+const client = new Client();
+const upstream = await serve(() => new Response({ headers: TEXT, body: lines() }));
 const app = new App({ onError() {} })
   .use(accessLog(() => {}))
   .use(requestId(), cors({ origins: ["https://a.test"] }), addHeaders({ "X-Frame-Options": "DENY" }))
@@ -33,10 +37,18 @@ const app = new App({ onError() {} })
     request.extensions.get(ABORT_SIGNAL).addEventListener("abort", () => request);
     await sleep(path.ms);
   })
-  .get("/broken", () => Promise.reject(new Error("broken")));
+  .get("/broken", () => Promise.reject(new Error("broken")))
+  .mount(
+    "/fetch",
+    fromFetchHandler(({ signal }) => new globalThis.Response(String(signal.aborted))),
+  )
+  .mount(
+    "/node",
+    fromNodeListener((_, response) => response.end("node")),
+  )
+  .mount("/proxy", reverseProxy({ upstream: upstream.url, send: (request) => client.send(request), onError() {} }));
 
 const server = await serve(app.handle);
-const client = new Client();
 const headers = {
   "Accept-Encoding": "gzip",
   Authorization: "Bearer a",
@@ -65,6 +77,9 @@ const CALLS = [
         ({ code }) => code,
       ),
   ],
+  [200, () => statusOf(send("/fetch"))],
+  [200, () => statusOf(send("/node"))],
+  [200, () => statusOf(send("/proxy"))],
   [404, () => statusOf(send("/none"))],
   [500, () => statusOf(send("/broken"))],
 ];
@@ -90,7 +105,7 @@ async function heapAfter(seconds) {
 
 const before = await heapAfter(WARM_UP_SECONDS);
 const after = await heapAfter(SECONDS - WARM_UP_SECONDS);
-await Promise.all([client.close(), server.close(), app.stop()]);
+await Promise.all([client.close(), server.close(), upstream.close(), app.stop()]);
 console.log(`${count} requests, ${wrong} wrong answers`);
 console.log(
   `heap: ${before.toFixed(1)} MB after the warm-up, ${after.toFixed(1)} MB at the end (at most ${MOST_GROWTH_MB} more)`,

@@ -78,3 +78,17 @@ test("a Date or an Error of another realm is one", async () => {
   const proxy = reverseProxy({ upstream: "http://a", send: () => Promise.reject(slow), onError() {} });
   expect((await call(proxy)).status).toBe(504);
 });
+
+test("so is an app, a router or a dependency of the other copy", () => {
+  expect(() => new App().mount("/a", new second.App())).toThrow("the App of a second copy");
+  expect(() => new App().include(new second.Router())).toThrow("the Router of a second copy");
+  const deps = { user: second.bearerAuth() };
+  expect(() => new App().get("/", { deps }, () => 1)).toThrow("the Dependency of a second copy");
+});
+
+test("app.catch takes a built-in kind of error from another realm, and no class that only has its name", async () => {
+  const app = new App({ onError() {} }).get("/", () => Promise.reject(runInNewContext("new TypeError()")));
+  for (const type of [Error, TypeError, RangeError]) app.catch(type, () => new Response({ body: type.name }));
+  app.catch({ TypeError: class extends TypeError {} }.TypeError, () => new Response({ body: "other" }));
+  expect((await new TestClient(app).get("/")).text()).toBe("TypeError");
+});

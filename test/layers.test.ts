@@ -51,6 +51,7 @@ const ALLOWED = {
     "error/http-error.ts",
     "message/built-in-key.ts",
     "handler/failure.ts",
+    "handler/misdirected.ts",
     "handler/response-plan.ts",
   ],
   node: [

@@ -159,10 +159,10 @@ test("nor for ArkType 2", { timeout: 6 * TIMEOUT }, async () => {
   expect([count > 50, wrong]).toEqual([true, []]);
 });
 
-test("timeout() leaves nothing behind, and a Fetch request follows its signal after a garbage collection", {
+test("timeout() and a fetch handler leave nothing behind, and a Fetch request follows its signal after a garbage collection", {
   timeout: TIMEOUT,
 }, async () => {
-  const { leftByTimeout, heard } = await runInSmallHeap("collected", [], ["--expose-gc"]);
-  expect(Math.max(...leftByTimeout)).toBeLessThan(400);
+  const { left, heard } = await runInSmallHeap("collected", [], ["--expose-gc"]);
+  expect(Math.max(...left)).toBeLessThan(400);
   expect(heard).toEqual([true, true, true]);
 });

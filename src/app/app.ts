@@ -9,6 +9,7 @@ import {
 } from "../body/index.js";
 import { HttpError, type Request, type Response } from "../index.js";
 import { checkFunction, checkKeys, invalidArgument } from "../internal/arguments.js";
+import { setTypeName } from "../internal/comparable.js";
 import type { Context } from "./context.js";
 import { definitionOf } from "./dependency.js";
 import type { Dependency } from "./dependency-type.js";
@@ -203,3 +204,5 @@ export class App<State extends object = object> extends Router<State> {
     return problem(new HttpError("The app is not running. Start it.", { code: "invalid-state", status: 503 }));
   }
 }
+
+setTypeName(App, "App");

@@ -1,4 +1,5 @@
-import { checkFunction, checkKeys, invalidArgument } from "../internal/arguments.js";
+import { checkFunction, checkKeys, invalidArgument, wrongType } from "../internal/arguments.js";
+import { nameInOtherCopy, setTypeName } from "../internal/comparable.js";
 import { checkFlag } from "./arguments.js";
 import { type Callback, callWith } from "./callback.js";
 import { type Context, InputContext } from "./context.js";
@@ -47,8 +48,11 @@ export class Definition {
   }
 }
 
+setTypeName(Definition, "Dependency");
+
 export function definitionOf(given: AnyDependency): Definition {
   if (given instanceof Definition) return given;
+  if (nameInOtherCopy(given) !== undefined) throw wrongType("Each of deps", "a Dependency", given);
   throw invalidArgument(
     "Each of deps must be a Dependency. Make it with dependency(), or a call such as bearerAuth().",
   );

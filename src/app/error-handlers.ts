@@ -48,6 +48,11 @@ function isWithin(prototype: object, base: object): boolean {
   return prototype === base || Object.prototype.isPrototypeOf.call(base, prototype);
 }
 
+function hasClassNamed(object: object, name: string): boolean {
+  const prototype: object | null = Object.getPrototypeOf(object);
+  return prototype !== null && (prototype.constructor?.name === name || hasClassNamed(prototype, name));
+}
+
 /** Whether this is the prototype of `Error` or `Object`, which every error has. */
 function isCatchAll(prototype: object): boolean {
   return isWithin(Error.prototype, prototype);
@@ -73,7 +78,7 @@ export class ErrorHandlers {
     if (this.#byPrototype.has(prototype)) throw invalidArgument(`${name} has an error handler already. Keep one.`);
     // An error from another realm, or from a second copy of this package, has prototypes of its own.
     const isOfType = (error: unknown): error is E =>
-      error instanceof type || (prototype === Error.prototype && isError(error));
+      error instanceof type || (Reflect.get(globalThis, name) === type && isError(error) && hasClassNamed(error, name));
     this.#byPrototype.set(prototype, (error) => (isOfType(error) ? (request) => handler(error, request) : undefined));
   }
 

@@ -7,6 +7,7 @@ import {
   ValidationError,
   type ValidationIssue,
 } from "../body/index.js";
+import { unawaited } from "../handler/failure.js";
 import { type ExtensionKey, HeaderMap, type Request, type Response } from "../index.js";
 import { checkFunction } from "../internal/arguments.js";
 import { type Eventual, isPending } from "../internal/eventual.js";
@@ -76,7 +77,8 @@ export class RequestScope {
   /** The options for each schema that reads this request. The app's function is called once at most. */
   get validateOptions(): ValidateOptions | undefined {
     const { libraryOptions } = this.runtime;
-    if (libraryOptions !== undefined) this.#validateOptions ??= { libraryOptions: libraryOptions(this.request) };
+    if (libraryOptions !== undefined)
+      this.#validateOptions ??= { libraryOptions: unawaited(libraryOptions(this.request)) };
     return this.#validateOptions;
   }
 

@@ -1,4 +1,4 @@
-/** What Node has, but the jsdom environments of test runners hide or replace. */
+/** What only Node has, and what the jsdom environments of test runners hide or replace of it. */
 
 type Decoder = InstanceType<typeof TextDecoder>;
 
@@ -23,6 +23,14 @@ export function streamClass<Name extends "ReadableStream" | "CompressionStream">
 
 export function sha256(bytes: Uint8Array<ArrayBuffer>): Promise<ArrayBuffer> {
   return (crypto.subtle ?? globalThis.process.getBuiltinModule("node:crypto").subtle).digest("SHA-256", bytes);
+}
+
+const goOn = (): void => {};
+
+/** On Node, the console ends the process at its second write to a closed pipe, unless the stream has a listener. */
+export function surviveClosed(name: "stdout" | "stderr"): void {
+  const stream = globalThis.process?.[name];
+  if (stream?.listeners?.("error").includes(goOn) === false) stream.on("error", goOn);
 }
 
 /** The name that an object gives its class. Unlike `instanceof`, it holds across realms, and touches no global. */

@@ -1,8 +1,8 @@
 import { Body, type BodySource } from "../body/body.js";
 import { blamingPeer } from "../handler/failure.js";
 import { ABORT_SIGNAL } from "../handler/handler.js";
+import { checkDirectedHere } from "../handler/misdirected.js";
 import { sizedBody } from "../handler/outgoing-content.js";
-import { checkSecureAsClaimed } from "../handler/request-checks.js";
 import { checkFunction } from "../internal/arguments.js";
 import type { EffectiveUriOptions } from "../message/effective-uri.js";
 import type { Request } from "../message/request.js";
@@ -46,7 +46,7 @@ export function fromFetchHandler(
   checkFunction("The fetch handler", handler);
   return async (request) => {
     blamingPeer(501, () => checkFetchMethod(request.method));
-    if (options.scheme !== "https") checkSecureAsClaimed(request);
+    checkDirectedHere(request, options.scheme);
     const body = Body.from(request.body);
     const sent = body === request.body ? request : request.with({ body });
     const converted = blamingPeer(400, () => toFetchRequest(sent, options));

@@ -19,7 +19,8 @@ import {
   statusOf,
 } from "./failure.js";
 import { type Handler, SEND_INTERIM } from "./handler.js";
-import { checkTargetHost, noteClaimedSecure } from "./request-checks.js";
+import { noteMisdirected } from "./misdirected.js";
+import { checkTargetHost } from "./request-checks.js";
 import {
   headAsReceived,
   planInterim,
@@ -71,7 +72,7 @@ export class Exchange {
       request.extensions.set(SEND_INTERIM, (response) => this.sendInterim(response));
     try {
       checkTargetHost(request.target);
-      noteClaimedSecure(request);
+      noteMisdirected(request);
       const outcome = handler(request);
       if (outcome instanceof Response) this.#respond(head, outcome);
       else

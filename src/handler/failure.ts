@@ -1,9 +1,11 @@
 /** How a failure is answered, and who hears of it. */
 
 import type { Body } from "../body/body.js";
+import { surviveClosed } from "../bytes/platform.js";
 import { HttpError } from "../error/http-error.js";
 import { isAboutResponse } from "../error/origin.js";
 import { isError } from "../internal/built-ins.js";
+import { isPending } from "../internal/eventual.js";
 import type { Request } from "../message/request.js";
 import { Response } from "../message/response.js";
 import { StatusCode } from "../status/status-code.js";
@@ -17,13 +19,22 @@ export function reportError(
   request: Request<Body> | undefined,
   onError: ErrorListener | undefined,
 ): void {
-  const complain = (second: unknown): void => console.error(error, second);
+  const complain = (...others: unknown[]): void => {
+    surviveClosed("stderr");
+    console.error(error, ...others);
+  };
   try {
-    if (onError === undefined) console.error(error);
+    if (onError === undefined) complain();
     else Promise.resolve(onError(error, request)).catch(complain);
   } catch (second) {
     complain(second);
   }
+}
+
+/** Passes on what a function of the user's gave. If that is a promise, which nobody awaits, its failure is reported. */
+export function unawaited<T>(result: T): T {
+  if (isPending(result)) Promise.resolve(result).catch((error: unknown) => reportError(error, undefined, undefined));
+  return result;
 }
 
 /** Whether an error says that work was given up: ours, or the platform's for an aborted signal. */

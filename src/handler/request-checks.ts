@@ -5,10 +5,7 @@ import { HttpError } from "../error/http-error.js";
 import type { HeaderMap } from "../header/header-map.js";
 import { storedFraming } from "../http1/encode/head-encoder.js";
 import { classifyCodings, formMismatch } from "../http1/framing-fields.js";
-import { builtInKey } from "../message/built-in-key.js";
 import { invalidHost, soleHost } from "../message/effective-uri.js";
-import type { ExtensionKey } from "../message/extensions.js";
-import { PEER } from "../message/peer.js";
 import type { Request } from "../message/request.js";
 import { findHostFlaw } from "../uri/host-syntax.js";
 import type { RequestTarget } from "../uri/request-target.js";
@@ -19,27 +16,6 @@ import { blamingPeer } from "./failure.js";
 export function checkTargetHost(target: RequestTarget): void {
   if (target.form === "absolute" && !target.uri.host)
     throw badRequest("invalid-target", "The target names no host. Send a path, or a URI such as http://host/path.");
-}
-
-/** On a request that named an https target on a connection without TLS: that target's authority. */
-const CLAIMED_SECURE: ExtensionKey<string> = /* @__PURE__ */ builtInKey("claimed secure");
-
-function secureAuthority(target: RequestTarget): string | undefined {
-  return target.form === "absolute" && target.uri.scheme === "https" ? target.uri.authority?.toString() : undefined;
-}
-
-/** A proxy may forward such a request, so it is only noted here. */
-export function noteClaimedSecure({ target, extensions }: Request<unknown>): void {
-  const authority = secureAuthority(target);
-  if (authority !== undefined && extensions.get(PEER)?.scheme === "http") extensions.set(CLAIMED_SECURE, authority);
-}
-
-/** RFC 9110 7.4: an origin server must refuse a request for an https resource that did not come over TLS. */
-export function checkSecureAsClaimed({ target, extensions }: Request<unknown>): void {
-  const claimed = extensions.get(CLAIMED_SECURE);
-  if (claimed === undefined || claimed !== secureAuthority(target)) return;
-  const message = "The target is https, but the connection has no TLS. Connect with TLS, or send an http target.";
-  throw new HttpError(message, { code: "invalid-target", status: 421 });
 }
 
 /** RFC 9112 6.1 and 6.3. */

@@ -1,4 +1,13 @@
-const watched = /* @__PURE__ */ new WeakMap<AbortSignal, { readonly listeners: Set<() => void>; notify(): void }>();
+import { oncePerKey } from "./once-per-key.js";
+
+/** It lasts as long as its signal, so `notify` must not share a scope with any one listener. */
+const entryOf = /* @__PURE__ */ oncePerKey((_: AbortSignal) => {
+  const listeners = new Set<() => void>();
+  const notify = (): void => {
+    for (const each of listeners) each();
+  };
+  return { listeners, notify };
+});
 
 /**
  * Calls a listener when a signal aborts, and gives a function that stops that. However many listen this way, the signal
@@ -9,14 +18,7 @@ export function onAbort(signal: AbortSignal, listener: () => void): () => void {
     listener();
     return () => {};
   }
-  const listeners = new Set<() => void>();
-  const entry = watched.get(signal) ?? {
-    listeners,
-    notify() {
-      for (const each of listeners) each();
-    },
-  };
-  watched.set(signal, entry);
+  const entry = entryOf(signal);
   if (entry.listeners.add(listener).size === 1) signal.addEventListener("abort", entry.notify);
   return () => {
     if (entry.listeners.delete(listener) && entry.listeners.size === 0)

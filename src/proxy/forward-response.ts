@@ -1,3 +1,4 @@
+import { hasForeignFields, withForeignFields } from "../error/origin.js";
 import { wrongType } from "../internal/arguments.js";
 import { Response, responseOf } from "../message/response.js";
 import { addVia, endToEndHeaders, forwardedContent } from "./next-hop.js";
@@ -17,7 +18,8 @@ export function forwardResponseAs(response: Response<unknown>, via: string): Res
   }
   addVia(headers, response, via);
   const { body, trailers } = forwardedContent(response);
-  return responseOf({ status, reason, version: undefined, headers, body, trailers, extensions: extensions.clone() });
+  const parts = { status, reason, version: undefined, headers, body, trailers, extensions: extensions.clone() };
+  return hasForeignFields(response) ? withForeignFields(responseOf(parts)) : responseOf(parts);
 }
 
 /**

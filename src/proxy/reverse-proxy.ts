@@ -16,7 +16,7 @@ import { rewriteLocations } from "./rewrite-location.js";
 import { Rotation } from "./rotation.js";
 import { type ForwardOptions, forwardingRules } from "./rules.js";
 import { readUpstream, type Upstream } from "./upstream.js";
-import { asGatewayError, checkResponse } from "./upstream-failure.js";
+import { asGatewayError, checkResponse, locally } from "./upstream-failure.js";
 
 /** Options for {@link reverseProxy}. */
 export interface ReverseProxyOptions extends Omit<ForwardOptions, "upstream"> {
@@ -106,7 +106,7 @@ export function reverseProxy(options: ReverseProxyOptions): Handler {
   ): Promise<Response<BodySource>> => {
     try {
       if (hopsLeft(request) === 0) return answerAsLastHop(request);
-      const forwarded = forwardRequestBy(request, rules, upstream);
+      const forwarded = locally(() => forwardRequestBy(request, rules, upstream));
       let response = await send(forwarded);
       checkResponse(forwarded, response);
       // A Client ends this body once the upload is complete. A server would not read it, and would cut the upload short.
@@ -120,7 +120,7 @@ export function reverseProxy(options: ReverseProxyOptions): Handler {
         passed.headers.has("content-length")
       )
         passed = passed.with({ trailers: undefined });
-      if (rewriteLocation !== false) rewrite(passed, request, upstream);
+      if (rewriteLocation !== false) locally(() => rewrite(passed, request, upstream));
       return passed;
     } catch (error) {
       return recover(error, request);

@@ -1,4 +1,5 @@
 import { isToken } from "../bytes/grammar.js";
+import { unawaited } from "../handler/failure.js";
 import { invalidArgument, wrongType } from "../internal/arguments.js";
 import type { Request } from "../message/request.js";
 import type { UriInput } from "../uri/uri.js";
@@ -50,7 +51,7 @@ export function forwardingRules(options: Omit<ForwardOptions, "upstream">): Forw
     preserveHost: preserveHost === true,
     isTrusted:
       typeof trustForwarded === "function"
-        ? (request) => trustForwarded(request) === true
+        ? (request) => unawaited(trustForwarded(request)) === true
         : () => trustForwarded === true,
     upgrades: ["websocket", ...upgrades.map((name) => String(name).toLowerCase())],
   };

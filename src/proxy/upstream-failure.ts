@@ -1,12 +1,14 @@
 /** What counts as a failure of the upstream, and of which kind. */
+
 import { Body, type BodySource, hasFailedWith } from "../body/body.js";
 import { acceptsOffer } from "../connection/upgrade.js";
 import { HttpError } from "../error/http-error.js";
 import { sentNothing } from "../error/unsent.js";
 import { declaredLength, discard } from "../handler/outgoing-content.js";
+import { wrongType } from "../internal/arguments.js";
 import { isError, messageOf } from "../internal/built-ins.js";
 import type { Request } from "../message/request.js";
-import type { Response } from "../message/response.js";
+import { Response } from "../message/response.js";
 
 /** Why a response breaks the protocol, if it does. An upstream could otherwise open a tunnel that the rules had refused. */
 function faultOf(request: Request<Body>, response: Response<BodySource>): string | undefined {
@@ -16,16 +18,35 @@ function faultOf(request: Request<Body>, response: Response<BodySource>): string
 }
 
 export function checkResponse(request: Request<Body>, response: Response<BodySource>): void {
+  if (!(response instanceof Response)) throw wrongType("What send gives", "hopwire's Response", response);
   const fault = faultOf(request, response);
   if (fault === undefined) return;
   discard(response);
   throw new HttpError(`The upstream ${fault}.`, { code: "unexpected-response", status: 502 });
 }
 
-/** Whether an error has a status already, or arose on this side: from a mistake in the request, or in its body's source. */
+/** Runs the proxy's own part of the work, so that the upstream is not blamed where a function of the user's throws. */
+export function locally<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (cause) {
+    if (cause instanceof HttpError) throw cause;
+    throw new HttpError(`The proxy failed: ${messageOf(cause)}`, { code: "invalid-argument", cause });
+  }
+}
+
+/** How engines report a mistake in code. Fetch's network errors are of the class `TypeError` too. */
+const CODE_MISTAKE = /is not (?:a function|a constructor|an object|iterable)|^Cannot (?:read|set) propert/;
+
+function isMistakeInCode(error: unknown): boolean {
+  if (!isError(error)) return false;
+  return error.name === "ReferenceError" || (error.name === "TypeError" && CODE_MISTAKE.test(error.message));
+}
+
+/** Whether an error has a status already, or arose on this side: from a mistake in the code or the request, or in its body's source. */
 function hasOwnAnswer(error: unknown, { body }: Request<Body>): boolean {
   if (error instanceof HttpError) return error.status !== undefined || error.code !== "aborted";
-  return body instanceof Body && hasFailedWith(body, error);
+  return isMistakeInCode(error) || (body instanceof Body && hasFailedWith(body, error));
 }
 
 /** Any other error is the upstream's. */

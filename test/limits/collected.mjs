@@ -19,15 +19,21 @@ function requestWith(signal) {
   return request;
 }
 
-async function bytesLeftByTimeout(signalOf) {
-  const { handle } = new App().use(timeout(60_000)).get("/", async ({ request }) => {
-    request.extensions.get(ABORT_SIGNAL).addEventListener("abort", () => request);
-    return new Response();
-  });
+async function bytesLeftBy(handler, signalOf = () => new AbortController().signal) {
+  const call = async () => Body.from((await handler(requestWith(signalOf()))).body).bytes();
+  // The first call loads Fetch.
+  await call();
   const before = await collect();
-  for (let count = 0; count < 5000; count++) await handle(requestWith(signalOf()));
+  for (let count = 0; count < 5000; count++) await call();
   return Math.round(((await collect()) - before) / 5000);
 }
+
+async function listening(request) {
+  request.extensions.get(ABORT_SIGNAL).addEventListener("abort", () => request);
+  return new Response();
+}
+
+const app = new App().use(timeout(60_000)).get("/", ({ request }) => listening(request));
 
 /** `start` gets a signal, and a function to pass the signal that should follow it. */
 async function isAbortHeard(start) {
@@ -44,9 +50,11 @@ const pending = (listen) => (request) => new Promise(() => listen(request.signal
 const streaming = (listen) => (request) => listen(request.signal) ?? new globalThis.Response(new ReadableStream());
 console.log(
   JSON.stringify({
-    leftByTimeout: [
-      await bytesLeftByTimeout(() => new AbortController().signal),
-      await bytesLeftByTimeout(() => shared),
+    left: [
+      await bytesLeftBy(app.handle),
+      await bytesLeftBy(app.handle, () => shared),
+      await bytesLeftBy(timeout(60_000)(listening), () => shared),
+      await bytesLeftBy(fromFetchHandler(() => new globalThis.Response("a"))),
     ],
     heard: [
       await isAbortHeard((signal, listen) => void fromFetchHandler(pending(listen))(requestWith(signal))),

@@ -10,7 +10,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promi
 import tls from "node:tls";
 import { gzipSync } from "node:zlib";
 import { Request, Response } from "hopwire";
-import { App, accessLog, gzip } from "hopwire/app";
+import { App, accessLog, cors, gzip, rateLimit } from "hopwire/app";
 import { Body, bytes as bytesCodec, decodeBody, json, multipartStream, ndjson, SEND_INTERIM } from "hopwire/body";
 import { fromFetchHandler, fromFetchResponse, toFetchHandler } from "hopwire/fetch";
 import { ContentType, readHeader } from "hopwire/headers";
@@ -352,6 +352,30 @@ describe("the scheme", () => {
     expect(received).toMatch(`HTTP/1.1 ${status} `);
   });
 
+  test.each([
+    [421, "https"],
+    [421, "file"],
+    [421, "wss"],
+    [200, "http"],
+  ])("an origin server gives %i for the scheme %s without TLS, and a mounted proxy gets it", async (status, scheme) => {
+    const app = new App().get("/route", hello).mount("/proxy", hello);
+    const server = await startServer(
+      app.mount(
+        "/fetch",
+        fromFetchHandler(() => new globalThis.Response("a")),
+      ).handle,
+    );
+    const statusOf = async (path) =>
+      Number((await dial(server, `GET ${scheme}://a/${path} HTTP/1.0\r\n\r\n`).closed).slice(9, 12));
+    expect(await Promise.all(["route", "fetch", "proxy"].map(statusOf))).toEqual([status, status, 200]);
+  });
+
+  test("is the app's to trust, by a middleware that drops it", async () => {
+    const trust = (next) => (request) => next(request.with({ target: request.uri().pathAndQuery }));
+    const server = await startServer(new App().use(trust).get("/", hello).handle);
+    expect(await dial(server, "GET https://a/ HTTP/1.0\r\n\r\n").closed).toMatch("HTTP/1.1 200 ");
+  });
+
   test("of a proxy's upstream is its own affair", async () => {
     const send = fromFetchHandler(({ url }) => new globalThis.Response(url));
     const { url } = await startServer(reverseProxy({ upstream: "https://up.test", send }));
@@ -376,6 +400,31 @@ describe("who is blamed", () => {
     const proxy = reverseProxy({ upstream: upstream.url, send: (request) => client.send(request), onError });
     const { url } = await startServer(async (request) => proxy(await spoil(request)));
     expect([(await fetch(url, { method: "PUT", body: "a" })).status, onError.mock.calls.length]).toEqual([500, 1]);
+  });
+
+  test.each([
+    ["a trustForwarded that throws", { trustForwarded: () => expect.unreachable() }],
+    ["a misspelt method in send", { send: (request) => request.sned() }],
+    ["a send that gives nothing", { send() {} }],
+  ])("so is %s", async (_, options) => {
+    const { url } = await startServer(hello);
+    for (const upstream of [url, [url, url]]) {
+      const proxy = await startProxy(upstream, options);
+      expect((await fetch(proxy.url)).status).toBe(500);
+      expect(proxy.failures.map(({ message }) => /upstream/i.test(message))).toEqual([false]);
+    }
+  });
+
+  test("a malformed field in a response that was forwarded is the upstream's fault", async () => {
+    const [client, upstream] = [
+      startClient(),
+      await startServer(() => new Response({ headers: { "Content-Type": "a/b" } })),
+    ];
+    const proxy = reverseProxy({ upstream: upstream.url, send: (request) => client.send(request) });
+    const { url, errors } = await startServer(async (request) =>
+      readHeader((await proxy(request)).headers, unreadable),
+    );
+    expect([(await fetch(url)).status, errors.length]).toEqual([502, 1]);
   });
 
   test.each([
@@ -528,4 +577,83 @@ test("an upstream's name may be beyond ASCII", () => {
     "http://xn--bcher-kva.test:80/api/a",
     "xn--bcher-kva.test:80",
   ]);
+});
+
+describe("a function of the user's that fails", () => {
+  const reject = () => Promise.reject(new Error("mine"));
+
+  test.each([false, true])("as a listener for 1xx fails the request, with http2: %s", async (http2) => {
+    const { url } = await startServer(
+      ({ extensions }) => new Promise(() => extensions.get(SEND_INTERIM)(new Response({ status: 103 }))),
+      { http2 },
+    );
+    const request = get(url);
+    request.extensions.set(SEND_INTERIM, reject);
+    await expect(startClient({ http2 }).send(request)).rejects.toThrow("mine");
+  });
+
+  test.each([
+    ["origins", () => new App().use(cors({ origins: reject })).get("/", hello).handle],
+    ["key", () => new App({ onError() {} }).use(rateLimit({ limit: 1, key: reject })).get("/", hello).handle],
+    ["libraryOptions", () => new App({ libraryOptions: reject }).get("/", { query: z.object({}) }, hello).handle],
+    ["trustForwarded", () => reverseProxy({ upstream: "http://a", send: hello, trustForwarded: reject })],
+    ["proxy", () => () => startClient({ proxy: reject }).send(get("http://127.0.0.1/"))],
+  ])("in a promise that %s should not give is reported", async (_, make) => {
+    const log = vi.spyOn(console, "error").mockImplementation(() => {});
+    onTestFinished(() => log.mockRestore());
+    await fetch((await startServer(make())).url, { headers: { Origin: "https://a.test" } });
+    expect(log.mock.calls.map(([{ message }]) => message)).toContain("mine");
+  });
+
+  test("as ALPNCallback fails only that handshake", async () => {
+    const choices = [() => expect.unreachable(), () => "http/1.1"];
+    const { url, errors } = await startServer(hello, {
+      tls: { ...credentials, ALPNCallback: () => choices.shift()() },
+    });
+    const client = startClient(trusting);
+    await expect(client.send(get(url))).rejects.toMatchObject({ code: "connection-failed" });
+    expect([await (await client.send(get(url))).body.text(), errors.length]).toEqual(["hello", 1]);
+  });
+});
+
+test.each([false, true])("connect runs in the context of the request that waits, with http2: %s", async (http2) => {
+  const { url, port } = await startServer(() => new Response({ headers: { Connection: "close" } }), { http2 });
+  const [storage, seen] = [new AsyncLocalStorage(), []];
+  const open = () => seen.push(storage.getStore()) && connect(port, "127.0.0.1");
+  const client = startClient({ http2, maxConnections: 1, connect: open });
+  await Promise.all([1, 2, 3].map((id) => storage.run(id, async () => (await client.send(get(url))).body.text())));
+  expect(seen).toEqual(http2 ? [1] : [1, 2, 3]);
+});
+
+test("a service whose stdout and stderr were closed goes on, with the default log and onError", async () => {
+  const program = `
+    import { App, accessLog } from "hopwire/app";
+    import { serve } from "hopwire/node";
+    const app = new App().use(accessLog()).get("/", () => Promise.reject(new Error("broken")));
+    console.log((await serve(app.handle)).url);`;
+  const child = spawn(process.execPath, ["--input-type=module", "--eval", program]);
+  onTestFinished(() => void child.kill());
+  const url = String((await once(child.stdout, "data"))[0]).trim();
+  await Promise.all([child.stdout, child.stderr].map((stream) => once(stream.destroy(), "close")));
+  for (let count = 0; count < 5; count++) expect((await fetch(url)).status).toBe(500);
+});
+
+test.each([
+  [http2.constants.NGHTTP2_CANCEL, "ok"],
+  [http2.constants.NGHTTP2_INTERNAL_ERROR, "incomplete-message"],
+])("a reset with code %i, after an early success over HTTP/2, gives %s", async (code, outcome) => {
+  const server = http2.createServer().on("stream", (stream) => {
+    let count = 0;
+    stream
+      .on("error", () => {})
+      .on("data", ({ length }) => {
+        count += length;
+        if (count > 500_000) stream.close(code);
+      });
+    stream.respond({ ":status": 202 });
+    stream.end("ok");
+  });
+  const request = get((await listen(server)).url, { method: "PUT", body: new Uint8Array(8 * 2 ** 20) });
+  const { body } = await startClient({ http2: true }).send(request);
+  expect(await body.text().catch((error) => error.code)).toBe(outcome);
 });

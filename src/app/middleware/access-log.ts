@@ -1,5 +1,6 @@
 import { ABORT_SIGNAL, type Body, EXCHANGE_END, type Handler } from "../../body/index.js";
 import { escapeBytes } from "../../bytes/display.js";
+import { surviveClosed } from "../../bytes/platform.js";
 import { reportError } from "../../handler/failure.js";
 import type { Request } from "../../index.js";
 import { checkFunction } from "../../internal/arguments.js";
@@ -33,6 +34,7 @@ function pathOf({ target, extensions }: Request<Body>): string {
 
 function printEntry({ method, path, status, bytesSent, durationMs, completed }: AccessLogEntry): void {
   const line = logLine(`${method} ${escapeBytes(path) || "-"} ${status ?? "-"} ${bytesSent} B`, durationMs);
+  surviveClosed("stdout");
   console.log(completed ? line : `${line} incomplete`);
 }
 

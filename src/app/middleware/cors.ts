@@ -1,3 +1,4 @@
+import { unawaited } from "../../handler/failure.js";
 import { HeaderMap, HeaderName, HttpError, Method, Response, Uri } from "../../index.js";
 import { checkKeys, invalidArgument } from "../../internal/arguments.js";
 import { andThen } from "../../internal/eventual.js";
@@ -35,7 +36,7 @@ function checkOrigin(origin: string): string {
 
 function originTest({ origins }: CorsOptions): ((origin: string) => boolean) | undefined {
   // A promise is truthy, so only true counts.
-  if (typeof origins === "function") return (origin) => origins(origin) === true;
+  if (typeof origins === "function") return (origin) => unawaited(origins(origin)) === true;
   if (origins === "*") return undefined;
   if (!Array.isArray(origins)) throw invalidArgument('cors needs origins: "*", an array of origins, or a function.');
   if (origins.includes("*")) return undefined;

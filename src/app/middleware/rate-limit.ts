@@ -1,4 +1,5 @@
 import { type Body, PEER } from "../../body/index.js";
+import { unawaited } from "../../handler/failure.js";
 import type { Request } from "../../index.js";
 import { checkFunction, checkKeys, invalidArgument, invalidState } from "../../internal/arguments.js";
 import { andThen } from "../../internal/eventual.js";
@@ -47,7 +48,7 @@ export function rateLimit(options: RateLimitOptions): Middleware {
   const store = options.store ?? new MemoryStore(checkInteger("maxKeys", options.maxKeys ?? 10_000, 1));
   checkFunction("The hit of a store", store.hit);
   return (next) => (request) => {
-    const key = keyOf(request);
+    const key = unawaited(keyOf(request));
     if (key === undefined) return next(request);
     // An object or a promise would be a new key each time, and so never be limited.
     if (typeof key !== "string") throw invalidArgument("The key of rateLimit must give a string or undefined.");

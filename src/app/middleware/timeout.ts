@@ -1,10 +1,11 @@
-import { ABORT_SIGNAL, Body, EXCHANGE_END } from "../../body/index.js";
+import { ABORT_SIGNAL, Body, EXCHANGE_END, type Handler } from "../../body/index.js";
 import { HttpError } from "../../index.js";
 import { onAbort } from "../../internal/abort.js";
 import { LONGEST_DELAY } from "../../internal/arguments.js";
 import { isPending } from "../../internal/eventual.js";
 import type { Middleware } from "../app.js";
 import { checkInteger } from "../arguments.js";
+import { callWithExchangeEnd } from "../exchange-end.js";
 
 /**
  * Answers 504 where no response has begun after some milliseconds. A handler cannot be stopped from outside, so it is
@@ -12,7 +13,18 @@ import { checkInteger } from "../arguments.js";
  */
 export function timeout(ms: number): Middleware {
   checkInteger("The milliseconds of a timeout", ms, 1, LONGEST_DELAY);
-  return (next) => (request) => {
+  return (next) => {
+    const limited = withTimeout(next, ms);
+    // The end of the exchange is when the request's own signal is let go.
+    return (request) =>
+      request.extensions.has(EXCHANGE_END) || !request.extensions.has(ABORT_SIGNAL)
+        ? limited(request)
+        : callWithExchangeEnd(limited, request);
+  };
+}
+
+function withTimeout(next: Handler, ms: number): Handler {
+  return (request) => {
     const controller = new AbortController();
     const inner = request.with({});
     inner.extensions.setLazy(ABORT_SIGNAL, () => {

@@ -1,4 +1,5 @@
 import { type BodySource, jsonSchemaOf } from "../../body/index.js";
+import { checkDirectedHere } from "../../handler/misdirected.js";
 import type { Response } from "../../index.js";
 import { checkFunction, checkKeys, invalidArgument } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
@@ -74,6 +75,7 @@ export class Route {
   }
 
   run(scope: RequestScope): Eventual<Response<BodySource>> {
+    checkDirectedHere(scope.request);
     scope.parameters = this.pattern.parameters;
     const context = new InputContext(scope);
     if (this.options.path === undefined && scope.parameters.length > 0) {

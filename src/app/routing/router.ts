@@ -1,5 +1,6 @@
 import { Method, type MethodInput } from "../../index.js";
-import { checkKeys, invalidArgument, invalidState } from "../../internal/arguments.js";
+import { checkKeys, invalidArgument, invalidState, wrongType } from "../../internal/arguments.js";
+import { nameInOtherCopy, setTypeName } from "../../internal/comparable.js";
 import type { Callback } from "../callback.js";
 import { type DependencyFactory, factoryFor } from "../dependency.js";
 import type { Dependency } from "../dependency-type.js";
@@ -76,6 +77,7 @@ export class Router<State extends object = object> {
     router: Router<Needs> & NoInfer<Satisfied<State, Needs>>,
     options: IncludeOptions<State> = {},
   ): this {
+    if (nameInOtherCopy(router) !== undefined) throw wrongType("What is included", "a Router", router);
     if (!(router instanceof Router) || APPS.has(router) || router.#table === this.#table)
       throw invalidArgument("include takes another Router. For an App, which has its own middleware, call mount.");
     checkKeys("The options of include", options, ["prefix", "tags", "deps"]);
@@ -106,3 +108,5 @@ export class Router<State extends object = object> {
     return this;
   }
 }
+
+setTypeName(Router, "Router");

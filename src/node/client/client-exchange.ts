@@ -3,8 +3,10 @@ import { clearInterval, setInterval } from "node:timers";
 import type { Body } from "../../body/body.js";
 import { HttpError } from "../../error/http-error.js";
 import { ExchangeState } from "../../handler/exchange-state.js";
+import { reportError } from "../../handler/failure.js";
 import { ABORT_SIGNAL, SEND_INTERIM } from "../../handler/handler.js";
 import { onAbort } from "../../internal/abort.js";
+import { isPending } from "../../internal/eventual.js";
 import { ignore } from "../../internal/ignore.js";
 import type { Response } from "../../message/response.js";
 import type { Deadline } from "../transport/deadline.js";
@@ -20,7 +22,7 @@ const SOURCE_CHECK_MS = 1000;
  * - waiting: for a connection, or for the head of the response. receiving: its body is being read.
  * - uploading: the response was a success and is complete, and the rest of the request is still going out.
  */
-type Phase = "waiting" | "receiving" | "uploading" | "over";
+export type Phase = "waiting" | "receiving" | "uploading" | "over";
 
 /**
  * One request, from its wait for a connection until both it and its response are complete. This holds the rules for
@@ -30,7 +32,7 @@ export abstract class ClientExchange implements UploadListener {
   protected readonly upload: Upload;
   protected readonly settings: ClientSettings;
   /** A connection calls back in the `AsyncLocalStorage` context of whichever request opened or freed it. */
-  protected readonly scope = new AsyncResource("HopwireRequest");
+  readonly scope = new AsyncResource("HopwireRequest");
   protected phase: Phase = "waiting";
   protected isUploading = false;
   protected resolve: (response: Response<Body> | Promise<Response<Body>>) => void = ignore;
@@ -107,7 +109,11 @@ export abstract class ClientExchange implements UploadListener {
   }
 
   protected onInterim(response: Response): void {
-    this.upload.request.extensions.get(SEND_INTERIM)?.(response);
+    const heard: unknown = this.upload.request.extensions.get(SEND_INTERIM)?.(response);
+    if (isPending(heard))
+      Promise.resolve(heard).catch((error: unknown) =>
+        this.phase === "over" ? reportError(error, undefined, undefined) : this.fail(error),
+      );
     if (response.status.code !== 100 || !this.upload.isAwaitingContinue) return;
     this.deadline?.clear();
     this.upload.proceed();

@@ -1,3 +1,4 @@
+import { unawaited } from "../../handler/failure.js";
 import { HeaderValue } from "../../header/header-value.js";
 import { invalidArgument, wrongType } from "../../internal/arguments.js";
 import { unescapeBytes } from "../../uri/percent-encoding.js";
@@ -41,7 +42,7 @@ export function readProxy(option: ClientOptions["proxy"]): ProxyChooser | undefi
     return () => proxy;
   }
   return (target) => {
-    const chosen = option(target);
+    const chosen = unawaited(option(target));
     return chosen === undefined || chosen === null ? undefined : parseProxy(chosen, "What proxy gives");
   };
 }

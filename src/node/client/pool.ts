@@ -1,7 +1,8 @@
+import type { AsyncResource } from "node:async_hooks";
 import type { Duplex } from "node:stream";
 import type { HttpError } from "../../error/http-error.js";
 import type { Deadline } from "../transport/deadline.js";
-import { Attempt } from "./attempt.js";
+import { Attempt, type AttemptListener } from "./attempt.js";
 import type { Origin } from "./destination.js";
 import { type ConnectionOwner, PooledConnection } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
@@ -11,6 +12,8 @@ import { limitWait, poolFull } from "./waiting.js";
 export interface PendingRequest {
   /** Whether only a new connection will do. */
   readonly needsFresh: boolean;
+  /** The request's own `AsyncLocalStorage` context. */
+  readonly scope: AsyncResource;
   use(pooled: PooledConnection): void;
   fail(error: unknown): void;
 }
@@ -132,14 +135,15 @@ export class Pool implements ConnectionOwner {
       request.use(idle);
       return;
     }
-    const attempt = new Attempt(this.#origin, false, this.#settings, {
+    const listener: AttemptListener = {
       onConnect: (stream) => {
         this.#attempts.delete(request);
         request.use(this.#add(stream));
         if (this.#waiting.size > 0) this.#probe();
       },
       onFailure: (error) => request.fail(error),
-    });
+    };
+    const attempt = request.scope.runInAsyncScope(() => new Attempt(this.#origin, false, this.#settings, listener));
     this.#attempts.set(request, attempt);
     // The new connection takes the place of an idle one, so that the bound holds.
     idle?.discard();

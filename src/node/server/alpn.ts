@@ -1,6 +1,8 @@
 /** Keeps a TLS server from agreeing to a protocol that it does not serve (RFC 7301 3.2). */
+
 import type { TlsOptions } from "node:tls";
 import { isBytes } from "../../bytes/byte-string.js";
+import { type ErrorListener, reportError, unawaited } from "../../handler/failure.js";
 import { invalidArgument, wrongType } from "../../internal/arguments.js";
 
 const HTTP1 = ["http/1.1", "http/1.0"];
@@ -18,7 +20,11 @@ function namesIn(given: unknown): string[] {
   return names;
 }
 
-export function withServedProtocols(tls: TlsOptions, hasHttp2: boolean): TlsOptions {
+export function withServedProtocols(
+  tls: TlsOptions,
+  hasHttp2: boolean,
+  onError: ErrorListener | undefined,
+): TlsOptions {
   const served = hasHttp2 ? ["h2", ...HTTP1] : HTTP1;
   const isServed = (name: string): boolean => served.includes(name) || name === HANDSHAKE_ONLY;
   const { ALPNCallback: choose, ALPNProtocols: listed } = tls;
@@ -29,7 +35,13 @@ export function withServedProtocols(tls: TlsOptions, hasHttp2: boolean): TlsOpti
       ALPNCallback(offer) {
         const protocols = offer.protocols.filter(isServed);
         if (protocols.length === 0) return undefined;
-        const choice = choose.call(this, { ...offer, protocols });
+        let choice: string | undefined;
+        try {
+          choice = unawaited(choose.call(this, { ...offer, protocols }));
+        } catch (error) {
+          // Node would let it end the process. Without a choice, only this handshake fails.
+          reportError(error, undefined, onError);
+        }
         if (choice === undefined || protocols.includes(choice)) return choice;
         return served.find((name) => protocols.includes(name));
       },

@@ -85,9 +85,9 @@ function cannotStart(cause: unknown): HttpError {
   return new HttpError(`The server cannot start: ${messageOf(cause)}`, { code: "connection-failed", cause });
 }
 
-function tlsServer(given: TlsOptions, { http2, headTimeout }: ServerSettings): TlsServer {
+function tlsServer(given: TlsOptions, { http2, headTimeout, onError }: ServerSettings): TlsServer {
   if (!isRecord(given)) throw wrongType("tls", "an object with options of tls.createServer", given);
-  const options = withServedProtocols(given, http2);
+  const options = withServedProtocols(given, http2, onError);
   // Node would start without one, and then fail every handshake.
   if (!(options.cert || options.pfx || options.SNICallback || options.pskCallback))
     throw invalidArgument("tls has no certificate. Give it key and cert, pfx, or SNICallback.");

@@ -16,7 +16,7 @@ import type { Http2Connection } from "./connection.js";
 import type { Http2Pool, PendingStream } from "./pool.js";
 import { cancelStream, openStream } from "./request-stream.js";
 import { checkSection } from "./section-limits.js";
-import { streamFailure } from "./stream-failure.js";
+import { isResetForFault, streamFailure } from "./stream-failure.js";
 import { StreamReader } from "./stream-reader.js";
 
 export interface Carriers {
@@ -151,17 +151,17 @@ export class Http2Exchange extends ClientExchange implements PendingStream {
     this.resolve(this.#response);
   }
 
-  /** A server that resets the stream after its whole answer wants no more of the request (RFC 9113 8.1). */
+  /** A server that resets the stream without an error, after its whole answer, wants no more of the request (RFC 9113 8.1). */
   #onClose(connection: Http2Connection, stream: ClientHttp2Stream): void {
     const { upload } = this;
     const isLost = connection.session.destroyed;
     const needsHttp1 = stream.rstCode === constants.NGHTTP2_HTTP_1_1_REQUIRED;
     const mayRetry = (): boolean =>
       this.#retries < connection.retriesFor(stream) ? upload.replay() : isLost && this.#survivesLoss && upload.rewind();
-    if (this.phase === "uploading") this.complete();
+    if (this.phase === "uploading" && !isResetForFault(stream)) this.complete();
     else if (this.phase === "waiting" && needsHttp1 && upload.replay()) this.fallBack();
     else if (this.phase === "waiting" && mayRetry()) this.#retry();
-    else this.fail(streamFailure(stream, isLost, this.phase === "receiving"));
+    else this.fail(streamFailure(stream, isLost, this.phase));
   }
 
   #retry(): void {

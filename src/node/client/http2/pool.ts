@@ -1,3 +1,4 @@
+import type { AsyncResource } from "node:async_hooks";
 import type { Duplex } from "node:stream";
 import { TLSSocket } from "node:tls";
 import { HttpError } from "../../../error/http-error.js";
@@ -10,6 +11,8 @@ import { type ConnectionListener, Http2Connection } from "./connection.js";
 
 /** A request that waits for a stream. */
 export interface PendingStream {
+  /** The request's own `AsyncLocalStorage` context. */
+  readonly scope: AsyncResource;
   use(connection: Http2Connection): void;
   /** The server has chosen HTTP/1.1. */
   fallBack(): void;
@@ -117,7 +120,8 @@ export class Http2Pool implements ConnectionListener {
     const settings = this.#settings;
     const open = this.#open;
     const isFull = open.length >= settings.maxConnections || open.some(({ isPaused }) => isPaused || this.#isCapped);
-    if (!isFull) this.#opening ??= this.#connect();
+    const [first] = this.#waiting.keys();
+    if (!isFull) this.#opening ??= first?.scope.runInAsyncScope(() => this.#connect());
     // The first connection has its own timeout, and until its settings come nobody knows how many it will take.
     if (open.length === 0) return;
     if (isFull && this.#waiting.size > settings.maxWaiting)
