@@ -168,6 +168,23 @@ describe.each([
     expect(await read(JSON.stringify(ids), json(schema))).toEqual(schema(ids));
   });
 
+  test("runs the morphs of a large object in the order of a plain run", async () => {
+    const numbered = (count = 0) => {
+      const id = type("number").pipe(() => count++);
+      return type({ z: id, m: id.array(), a: id });
+    };
+    const value = { a: 0, m: ids, z: 0 };
+    expect(await read(JSON.stringify(value), json(numbered()))).toEqual(numbered()(value));
+  });
+
+  test("does not call a body invalid for the errors that a morph ignores", async () => {
+    const Row = type({ id: "string.trim" });
+    const codec = json(type("unknown[]").pipe((rows) => rows.filter((row) => !(Row(row) instanceof type.errors))));
+    const bodyWith = (count) => JSON.stringify([{ id: "a" }, ...Array(count).fill({ id: 1 })]);
+    expect(await read(bodyWith(25_000), codec)).toEqual([{ id: "a" }]);
+    await expect(read(bodyWith(60_000), codec)).rejects.toMatchObject({ status: 413 });
+  });
+
   test("passes a body for which a predicate makes and ignores many errors", async () => {
     const schema = judged((id) => type("string")(id) !== id).array();
     const many = [...ids, ...ids];

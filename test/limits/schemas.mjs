@@ -88,6 +88,13 @@ const BODIES = {
       1500,
     ),
   keyField: () => `a={"${"k".repeat(5_000_000)}":${repeated("1", 1500)}}`,
+  controlsField: () => `a=€${"\x01".repeat(10_000_000)}`,
+  controlsName: () => `€${"\x01".repeat(10_000_000)}=1`,
+  controlsFields: () => `a=€${"\x01".repeat(400_000)}&`.repeat(24),
+  quotesField: () => `a=€${'"'.repeat(10_000_000)}`,
+  longText: () => `{"a":"€${"a".repeat(10_000_000)}"}`,
+  longLabels: () => `"a@${"a.".repeat(5_000_000)}"`,
+  longDigits: () => `"${"1".repeat(10_000_000)}"`,
   idsField: () => `ids=${repeated("1", 2_000_000)}`,
   lines: () => `${repeated("{}", 300_000)}\n`,
 };
@@ -732,6 +739,33 @@ const CASES = [
   ["indexes in a field that is parsed", 413, "indexesField", form(v.object({ a: vParsed() }))],
   ["indexes in text that is parsed", 413, "indexes", text(vParsed())],
   ["a long key in a form, in arktype", 422, "keyField", form(type({ a: { "[string]": "boolean[][]" } }))],
+  ...Object.entries({
+    literals: type({ a: "'x' | 'y' | 'z'" }),
+    "trimmed literals": type({ a: "string.trim |> 'x' | 'y' | 'z'" }),
+    patterns: type({ a: "number | string.email | string.uuid" }),
+    tags: type({ a: "'x' | 'y' | 'z'", b: "1" }).or({ a: "'k'", c: "1" }),
+  }).flatMap(([kind, schema]) => [
+    [`a long string for ${kind}, in arktype`, 422, "longText", json(schema)],
+    [`quotes for ${kind}, in arktype`, 422, "quotesField", form(schema)],
+    [`control characters for ${kind}, in arktype`, 413, "controlsField", form(schema)],
+  ]),
+  ["control characters in a name, in arktype", 413, "controlsName", form(type({ "+": "reject" }))],
+  ["control characters in many fields, in arktype", 422, "controlsFields", form(type({ a: "('x' | 'y' | 'z')[]" }))],
+  ...[z.email().max(254), z3.string().email(), z.email().refine(later), type(/^a@(?:a+\.)+b$/)].map((schema) => [
+    `a pattern that runs out of stack, in ${schema["~standard"].vendor}`,
+    413,
+    "longLabels",
+    json(schema),
+  ]),
+  ...[z.coerce.bigint(), z3.coerce.bigint(), v.pipe(v.string(), v.toBigint())].map((schema) => [
+    `digits for a bigint, in ${schema["~standard"].vendor}`,
+    413,
+    "longDigits",
+    json(schema),
+  ]),
+  ["too many graphemes, in valibot", 422, "longDigits", json(v.pipe(v.string(), v.maxGraphemes(10)))],
+  ["valid: enough graphemes, in valibot", 200, "longDigits", json(v.pipe(v.string(), v.minGraphemes(10)))],
+  ["dashes between words, in valibot", 413, "dashes", json(v.pipe(v.string(), v.maxWords("en", 10)))],
   ["a chain of unions in NDJSON", 413, "longChain", ndjson(VERSIONS.Valibot["a chain of unions"][2])],
   ["a line of NDJSON", 422, "lines", ndjson(z.array(zItem))],
   [
@@ -790,8 +824,9 @@ for (const [label, expected, bodyName, codec] of chosen) {
   const hasNoRoom = arkPackage && status === 413 && MILLIONS_OF_MORPHS.test(label);
   if (!hasNoRoom && ![expected].flat().includes(status)) wrong.push(`${label}: ${status}`);
   if (!process.argv.includes("--time")) continue;
-  // The JSON of a form is that of its one field.
-  const [, parsing] = await timed(async () => JSON.parse(body.toString().replace(/^\w+=/, "").replace(/,1$/, "]")));
+  // The JSON of a form is that of its one field. One that holds plain text is compared with a string of its size.
+  const asJson = body.subarray(0, 5).includes("€") ? Buffer.from(BODIES.longText()) : body;
+  const [, parsing] = await timed(async () => JSON.parse(asJson.toString().replace(/^\w+=/, "").replace(/,1$/, "]")));
   const [all, longest] = [taken, held].map((time) => `${time.toFixed(0)} ms`.padStart(9));
   console.log(`  ${label.padEnd(66)}${status}${all}${longest}${(held / parsing).toFixed(1).padStart(7)}x`);
 }

@@ -1,12 +1,14 @@
-import { andThen, type Eventual } from "../../internal/eventual.js";
+import { andThen, type Eventual, isPending } from "../../internal/eventual.js";
 import { mayPause, perform } from "../../internal/turns.js";
 import { finish, type Work } from "../../internal/work.js";
 import { type JsonLimits, readJsonLimits } from "../../json/json-limits.js";
 import { checkSchema, type LibraryOptions, type StandardSchema } from "../standard-schema.js";
 import { countValues, firstIssues, type SchemaCost } from "../vendors/large-value.js";
+import type { LargeResult } from "../vendors/vendor.js";
 import { costOf, vendorOf } from "../vendors/vendor-of.js";
 import { surveyEmbeddedJson } from "./embedded-json.js";
 import { redactIssues } from "./issue-redaction.js";
+import { blamingLongString, checkPrintable } from "./long-string.js";
 import { ValidationError } from "./validation-error.js";
 
 /** Options for one run of a schema. */
@@ -86,8 +88,20 @@ export function* schemaWork<T>(
   const spareBytes = limits?.spareBytes ?? SPARE_BYTES;
   const embedded = mayParseStrings(cost, limits) ? yield* survey(value, schema, limits) : NO_JSON;
   if (isSmall(value, cost, limits, embedded.length)) return runSmall(value, schema, options);
+  // JSON has spelt such characters out already, within `maxBytes`.
+  if (vendor.printsStrings && limits?.json === undefined && spareBytes < Number.POSITIVE_INFINITY)
+    checkPrintable(value);
   const allowance = { spareBytes: spareBytes - embedded.bytes, breadth: cost.breadth, inTurns: mayPause(options) };
-  return andThen(yield* vendor.runMetered(schema, value, options?.libraryOptions, allowance), (result) => {
+  const fail = (error: unknown): never => {
+    throw blamingLongString(error, value);
+  };
+  let outcome: Eventual<LargeResult<T>>;
+  try {
+    outcome = yield* vendor.runMetered(schema, value, options?.libraryOptions, allowance);
+  } catch (error) {
+    return fail(error);
+  }
+  return andThen(isPending(outcome) ? Promise.resolve(outcome).catch(fail) : outcome, (result) => {
     if (!result.issues) return result.value;
     const kept = firstIssues(result.issues);
     const isTruncated = result.isTruncated === true || kept.length < result.issues.length;

@@ -27,6 +27,7 @@ const BYTES_PER_PENDING = 1400;
 const COPIES_TO_MERGE = 4;
 const BYTES_PER_OBJECT = 56;
 const MOST_CONSTANTS = 256;
+const MOST_DIGITS = 10_000;
 export const BYTES_PER_SLOT = 8;
 
 /**
@@ -128,6 +129,17 @@ export class Budget<Note = undefined> {
     if (this.#firstMade.has(output)) return;
     if (hasMembers(output) && this.#firstMade.size < MOST_CONSTANTS) this.#firstMade.add(output);
     this.hold(bytesOfMade(output));
+  }
+
+  /** Hears of a value that is about to be made a bigint, which takes seconds for millions of digits. */
+  noteBigint(value: unknown): void {
+    // BigInt() makes a text of a list first.
+    if (
+      typeof value === "object"
+        ? sizeOf(value, MOST_DIGITS) > MOST_DIGITS
+        : typeof value === "string" && value.length > MOST_DIGITS
+    )
+      this.refusal ??= `The body has a text of over ${MOST_DIGITS} characters in the place of an integer. Send a shorter one.`;
   }
 
   /** Counts memory that is held until the run ends. */

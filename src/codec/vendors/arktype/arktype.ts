@@ -83,6 +83,7 @@ export const arktype: Vendor = {
   run: standardVendor.run,
   runMetered,
   costOf,
+  printsStrings: true,
   hasOptionalItems: (schema) => !("expression" in schema) || String(schema.expression).includes("undefined"),
   encoder,
   jsonSchema: (schema, side) => published((side === "output" && inverseOf(schema)) || schema, side),

@@ -1,5 +1,6 @@
 /** Runs ArkType on a large value. It has no limit on errors that one call can set, so they are counted as they are recorded. */
 
+import { bodyTooLarge } from "../../../error/body-errors.js";
 import type { Eventual } from "../../../internal/eventual.js";
 import { oncePerKey } from "../../../internal/once-per-key.js";
 import { hasMembers, type PlainObject } from "../../../internal/plain-object.js";
@@ -29,9 +30,11 @@ function findErrorRecorder(schema: StandardSchema): [owner: PlainObject, name: s
 
 const recorderOf = /* @__PURE__ */ oncePerKey(findErrorRecorder);
 /** A morph may run another type and ignore its errors, so those are counted apart, and anew in each step of the work. */
-const MOST_NESTED_ERRORS = 20 * MOST_ISSUES;
+const MOST_NESTED_ERRORS = 50 * MOST_ISSUES;
+const LONGEST_PRINTED = 2048;
 const MOST_PATH_CHARACTERS = 4_000_000;
 const TOO_MANY: StandardIssue = { message: "Too many values are invalid to list them." };
+const TOO_MANY_NESTED = Symbol("too many nested errors");
 
 /** Does a run, and stops it at too many errors. */
 function* withErrorLimit<T>(schema: StandardSchema, run: TypeRun<T>): Work<Eventual<LargeResult<T>>> {
@@ -43,6 +46,10 @@ function* withErrorLimit<T>(schema: StandardSchema, run: TypeRun<T>): Work<Event
   const own = { errors: 0, characters: 0, most: MOST_ISSUES + 1 };
   const nested = { errors: 0, characters: 0, most: MOST_NESTED_ERRORS };
   function counting(this: PlainObject, ...given: unknown[]): unknown {
+    // An error for a tag that fits no case comes with that tag printed, at up to six times its size.
+    const [details] = given;
+    if (hasMembers(details) && Object.hasOwn(details, "actual") && String(details.actual).length > LONGEST_PRINTED)
+      details.actual = "a long value";
     // The errors of a union's branches are dropped, or become one.
     if (this.currentBranch === undefined) {
       const count = run.noteError(this) ? own : nested;
@@ -51,7 +58,8 @@ function* withErrorLimit<T>(schema: StandardSchema, run: TypeRun<T>): Work<Event
       // Each error spells its whole path, and a peer chooses the length of a key.
       for (const step of Array.isArray(this.path) ? this.path : [])
         if (typeof step === "string") count.characters += step.length;
-      if (++count.errors > count.most || count.characters > MOST_PATH_CHARACTERS) throw TOO_MANY;
+      if (++count.errors > count.most || count.characters > MOST_PATH_CHARACTERS)
+        throw count === own ? TOO_MANY : TOO_MANY_NESTED;
     }
     return Reflect.apply(recordError, this, given);
   }
@@ -69,7 +77,12 @@ function* withErrorLimit<T>(schema: StandardSchema, run: TypeRun<T>): Work<Event
   try {
     return yield* eachStepIn(whileCounting, work);
   } catch (error) {
-    if (error !== TOO_MANY) throw error;
+    // Only the run's own errors show that the value is invalid.
+    if (error === TOO_MANY_NESTED && found.length + own.errors === 0)
+      throw bodyTooLarge(
+        "The body has too many invalid values for a function of its schema to go through. Send fewer.",
+      );
+    if (error !== TOO_MANY && error !== TOO_MANY_NESTED) throw error;
   }
   const errors = last?.foundBefore === found.length ? last.errors : undefined;
   const issues = [...found, ...(hasMembers(errors) && Array.isArray(errors.issues) ? errors.issues : [])];

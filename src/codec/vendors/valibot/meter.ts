@@ -15,6 +15,7 @@ import { isMany, trimList } from "../large-value.js";
 import { type Allowance, type LargeResult, unknownVersion } from "../vendor.js";
 import { partList, valibotCalls } from "./calls.js";
 import { isLongList, runOnLongList } from "./long-list.js";
+import { isSlowOnText, runOnText } from "./long-text.js";
 import {
   AHEAD,
   AWAITED,
@@ -99,14 +100,14 @@ function skipped({ value }: Dataset): Dataset {
 
 class Failure extends Unpassed<Eventual<Dataset>> {}
 
-/** Puts a meter around a schema or an action. Of the actions, only `checkItems` has work to count. */
+/** Puts a meter around a schema or an action. Only a few actions have work to count or to limit. */
 function meter(node: unknown): unknown {
   if (!hasMembers(node)) return node;
   const run = node["~run"];
   if (typeof run !== "function" || Reflect.get(run, OWNER) === node || Object.isFrozen(node)) return node;
   // A pipe has the members of its first schema, but leaves the work to it.
   const isPipe = node.pipe !== undefined;
-  const [role, addsIssues] = [roleOf(node), isRaw(node)];
+  const [role, addsIssues, isSlow] = [roleOf(node), isRaw(node), isSlowOnText(node)];
   const isCounted = node.kind === "schema" || node.type === "check_items";
   const needsStandIn = !isPipe && (node.type === "lazy" || node.type === "check_items");
   const isList = !isPipe && node.type === "array";
@@ -148,6 +149,10 @@ function meter(node: unknown): unknown {
       const outcome = replay.take();
       return outcome instanceof Failure ? outcome.result : { typed: true, value: outcome };
     }
+    if (isSlow) {
+      runOnText(this, dataset, budget, () => ownRun.call(this, dataset, config));
+      return dataset;
+    }
     if (!isCounted)
       return ownRun.call(this, dataset, addsIssues && isMany(input) ? withIssueLimit(config, dataset) : config);
     if (startsAll && !budget.isSuspended && !(role === "open" && isLongList(input)))
@@ -184,7 +189,11 @@ function meterParts(node: PlainObject): void {
   const { once, repeated } = partsOf(node);
   // Under a wrapper such as `fallback`, a lazy schema does not ask its stand-in for the target.
   for (const part of [...once, ...repeated, node.fallback === undefined ? undefined : attempt(node.getter)])
-    if (hasMembers(part) && (part.kind === "schema" || part.type === "check_items" || isRaw(part))) meter(part);
+    if (
+      hasMembers(part) &&
+      (part.kind === "schema" || part.type === "check_items" || isRaw(part) || isSlowOnText(part))
+    )
+      meter(part);
 }
 
 function runnerOf(config: Config, budget: Budget): Runner<PlainObject, undefined> {

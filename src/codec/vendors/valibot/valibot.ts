@@ -10,6 +10,7 @@ import { parsedMembersOf, type TransformPart } from "../parsed-members.js";
 import { publishedSchema, standIn, typeOfCheck, typeOfClass } from "../published-schema.js";
 import { standardVendor, type Vendor } from "../vendor.js";
 import { encoder, expand, unwrap } from "./encoder.js";
+import { countsSegments } from "./long-text.js";
 import { partsOf, runMetered } from "./meter.js";
 
 /** Every schema in a schema, and whether a value can have any number of it. A lazy one is asked for its schema once. */
@@ -46,6 +47,9 @@ function transformPart(node: unknown): TransformPart {
   };
 }
 
+/** To count graphemes or words is as slow as a broad schema is, so a text of a few kilobytes is large. */
+const BREADTH_OF_COUNTING = 500;
+
 function costOf(schema: StandardSchema): SchemaCost {
   const defaultsOf = ({ entries }: PlainObject): number =>
     Object.values(entries ?? {})
@@ -63,7 +67,9 @@ function costOf(schema: StandardSchema): SchemaCost {
       keys.some((key) => /^\d+$/.test(key)),
     parsedMembers: parsedMembersOf(outermostOf(schema), transformPart),
     checksByParsing: nodes.length === 0 || nodes.some(({ type }) => /check|custom|guard|_item/.test(String(type))),
-    breadth: nodes.some(({ getter }) => getter !== undefined) ? Number.POSITIVE_INFINITY : keys.length,
+    breadth: nodes.some(({ getter }) => getter !== undefined)
+      ? Number.POSITIVE_INFINITY
+      : Math.max(keys.length, nodes.some(countsSegments) ? BREADTH_OF_COUNTING : 0),
   };
 }
 

@@ -125,6 +125,7 @@ function meter(schema: unknown): void {
     const { issues, async } = input.parent.common;
     const replay = budget.current?.replay;
     if (replay?.isNext(schema, input.data)) return replayed(replay.take(), issues);
+    if (type === "bigint" && def.coerce) budget.noteBigint(input.data);
     if (async && type === "array" && Array.isArray(input.data)) budget.wait(input.data.length / ITEMS_PER_PENDING);
     if (budget.refusal || (issues.length > 0 && Math.max(issues.length, budget.issues) > MOST_ISSUES)) {
       budget.isTruncated = true;

@@ -108,6 +108,7 @@ function meter(schema: unknown): void {
     if (limitsIssues) limitIssues(payload.issues, budget);
     if (parent?.replay?.isNext(schema, input) && payload.issues.length === 0)
       return replayed(parent.replay.take(), payload, budget);
+    if (type === "bigint" && def.coerce) budget.noteBigint(input);
     if (parent?.note.isSkipping && input !== undefined) return payload;
     if (budget.refusal || (budget.issues > MOST_ISSUES && parent && maySkip(budget, parent, payload.value))) {
       const holder = parent?.note.payload;

@@ -34,20 +34,19 @@ export class Checks {
 
   /** Checks the value at the traversal's path. */
   *apply(node: unknown, value: unknown, isWeighed = true): Work<void> {
-    if (!hasMembers(node) || !hasMembers(value) || !this.#pace.isHeavy(value, isWeighed))
-      return this.#applyAtOnce(node, value);
+    if (!hasMembers(node) || !this.#pace.isHeavy(value, isWeighed)) return this.#applyAtOnce(node, value);
     yield;
     if (!isCostly(node) && call(node, "traverseAllows", value, this.#traversal)) return;
     if (node.kind === "alias") {
       const seen = this.#seen(node);
-      if (seen.size < seen.add(value).size) yield* this.apply(node.resolution, value);
+      if (!hasMembers(value) || seen.size < seen.add(value).size) yield* this.apply(node.resolution, value);
     } else if (node.kind === "morph") {
       yield* this.apply(node.introspectableIn, value);
       this.#traversal.queueMorphs(node.morphs);
     } else if (node.kind === "union")
       yield* hasMembers(node.discriminant) ? this.#applyCase(node, value) : this.#applyBranches(node, value);
-    else if (node.kind === "intersection") yield* this.#applyIntersection(node, value);
-    else if (node.kind === "structure") yield* this.#applyStructure(node, value);
+    else if (node.kind === "intersection" && hasMembers(value)) yield* this.#applyIntersection(node, value);
+    else if (node.kind === "structure" && hasMembers(value)) yield* this.#applyStructure(node, value);
     else this.#applyAtOnce(node, value);
   }
 
@@ -78,18 +77,20 @@ export class Checks {
     this.#budget.throwRefusal();
   }
 
-  *#applyCase(union: PlainObject, value: PlainObject): Work<void> {
+  *#applyCase(union: PlainObject, value: unknown): Work<void> {
     const { kind, path, cases } = partOf(union, "discriminant");
     const keys: PropertyKey[] = Array.isArray(path) ? path : [];
     const tag = keys.reduce((holder: unknown, key) => Object(holder)[key], value);
-    const chosen = hasMembers(cases) ? (cases[caseName(kind, tag)] ?? cases.default) : undefined;
+    const isHeavy = this.#pace.isHeavy(tag, true);
+    const short = isHeavy && typeof tag === "string" ? "a long string" : tag;
+    const chosen = hasMembers(cases) ? (cases[caseName(kind, short)] ?? cases.default) : undefined;
     if (chosen !== undefined) return yield* this.apply(chosen, value);
     // The error for a tag that fits no case prints that tag.
-    const emptied = keys.reduceRight((inner: object, key) => ({ [key]: inner }), {});
-    this.#applyAtOnce(union, this.#pace.isHeavy(tag, true) && hasMembers(tag) ? emptied : value);
+    const emptied = keys.reduceRight((inner: unknown, key) => ({ [key]: inner }), hasMembers(tag) ? {} : short);
+    this.#applyAtOnce(union, isHeavy ? emptied : value);
   }
 
-  *#applyBranches(union: PlainObject, value: PlainObject): Work<void> {
+  *#applyBranches(union: PlainObject, value: unknown): Work<void> {
     const traversal = this.#traversal;
     const errors: unknown[] = [];
     for (const branch of nodesOf(union.branches)) {

@@ -4,7 +4,7 @@ import { oncePerKey } from "../../../../internal/once-per-key.js";
 import type { PlainObject } from "../../../../internal/plain-object.js";
 import type { StandardIssue } from "../../../standard-schema.js";
 import { isMany } from "../../large-value.js";
-import { call, partOf } from "../nodes.js";
+import { call, nodesOf, partOf } from "../nodes.js";
 
 export type Key = string | number;
 
@@ -34,17 +34,31 @@ export interface Traversal extends PlainObject {
   finalize(onFail: unknown): unknown;
 }
 
+const kindOf = (data: unknown): string => (typeof data === "string" ? "a string" : "an object");
+
+/** Where the errors of a union's branches describe one place differently, its message prints the first one's value. */
+function makeAgree(errors: readonly PlainObject[]): void {
+  for (const { propString, actual, data } of errors) {
+    const atPlace = errors.filter((error) => error.propString === propString);
+    if (atPlace.some((error) => error.actual !== actual) && isMany(data))
+      for (const error of atPlace) Object.defineProperty(error, "actual", { value: kindOf(data), configurable: true });
+  }
+}
+
 /** The messages of these errors print the whole value, which takes seconds for a large one. */
-const PRINTING = ["predicate", "unit", "union", "intersection"];
+const PRINTING = ["predicate", "pattern", "unit", "union", "intersection"];
 
 const settingsOf = /* @__PURE__ */ oncePerKey((own: PlainObject): PlainObject => {
   const settings = { ...own };
   for (const code of PRINTING) {
-    const actual = (data: unknown): unknown =>
-      typeof data === "object" && isMany(data) ? "an object" : call(own[code], "actual", data);
+    const actual = (data: unknown): unknown => (isMany(data) ? kindOf(data) : call(own[code], "actual", data));
     settings[code] = { ...partOf(own, code), actual };
   }
-  return settings;
+  const expected = (union: PlainObject): unknown => {
+    makeAgree(nodesOf(union.errors));
+    return call(own.union, "expected", union);
+  };
+  return { ...settings, union: { ...partOf(settings, "union"), expected } };
 });
 
 /** A new traversal of a value, or `undefined` in another version of ArkType. `prototype` is that of the type's traversals. */

@@ -33,8 +33,11 @@ export const unfiltered = /* @__PURE__ */ oncePerKey((node: PlainObject) => chan
 
 export const predicatesOf = /* @__PURE__ */ oncePerKey((node: PlainObject) => changed(node, { structure: undefined }));
 
-export function membersOf({ required, optional }: PlainObject): PlainObject[] {
-  return [...nodesOf(required), ...nodesOf(optional)];
+/** In the order in which they were declared, which is that in which their morphs run. */
+export function membersOf({ required, optional, keyOrder }: PlainObject): PlainObject[] {
+  const members = [...nodesOf(required), ...nodesOf(optional)];
+  if (!Array.isArray(keyOrder)) return members;
+  return members.sort((one, other) => keyOrder.indexOf(one.key) - keyOrder.indexOf(other.key));
 }
 
 /** The named members that are checked apart from their object: those that may hold much, and all those of a record. */

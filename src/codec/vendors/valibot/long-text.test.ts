@@ -1,0 +1,28 @@
+import fc from "fast-check";
+import * as v from "valibot";
+import { expect, test } from "vitest";
+import { json } from "../../../body/index.js";
+
+const PARTS = ["a", "can't", " ", ". ", "3.5", "e\u0301", "👩‍👩‍👧", "🇫🇷", "\r\n", "한", "x".repeat(700)];
+const ACTIONS = {
+  grapheme: [v.maxGraphemes, v.minGraphemes, v.graphemes, v.notGraphemes],
+  word: [v.maxWords, v.minWords, v.words, v.notWords].map((action) => (count) => action("en", count)),
+};
+
+test.each(Object.entries(ACTIONS))("a long text gets Valibot's own verdict on its %s count", (granularity, actions) => {
+  const parts = fc.array(fc.constantFrom(...PARTS), { minLength: 1, maxLength: 12 });
+  const property = fc.property(
+    parts,
+    fc.constantFrom(...actions),
+    fc.integer({ min: -1, max: 1 }),
+    (some, action, offset) => {
+      const text = some.join("").repeat(Math.ceil(4200 / some.join("").length));
+      const segments = [...new Intl.Segmenter("en", { granularity }).segment(text)];
+      const schema = v.pipe(v.string(), action(segments.filter(({ isWordLike = true }) => isWordLike).length + offset));
+      const decode = () => json(schema).decode(new TextEncoder().encode(JSON.stringify(text)));
+      if (v.is(schema, text)) expect(decode()).toBe(text);
+      else expect(decode).toThrow(expect.objectContaining({ status: 422 }));
+    },
+  );
+  fc.assert(property, { numRuns: 100 });
+});
