@@ -39,6 +39,11 @@ function hasGetter(checked: PlainObject, key: string): boolean {
   );
 }
 
+/** To set a key to `undefined` is a common way to remove it. Of a blank or `null`, it is only another spelling. */
+function isReturned(key: string, value: unknown, checked: PlainObject): boolean {
+  return (Object.hasOwn(checked, key) || hasGetter(checked, key)) && (checked[key] !== undefined || !value);
+}
+
 /** The fields of an object that a method may have read: its members, or else those of its `toJSON`. */
 function fieldsOf(given: PlainObject, keys: readonly string[]): PlainObject {
   const written = keys.every((key) => key in given) ? given : writtenFormOf(given);
@@ -113,6 +118,7 @@ export class Comparison {
 
   #compareKeys(reading: Reading, given: PlainObject, checked: PlainObject): boolean {
     const members = reading.open();
+    reading.result = checked;
     const added = Object.keys(checked).filter((key) => !(key in given && members.has(key)));
     // A transform may add a key that the schema does not read. The given one is then sent only if it is the same.
     for (const key of added.filter((each) => each in given))
@@ -120,7 +126,7 @@ export class Comparison {
       else if (isAlike(given[key], checked[key])) reading.read(key, given[key]).isWhole = true;
     const returned: Reading[] = [];
     for (const member of reading.present())
-      if (Object.hasOwn(checked, member.key) || hasGetter(checked, member.key)) returned.push(member);
+      if (isReturned(member.key, member.value, checked)) returned.push(member);
       else this.omitted.push(member);
     const isCopy = !returned.map((member) => this.#compare(member, checked[member.key])).includes(false);
     for (const key of isCopy ? added : Object.keys(checked)) this.#returnedPaths.add(`${reading.path}.${key}`);

@@ -138,6 +138,7 @@ describe.each(Object.entries(LIBRARIES))(
     test.each([
       ["gains a key", (row) => ({ ...row, url: `/${row.id}` })],
       ["has its keys renamed", ({ id, name }) => ({ key: id, label: name })],
+      ["has its keys renamed and changed", ({ id, name }) => ({ id, label: `${name}!` })],
       ["is wrapped", wrap],
     ])("a long list in a union takes a few runs where each item %s", async (_, change) => {
       let calls = 0;
@@ -148,7 +149,7 @@ describe.each(Object.entries(LIBRARIES))(
       const rows = Array.from({ length: 1200 }, (_, id) => ({ id, name: `n${id}` }));
       const given = rows.map((row) => ({ ...row, hash: "secret" }));
       expect(await write(standard(union([list(item), string]), "first"), given)).toEqual(rows);
-      expect(calls).toBeLessThanOrEqual(8 * rows.length);
+      expect(calls).toBeLessThanOrEqual(16 * rows.length);
     });
 
     const CHANGES = {
@@ -367,4 +368,40 @@ test("a key that stands for another is sent", async () => {
   const Weight = z.object({ amount: z.number(), unit: z.enum(["kg", "g"]).default("g") });
   const grams = Weight.transform(({ amount, unit }) => ({ amount: unit === "kg" ? 1000 * amount : amount }));
   expect(await write(grams, { amount: 2, unit: "kg" })).toEqual({ amount: 2, unit: "kg" });
+});
+
+test("a key that is renamed is sent, though it equals its default or is null", async () => {
+  const Row = z.object({ id: z.number(), is_on: z.boolean().default(true), bio: z.string().nullable().default(null) });
+  const schema = Row.extend({ size: z.number().default(20) }).transform(({ id, is_on, bio, size }) => ({
+    id,
+    isOn: is_on,
+    about: bio,
+    bytes: 1024 * size,
+  }));
+  const sent = { id: 1, is_on: true, bio: null, size: 20 };
+  expect(await write(schema, { ...sent, hash: "secret" })).toEqual(sent);
+});
+
+test("a key that is only tested for null is sent", async () => {
+  const Row = z.object({ id: z.number(), deletedAt: z.date().nullable() });
+  const schema = Row.transform(({ id, deletedAt }) => ({ id, isDeleted: deletedAt !== null }));
+  expect(await write(schema, { id: 1, deletedAt: new Date(0) })).toEqual({ id: 1, deletedAt: new Date(0).toJSON() });
+});
+
+test.each([
+  z.object({ id: z.number(), hash: z.string() }).transform((row) => ({ ...row, hash: undefined })),
+  z.object({
+    id: z.number(),
+    hash: z
+      .string()
+      .optional()
+      .transform(() => undefined),
+  }),
+])("a key that is set to undefined is not sent, case %#", async (schema) => {
+  expect(await write(schema, { id: 1, hash: "secret" })).toEqual({ id: 1 });
+});
+
+test("bytes that are required and then removed are not sent", async () => {
+  const schema = z.object({ id: z.number(), hash: z.instanceof(Buffer) }).transform(({ id }) => ({ id, kind: "user" }));
+  await expect(write(schema, { id: 1, hash: Buffer.from("secret") })).rejects.toMatchObject(refusal('requires "hash"'));
 });

@@ -1,6 +1,7 @@
 import type { Reading } from "./reading.js";
 
 const MOST_PATHS = 200;
+const MOST_ALONE = 32;
 /** An object with more keys than this is taken for a record, and the rest of them are tried at once. */
 const MOST_KEYS_APART = 64;
 
@@ -28,4 +29,17 @@ export function groupsOf(members: readonly Reading[]): Reading[][] {
     counts.set(parent, count + 1);
     return `${depth} ${Math.min(count, MOST_KEYS_APART)}`;
   });
+}
+
+/**
+ * Sets of keys that one trial can stand for. Two objects have taken the same branch of any union if the same keys were
+ * read of them, and their results have the same keys. A few keys are each tried alone.
+ */
+export function alikeAmong(group: readonly Reading[]): Reading[][] {
+  let others = 0;
+  return groupedBy(group, ({ parent, path }) =>
+    parent?.result === undefined || group.length <= MOST_ALONE
+      ? String(others++)
+      : JSON.stringify([path, [...parent.open().keys()], Object.keys(parent.result)]),
+  );
 }

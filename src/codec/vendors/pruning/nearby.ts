@@ -1,6 +1,8 @@
 /** Values that are close to a given one, and so are likely to pass the same checks. */
 
+import { isBytes } from "../../../bytes/byte-string.js";
 import { isDate } from "../../../internal/built-ins.js";
+import { hasParts } from "./parts.js";
 
 /** Each character is followed by the next of its kind, so a hexadecimal digit stays one. */
 const CYCLES = "01234567890 abcdefa ghijklmnopqrstuvwxyzg ABCDEFA GHIJKLMNOPQRSTUVWXYZG";
@@ -14,10 +16,11 @@ function changed(value: unknown, ofText: (text: string) => string, ofNumber: (nu
   if (typeof value === "number") return ofNumber(value);
   if (typeof value === "bigint") return BigInt(ofNumber(Number(BigInt.asIntN(32, value))));
   if (isDate(value)) return new Date(ofNumber(value.getTime() / YEAR) * YEAR);
+  if (isBytes(value)) return value.map((byte) => byte ^ 1);
   return typeof value === "boolean" ? !value : value;
 }
 
-/** Three changes, from the least to the most. Each gives back a value that it cannot change. */
+/** Changes, from the least to the most. Each gives back a value that it cannot change. */
 export const NEARBY: readonly ((value: unknown) => unknown)[] = [
   (value) =>
     changed(
@@ -34,4 +37,5 @@ export const NEARBY: readonly ((value: unknown) => unknown)[] = [
           (text) => (text === "" ? "a" : ""),
           (number) => (number === 0 ? -1 : 0),
         ),
+  (value) => (hasParts(value) ? value : null),
 ];

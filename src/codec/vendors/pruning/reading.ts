@@ -21,6 +21,8 @@ export class Reading {
   isWhole = false;
   /** Whether the run could read the value without being seen, as a method of it does. */
   isUnwatched = false;
+  /** For an object: the object that the result has at its place. */
+  result: object | undefined;
   #view: object | undefined;
 
   constructor(value: unknown, parent?: Reading, key = "") {

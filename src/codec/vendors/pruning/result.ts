@@ -1,7 +1,7 @@
 /** What can be seen of a schema's result, which a transform may have made of any class, and cyclic. */
 
 import { builtInTypeOf, isDate } from "../../../internal/built-ins.js";
-import { hasMembers, isPlainObject } from "../../../internal/plain-object.js";
+import { hasMembers, isPlainObject, type PlainObject } from "../../../internal/plain-object.js";
 import { isInstance, writtenFormOf } from "./parts.js";
 
 const isCollection = (value: unknown): value is Iterable<unknown> => value instanceof Map || value instanceof Set;
@@ -9,6 +9,11 @@ const isCollection = (value: unknown): value is Iterable<unknown> => value insta
 /** What a Map, a Set, a Date or a URL holds, none of which its own keys show. */
 function contentOf(value: unknown): unknown {
   return isCollection(value) ? [...value] : writtenFormOf(value);
+}
+
+/** A key that is set to `undefined` is as good as absent. An item of a list is not. */
+function keysWithData(object: PlainObject): string[] {
+  return Object.keys(object).filter((key) => Array.isArray(object) || object[key] !== undefined);
 }
 
 /**
@@ -22,9 +27,9 @@ export function isAlike(first: unknown, second: unknown, again = first, seen?: M
     return Object.is(one, other) || (!hasMembers(one) && typeof one === typeof other && !Object.is(one, later));
   const pairs = seen ?? new Map<unknown, Set<unknown>>();
   pairs.set(first, (pairs.get(first) ?? new Set()).add(second));
-  const keys = Object.keys(one);
+  const keys = keysWithData(one);
   return (
-    keys.length === Object.keys(other).length &&
+    keys.length === keysWithData(other).length &&
     keys.every((key) => isAlike(one[key], other[key], hasMembers(later) ? later[key] : one[key], pairs))
   );
 }

@@ -51,14 +51,16 @@ export class Sorting {
       !misplaced.has(member.parent) &&
       !comparison.mayHaveMoved(member);
     if (members.length === 0) return;
-    const isComparable = members.every(isOfOutput) || this.#traces.isTransparent;
-    if (isComparable && (yield* this.#trials.without(members)) === "same") {
-      for (const member of members) this.needless.add(member);
-      return;
-    }
-    yield* this.#add(members.filter(isOfOutput), true);
+    // Most often the schema has only stripped them, which one trial shows for all that are not found again.
+    const lost = members.filter((member) => !this.#traces.hasValueOf(member));
+    const isComparable = lost.every(isOfOutput) || this.#traces.isTransparent;
+    if (lost.length > 0 && isComparable && (yield* this.#trials.without(lost)) === "same")
+      if (lost.every(isOfOutput) || (yield* this.#trials.withNearby(lost)) !== "differs")
+        for (const member of lost) this.needless.add(member);
+    const rest = members.filter((member) => !this.needless.has(member));
+    yield* this.#add(rest.filter(isOfOutput), true);
     yield* this.#add(
-      members.filter((member) => !isOfOutput(member)),
+      rest.filter((member) => !isOfOutput(member)),
       false,
     );
   }
@@ -81,14 +83,16 @@ export class Sorting {
     const sample = group.find((member) => this.#traces.mayHave(member));
     if (sample === undefined) return group;
     const nearby = yield* this.#trials.withNearby([sample]);
-    const counts = nearby === "differs" || (nearby === "invalid" && (yield* this.#trials.without([sample])) !== "same");
+    const counts =
+      nearby === "invalid" ? (yield* untakenOf(this.#trials, [sample])).length === 0 : nearby === "differs";
     return counts ? group.filter((member) => !this.#traces.mayHave(member)) : group;
   }
 
   *#addGroup(group: readonly Reading[], isOfOutput: boolean): Runs<void> {
     const [trials, traces] = [this.#trials, this.#traces];
     const without = isOfOutput || traces.isTransparent ? yield* trials.without(group) : undefined;
-    if (without === "same") {
+    // A key that equals its default makes no difference either, but another value there does.
+    if (without === "same" && (yield* trials.withNearby(group)) !== "differs") {
       for (const member of group) this.needless.add(member);
       return;
     }
@@ -106,8 +110,8 @@ export class Sorting {
     const unused = nearby === "same" && group.find((member) => isMissed(member) && !this.untaken.has(member));
     if (unused)
       throw keysNotKnown(
-        `the schema requires ${JSON.stringify(unused.key)}, but seems to drop it`,
-        "Give that object all the keys of its result",
+        `the schema requires ${JSON.stringify(unused.key)}, but no similar value there changes its result, so it may be a secret`,
+        "If it is one, make it optional",
       );
   }
 }

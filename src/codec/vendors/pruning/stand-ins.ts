@@ -5,6 +5,7 @@
 
 import { keyOf } from "../../../internal/value-path.js";
 import type { StandardIssue } from "../../standard-schema.js";
+import { alikeAmong } from "./groups.js";
 import type { Reading } from "./reading.js";
 import { objectsIn } from "./result.js";
 import type { Runs } from "./runs.js";
@@ -26,10 +27,11 @@ export function* untakenOf(trials: Trials, group: readonly Reading[]): Runs<read
     trials.spend(1);
     return rest.length === 0 ? [] : yield* untakenOf(trials, rest);
   }
-  trials.spend(group.length);
-  const untaken: Reading[] = [];
-  for (const member of group) if ((yield* effectOf(trials, [member])) === undefined) untaken.push(member);
-  return untaken;
+  const sets = alikeAmong(group);
+  trials.spend(sets.length);
+  const untaken: Reading[][] = [];
+  for (const alike of sets) if ((yield* effectOf(trials, alike.slice(0, 1))) === undefined) untaken.push(alike);
+  return untaken.flat();
 }
 
 /** The keys of a group that the issues of its trial are about, if each issue is clearly about one. */

@@ -59,9 +59,13 @@ export class Traces {
     return this.#keys.get(key) === 0;
   }
 
+  hasValueOf(member: Reading): boolean {
+    return this.#withValue.has(member);
+  }
+
   /** Whether a member seems to be in the result, with another key or another value. That may be by chance. */
   mayHave(member: Reading): boolean {
-    return this.#withValue.has(member) || this.hasKeyOf(member);
+    return this.hasValueOf(member) || this.hasKeyOf(member);
   }
 
   /** What a member is known by. */

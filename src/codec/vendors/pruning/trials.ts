@@ -14,7 +14,7 @@ export type Outcome = "same" | "differs" | "invalid";
 
 export function keysNotKnown(why: string, advice: string): HttpError {
   return invalidOutput(
-    `The keys to send are not known, since ${why}. ${advice}, or encode with a schema that does not change the value.`,
+    `The keys to send are not known, since ${why}. ${advice}. Or encode with a schema that only checks the value.`,
   );
 }
 
