@@ -41,6 +41,8 @@ const ALLOWED = {
     "internal",
     "body/body.ts",
     "body/chunk-source.ts",
+    "body/release.ts",
+    "body/streamed.ts",
     "body/transform.ts",
     "bytes/display.ts",
     "http1/framing-fields.ts",

@@ -1,12 +1,8 @@
 /** Knowing when a response has been sent, where no server says so. */
 import { Body, type BodySource, EXCHANGE_END, type Handler } from "../body/index.js";
+import { isStreamed } from "../body/streamed.js";
 import type { Request, Response } from "../index.js";
 import { andThen, type Eventual, isPending } from "../internal/eventual.js";
-
-/** Whether code may still run to produce a body after its handler has returned. */
-export function isStreamed(body: BodySource): boolean {
-  return typeof body === "object" && body !== null && (Symbol.asyncIterator in body || "getReader" in body);
-}
 
 /** The same bytes, with a call when they end, fail or are cancelled. */
 function watched(body: Body, end: () => void): Body {

@@ -7,6 +7,8 @@ import {
   ValidationError,
   type ValidationIssue,
 } from "../body/index.js";
+import { release } from "../body/release.js";
+import { isStreamed } from "../body/streamed.js";
 import { unawaited } from "../handler/failure.js";
 import { type ExtensionKey, HeaderMap, type Request, type Response } from "../index.js";
 import { checkFunction } from "../internal/arguments.js";
@@ -15,7 +17,6 @@ import { builtInKey } from "../message/built-in-key.js";
 import { withFields } from "./added-fields.js";
 import type { AnyDependency } from "./dependency-type.js";
 import { type ErrorHandlers, faultOf } from "./error-handlers.js";
-import { isStreamed } from "./exchange-end.js";
 import type { Lifecycle } from "./lifecycle.js";
 import type { Parameter } from "./routing/pattern.js";
 
@@ -29,6 +30,9 @@ export interface Runtime {
 
 /** On a request from the test client: collects the work that goes on after the response. */
 export const PENDING_WORK: ExtensionKey<Promise<void>[]> = /* @__PURE__ */ builtInKey("pending work");
+
+/** The streamed bodies that the layers of an exchange have answered with. An exchange is known by its end. */
+const streamsOfExchange = /* @__PURE__ */ new WeakMap<Promise<void>, BodySource[]>();
 
 const NONE: readonly never[] = [];
 
@@ -95,9 +99,9 @@ export class RequestScope {
     this.#reopen();
   }
 
-  addCleanup(release: (error: unknown) => unknown): void {
+  addCleanup(cleanup: (error: unknown) => unknown): void {
     this.#cleanups ??= [];
-    this.#cleanups.push(checkFunction("A clean-up", release));
+    this.#cleanups.push(checkFunction("A clean-up", cleanup));
     this.#reopen();
   }
 
@@ -108,16 +112,26 @@ export class RequestScope {
 
   async #fail(error: unknown): Promise<Response<BodySource>> {
     this.#failure = { error };
+    // A middleware that throws has dropped what the layers inside it gave.
+    for (const body of this.#streams().splice(0)) this.addCleanup(() => release(body, error));
     return this.#finish(await this.runtime.errors.answer(error, this.request));
   }
 
   #finish(response: Response<BodySource>): Response<BodySource> {
-    if (this.#tasks !== undefined || this.#cleanups !== undefined || isStreamed(response.body))
-      this.#leaveAfterResponse();
+    const hasStream = isStreamed(response.body);
+    if (hasStream) this.#streams().push(response.body);
+    if (this.#tasks !== undefined || this.#cleanups !== undefined || hasStream) this.#leaveAfterResponse();
     else this.#leave();
     // Every 401 must say how to authenticate (RFC 9110 15.5.2).
     if (this.challenges.length === 0 || response.status.code !== 401) return response;
     return withFields(response, new HeaderMap({ "WWW-Authenticate": this.challenges }));
+  }
+
+  #streams(): BodySource[] {
+    const end = this.request.extensions.get(EXCHANGE_END);
+    const streams = (end && streamsOfExchange.get(end)) ?? [];
+    if (end !== undefined) streamsOfExchange.set(end, streams);
+    return streams;
   }
 
   /** Work that is added from a timer, after all else has ended, still runs. */
@@ -148,8 +162,8 @@ export class RequestScope {
   #nextJob(): (() => unknown) | undefined {
     const task = this.#failure === undefined ? this.#tasks?.shift() : undefined;
     if (task !== undefined) return task;
-    const release = this.#cleanups?.pop();
-    return release && (() => release(this.#failure?.error));
+    const cleanup = this.#cleanups?.pop();
+    return cleanup && (() => cleanup(this.#failure?.error));
   }
 
   #leave(): void {

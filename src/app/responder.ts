@@ -1,4 +1,5 @@
 import { type BodySource, type Encoded, encodeBody, json } from "../body/index.js";
+import { release, streamsIn } from "../body/release.js";
 import { negotiate } from "../codec/encode-body.js";
 import { takesNoContent } from "../handler/response-plan.js";
 import { HeaderMap, Response, StatusCode } from "../index.js";
@@ -7,6 +8,7 @@ import { hasTypeName } from "../internal/comparable.js";
 import { andThen, type Eventual } from "../internal/eventual.js";
 import { withFields } from "./added-fields.js";
 import { invalidRoute } from "./arguments.js";
+import { onFailure } from "./exchange-end.js";
 import { type Codecs, listCodecs } from "./inputs.js";
 import type { RequestScope } from "./request-scope.js";
 
@@ -37,8 +39,7 @@ export function compileResponder(codecs: Codecs | undefined, given: number | und
     return new Response({ status, headers: labelled.headers, body: content });
   };
 
-  return (value, { request, responseHeaders: headers }) => {
-    if (value instanceof Response) return headers === undefined ? value : withFields(value, headers);
+  const encode: Responder = (value, { request, responseHeaders: headers }) => {
     if (value === undefined && codecs === undefined) return new Response({ status: given ?? 204, headers });
     if (isEmpty) throw invalidOutput(`A ${given} has no content, but the handler gave some. Return nothing.`);
     if (hasTypeName(value, "Response")) throw wrongType("A response", "this hopwire's own", value);
@@ -48,5 +49,16 @@ export function compileResponder(codecs: Codecs | undefined, given: number | und
     const body = value as never;
     if (only !== undefined && headers === undefined) return andThen(only.encode(body), wrap);
     return encodeBody(new Response<never>({ status, headers, body }), list, only ? undefined : { request });
+  };
+
+  return (value, scope) => {
+    const headers = scope.responseHeaders;
+    if (value instanceof Response) return headers === undefined ? value : withFields(value, headers);
+    return onFailure(
+      () => encode(value, scope),
+      (error) => {
+        for (const stream of streamsIn(value)) release(stream, error);
+      },
+    );
   };
 }

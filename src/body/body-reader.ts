@@ -1,5 +1,5 @@
 import { HttpError } from "../error/http-error.js";
-import { invalidState } from "../internal/arguments.js";
+import { invalidOutput, invalidState } from "../internal/arguments.js";
 import type { ChunkSource } from "./chunk-source.js";
 
 /** Reads a source once. It skips empty chunks, holds the source to its length, and lets a cancel end a waiting read. */
@@ -72,8 +72,10 @@ export class BodyReader implements ChunkSource {
     }
   };
 
-  readonly #fail = (error: unknown, reason: unknown = error): void => {
+  readonly #fail = (thrown: unknown, reason: unknown = thrown): void => {
     if (this.#failure !== undefined) return;
+    // A web stream fails with `undefined` if its controller is given no error.
+    const error = thrown ?? invalidOutput("The source of the body failed, and gave no reason. Give it an Error.");
     this.#failure = { error };
     this.#waiting?.reject(error);
     this.#source.cancel(reason);

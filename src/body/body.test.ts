@@ -80,6 +80,14 @@ test("a source's failure reaches the reader as it is", async () => {
   await expect(Body.from(new ReadableStream({ pull: () => Promise.reject(error) })).bytes()).rejects.toBe(error);
 });
 
+test("a source that fails without a reason gives an error", async () => {
+  const body = Body.from(new ReadableStream({ pull: (controller) => controller.error() }));
+  await expect(body.text()).rejects.toMatchObject({
+    code: "invalid-output",
+    message: expect.stringContaining("no reason"),
+  });
+});
+
 test("nothing is changed in silence", async () => {
   await expect(Body.from(bytes("\xff")).text()).rejects.toMatchObject({ code: "invalid-text", status: 400 });
   await expect(Body.from(Readable.from([1])).bytes()).rejects.toMatchObject({ code: "invalid-argument" });

@@ -1,5 +1,6 @@
 import { ignore } from "../internal/ignore.js";
 import { ChunkEncoder } from "./chunk-encoder.js";
+import { destroyStream, guardStream } from "./streamed.js";
 
 /** Where the chunks of a streamed body come from. `read` is called only when the last call has settled. */
 export interface ChunkSource {
@@ -34,11 +35,9 @@ export function streamSource(open: () => ReadableStream<Uint8Array | string>): C
 export function iterableSource(iterable: AsyncIterable<Uint8Array | string>): ChunkSource {
   let iterator: AsyncIterator<Uint8Array | string> | undefined;
   const encoder = new ChunkEncoder();
-  // A Node stream that fails before it is read would crash the process. The first read still throws its error.
-  if ("on" in iterable && typeof iterable.on === "function") iterable.on("error", ignore);
+  guardStream(iterable);
   const release = async (): Promise<void> => {
-    // The iterator of a Node stream does nothing on return() until it has started, or while it waits.
-    if ("destroy" in iterable && typeof iterable.destroy === "function") iterable.destroy();
+    destroyStream(iterable);
     await (iterator ?? iterable[Symbol.asyncIterator]()).return?.();
   };
   const toBytes = (result: IteratorResult<unknown>): Uint8Array | undefined => encoder.bytesOf(result);

@@ -45,9 +45,9 @@ export function fromFetchHandler(
 ): (request: Request<BodySource>) => Promise<Response<Body>> {
   checkFunction("The fetch handler", handler);
   return async (request) => {
+    const body = Body.from(request.body);
     blamingPeer(501, () => checkFetchMethod(request.method));
     checkDirectedHere(request, options.scheme);
-    const body = Body.from(request.body);
     const sent = body === request.body ? request : request.with({ body });
     const converted = blamingPeer(400, () => toFetchRequest(sent, options));
     const release = keepAlive(converted, request.extensions.get(ABORT_SIGNAL));

@@ -1,9 +1,9 @@
 import { Body, type BodySource } from "../../body/body.js";
+import { isStreamed } from "../../body/streamed.js";
 import { isBytes } from "../../bytes/byte-string.js";
 import { isBlob } from "../../bytes/platform.js";
 import { describeType, invalidOutput } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
-import { hasMembers } from "../../internal/plain-object.js";
 import {
   type BodyCodec,
   type DecodeContext,
@@ -16,8 +16,7 @@ import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
 import { runSchema } from "../validation/validation.js";
 
 function isBodySource(value: unknown): value is BodySource {
-  if (value === undefined || typeof value === "string" || isBlob(value)) return true;
-  return hasMembers(value) && (Symbol.asyncIterator in value || "getReader" in value);
+  return value === undefined || typeof value === "string" || isBlob(value) || isStreamed(value);
 }
 
 /** The codec for any media type, with a schema for the `Uint8Array`. An empty body reaches it as `undefined`. */

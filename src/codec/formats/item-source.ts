@@ -1,5 +1,6 @@
 import { Body, type BodySource, sourceOf, takeContent } from "../../body/body.js";
 import type { ChunkSource } from "../../body/chunk-source.js";
+import { destroyStream, guardStream } from "../../body/streamed.js";
 import { describeType, invalidOutput } from "../../internal/arguments.js";
 import type { Eventual } from "../../internal/eventual.js";
 import { ignore } from "../../internal/ignore.js";
@@ -24,6 +25,7 @@ export function itemSource<T>(
 ): ChunkSource {
   if (!isItems(items))
     throw invalidOutput(`${codecName}() encodes an array or another iterable, not ${describeType(items)}. Pass one.`);
+  guardStream(items);
   let opened: Iterator<T> | AsyncIterator<T> | undefined;
   let pieces: ChunkSource[] = [];
   let hasItems = true;
@@ -33,7 +35,10 @@ export function itemSource<T>(
     opened ??= Symbol.asyncIterator in items ? items[Symbol.asyncIterator]() : items[Symbol.iterator]();
     return opened;
   };
-  const release = async (): Promise<void> => void (await iterator().return?.());
+  const release = async (): Promise<void> => {
+    destroyStream(items);
+    await iterator().return?.();
+  };
   const cancelPieces = (reason: unknown): void => {
     for (const piece of pieces.splice(0)) piece.cancel(reason);
   };

@@ -1,5 +1,7 @@
 /** Writes `multipart/form-data` (RFC 7578). The platform's writer would turn each LF in a value into CRLF. */
 import { Body, type BodySource, bodyFromSource, sourceOf, takeContent } from "../../body/body.js";
+import { release, streamsIn } from "../../body/release.js";
+import { guardStream } from "../../body/streamed.js";
 import { hexByte } from "../../bytes/ascii.js";
 import { concatBytes } from "../../bytes/byte-buffer.js";
 import { blobBytes, isBlob } from "../../bytes/platform.js";
@@ -101,10 +103,26 @@ export function streamMultipart(parts: Items<MultipartPartInput>): Encoded<Body>
       needsGivenCharset = true;
     });
   };
+  const unwritten = new Set<unknown>();
+  const hold = (given: readonly unknown[]): void => {
+    for (const stream of streamsIn(given)) {
+      guardStream(stream);
+      unwritten.add(stream);
+    }
+  };
   const write = (part: MultipartPartInput): BodySource[] => {
+    hold([part]);
     checkKeys("A part", part, PART_KEYS, "invalid-output");
-    return [writeHead(boundary, part), contentOf(part), "\r\n"];
+    const pieces = [writeHead(boundary, part), contentOf(part), "\r\n"];
+    unwritten.delete(part.body);
+    return pieces;
   };
   const source = itemSource("multipartStream", parts, write, lastLine(boundary));
-  return { contentType: contentTypeFor(boundary), content: bodyFromSource(source, undefined) };
+  // Another iterable makes its parts as they are asked for.
+  if (Array.isArray(parts) || parts instanceof Set) hold([...parts]);
+  const cancel = (reason: unknown): void => {
+    source.cancel(reason);
+    for (const stream of unwritten) release(stream, reason);
+  };
+  return { contentType: contentTypeFor(boundary), content: bodyFromSource({ ...source, cancel }, undefined) };
 }
