@@ -91,13 +91,14 @@ const VALUES_PER_YIELD = 1024;
 
 /**
  * The length of the JSON that transforms get from a decoded value, and the memory that it takes once parsed. It throws
- * where that JSON is past a limit, or takes more than `spareBytes`.
+ * where that JSON is past a limit, or takes more than `spareBytes`. `onText` hears of every string and key.
  */
 export function* surveyEmbeddedJson(
   value: unknown,
   { parsedMembers, checksByParsing }: SchemaCost,
   limits: JsonLimits,
   spareBytes: number,
+  onText: (text: string) => void,
 ): Work<{ length: number; bytes: number }> {
   // Containers that are yet to be looked into: those that a transform gets, and the others.
   const transformed: Container[] = [];
@@ -115,7 +116,9 @@ export function* surveyEmbeddedJson(
       const member = Array.isArray(next) ? next[at] : next[key ?? ""];
       const isTransformed = isInTransformed || (key !== undefined && parsedMembers.has(key));
       if (Array.isArray(member) || isPlainObject(member)) (isTransformed ? transformed : others).push(member);
+      if (key !== undefined) onText(key);
       if (typeof member !== "string") continue;
+      onText(member);
       const isCostly = checksByParsing && member.length * MOST_BYTES_PER_CHARACTER > spareBytes;
       if (!isTransformed && !isCostly) continue;
       const isPlain = JSON_START.test(member);

@@ -2,13 +2,14 @@ import { andThen, type Eventual, isPending } from "../../internal/eventual.js";
 import { mayPause, perform } from "../../internal/turns.js";
 import { finish, type Work } from "../../internal/work.js";
 import { type JsonLimits, readJsonLimits } from "../../json/json-limits.js";
-import { checkSchema, type LibraryOptions, type StandardSchema } from "../standard-schema.js";
+import { checkSchema, type LibraryOptions, type StandardResult, type StandardSchema } from "../standard-schema.js";
 import { countValues, firstIssues, type SchemaCost } from "../vendors/large-value.js";
 import type { LargeResult } from "../vendors/vendor.js";
 import { costOf, vendorOf } from "../vendors/vendor-of.js";
 import { surveyEmbeddedJson } from "./embedded-json.js";
 import { redactIssues } from "./issue-redaction.js";
-import { blamingLongString, checkPrintable } from "./long-string.js";
+import { blamingValue, checkPrintable } from "./library-faults.js";
+import { slowTextCheck } from "./slow-text.js";
 import { ValidationError } from "./validation-error.js";
 
 /** Options for one run of a schema. */
@@ -66,12 +67,26 @@ function mayParseStrings({ parsedMembers, checksByParsing }: SchemaCost, limits:
 
 function survey(value: unknown, schema: StandardSchema, limits: RunLimits | undefined): Work<typeof NO_JSON> {
   const json = limits?.json ?? jsonLimitsOf(schema);
-  return surveyEmbeddedJson(value, costOf(schema), json, limits?.spareBytes ?? SPARE_BYTES);
+  return surveyEmbeddedJson(value, costOf(schema), json, limits?.spareBytes ?? SPARE_BYTES, slowTextCheck());
+}
+
+function rethrow(error: unknown, value: unknown): never {
+  throw blamingValue(error, value);
+}
+
+function watched<T>(outcome: Eventual<T>, value: unknown): Eventual<T> {
+  return isPending(outcome) ? Promise.resolve(outcome).catch((error: unknown) => rethrow(error, value)) : outcome;
 }
 
 function runSmall<T>(value: unknown, schema: StandardSchema<T>, options: ValidateOptions | undefined): Eventual<T> {
   const vendor = vendorOf(schema);
-  return andThen(vendor.run(schema, value, options?.libraryOptions), (result) => {
+  let outcome: Eventual<StandardResult<T>>;
+  try {
+    outcome = vendor.run(schema, value, options?.libraryOptions);
+  } catch (error) {
+    return rethrow(error, value);
+  }
+  return andThen(watched(outcome, value), (result) => {
     if (result.issues) throw new ValidationError(redactIssues(result.issues, value, vendor));
     return result.value;
   });
@@ -92,16 +107,13 @@ export function* schemaWork<T>(
   if (vendor.printsStrings && limits?.json === undefined && spareBytes < Number.POSITIVE_INFINITY)
     checkPrintable(value);
   const allowance = { spareBytes: spareBytes - embedded.bytes, breadth: cost.breadth, inTurns: mayPause(options) };
-  const fail = (error: unknown): never => {
-    throw blamingLongString(error, value);
-  };
   let outcome: Eventual<LargeResult<T>>;
   try {
     outcome = yield* vendor.runMetered(schema, value, options?.libraryOptions, allowance);
   } catch (error) {
-    return fail(error);
+    return rethrow(error, value);
   }
-  return andThen(isPending(outcome) ? Promise.resolve(outcome).catch(fail) : outcome, (result) => {
+  return andThen(watched(outcome, value), (result) => {
     if (!result.issues) return result.value;
     const kept = firstIssues(result.issues);
     const isTruncated = result.isTruncated === true || kept.length < result.issues.length;

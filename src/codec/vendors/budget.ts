@@ -28,6 +28,7 @@ const COPIES_TO_MERGE = 4;
 const BYTES_PER_OBJECT = 56;
 const MOST_CONSTANTS = 256;
 const MOST_DIGITS = 10_000;
+const MOST_REWRITTEN = 500_000;
 export const BYTES_PER_SLOT = 8;
 
 /**
@@ -140,6 +141,12 @@ export class Budget<Note = undefined> {
         : typeof value === "string" && value.length > MOST_DIGITS
     )
       this.refusal ??= `The body has a text of over ${MOST_DIGITS} characters in the place of an integer. Send a shorter one.`;
+  }
+
+  /** Hears of a value that is about to be cut into pieces and joined again, which takes many times its memory. */
+  noteRewrite(value: unknown): void {
+    if (typeof value === "string" && value.length > MOST_REWRITTEN)
+      this.refusal ??= `The body has a text of over ${MOST_REWRITTEN} characters where a short one belongs. Send a shorter one.`;
   }
 
   /** Counts memory that is held until the run ends. */

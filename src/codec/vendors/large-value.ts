@@ -21,9 +21,12 @@ export interface SchemaCost {
   readonly copiesAnyKey: boolean;
   /** Where it has transforms, which may parse a string as JSON and keep the result. */
   readonly parsedMembers: ParsedMembers;
-  /** Whether it has a check that may parse a string only to judge it, as a refinement or a JWT format does. */
+  /** Whether it has a check that may parse a string only to judge it, as a refinement or a URL or JWT format does. */
   readonly checksByParsing: boolean;
-  /** The most issues that one value can cause. Under recursion a union can double them at each level, without end. */
+  /**
+   * The most issues that one value can cause. Under recursion a union can double them at each level, without end. It is
+   * also infinite for a schema on which even a short value has to be metered.
+   */
   readonly breadth: number;
 }
 

@@ -26,3 +26,24 @@ test.each(Object.entries(ACTIONS))("a long text gets Valibot's own verdict on it
   );
   fc.assert(property, { numRuns: 100 });
 });
+
+test("many long texts pass, and one that is a little too long gets its issue", () => {
+  const decode = (action, texts) =>
+    json(v.array(v.pipe(v.string(), action))).decode(Buffer.from(JSON.stringify(texts)));
+  const posts = Array(400).fill("some text".repeat(500));
+  expect(decode(v.maxGraphemes(5000), posts)).toEqual(posts);
+  for (const action of [v.maxWords("en", 10_000), v.maxGraphemes(20_000)])
+    expect(() => decode(action, ["words ".repeat(10_200)])).toThrow(expect.objectContaining({ status: 422 }));
+});
+
+test("a text gets Valibot's own verdict on its emoji", () => {
+  const schema = v.pipe(v.string(), v.emoji());
+  const parts = fc.array(fc.constantFrom(..."👍☝🏻🏿\u200d\ufe0f\u20e3😀🇫1a"), { maxLength: 6 });
+  const property = fc.property(parts, (some) => {
+    const text = some.join("");
+    const decode = () => json(schema).decode(Buffer.from(JSON.stringify(text)));
+    if (v.is(schema, text)) expect(decode()).toBe(text);
+    else expect(decode).toThrow(expect.objectContaining({ status: 422 }));
+  });
+  fc.assert(property, { numRuns: 3000 });
+});

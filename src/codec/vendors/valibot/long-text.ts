@@ -1,4 +1,4 @@
-/** Valibot's actions whose time grows faster than their text: those that count graphemes or words, and `toBigint`. */
+/** Valibot's actions that are costly on some texts: those that count graphemes or words or join words, `emoji` and `toBigint`. */
 
 import { oncePerKey } from "../../../internal/once-per-key.js";
 import { hasMembers, type PlainObject } from "../../../internal/plain-object.js";
@@ -9,19 +9,24 @@ import type { Dataset } from "./settings.js";
 const PIECE = 512;
 /** How far before the end of a piece a boundary can still depend on what follows. */
 const MARGIN = 64;
-const MOST_SEGMENTS = 100_000;
-const STEPS_PER_SEGMENT = 10;
+const MOST_SEGMENTS = 200_000;
 /** A text up to this length is left to Valibot. */
 const LONGEST_WHOLE = 4096;
 /** How many characters V8 copies in the time of one step. */
-const COPIES_PER_STEP = 100;
+const COPIES_PER_STEP = 400;
+/** Valibot's emoji pattern matches each of these in two ways, which doubles the time that a failure takes. */
+const SKIN_TONE = /(?<=\p{Emoji_Modifier_Base})\p{Emoji_Modifier}/gu;
 
 export function countsSegments({ type }: PlainObject): boolean {
   return /^(?:m(?:ax|in)_|not_)?(?:graphemes|words)$/.test(String(type));
 }
 
+function isRewritten({ type }: PlainObject): boolean {
+  return /^(?:emoji|to_(?:camel|kebab|pascal|snake)_case)$/.test(String(type));
+}
+
 export function isSlowOnText(action: PlainObject): boolean {
-  return action.type === "to_bigint" || countsSegments(action);
+  return action.type === "to_bigint" || isRewritten(action) || countsSegments(action);
 }
 
 const segmenterOf = /* @__PURE__ */ oncePerKey(({ type, locales }: PlainObject) => {
@@ -39,14 +44,13 @@ function countSegments(text: string, segmenter: Intl.Segmenter, most: number, bu
       if (!isLast && taken + segment.length > piece.length - MARGIN) break;
       taken += segment.length;
       count += Number(isWordLike);
-      budget.spend(STEPS_PER_SEGMENT);
       seen++;
       // A piece that had to grow for one long segment ends with it.
       if (length > PIECE) break;
     }
     [start, length] = [start + taken, taken === 0 ? 2 * length : PIECE];
     if (seen > MOST_SEGMENTS)
-      budget.refusal ??= `The body has a text of over ${MOST_SEGMENTS} characters or words to count. Send a shorter one.`;
+      budget.refusal ??= `The body has a text of over ${MOST_SEGMENTS} graphemes, or words and gaps, to count. Send a shorter one.`;
   }
   return Math.min(count, most + 1);
 }
@@ -57,24 +61,35 @@ function passes({ type }: PlainObject, count: number, requirement: number): bool
   return prefix === "min" ? count >= requirement : (count === requirement) !== (prefix === "not");
 }
 
+/** Runs an action on a text that gets the same verdict sooner. */
+function runInstead(standIn: string, dataset: Dataset, run: () => unknown): void {
+  const { value: text, issues: { length: before } = [] } = dataset;
+  Object.assign(dataset, { value: standIn });
+  run();
+  Object.assign(dataset, { value: text });
+  for (const issue of dataset.issues?.slice(before) ?? []) if (hasMembers(issue)) issue.input = text;
+}
+
 /** Does the work of one of these actions. `run` is the action's own function, which changes the dataset in place. */
 export function runOnText(action: PlainObject, dataset: Dataset, budget: Budget, run: () => unknown): void {
-  const { value: text, issues: { length: before } = [] } = dataset;
+  const { value: text } = dataset;
   if (action.type === "to_bigint") budget.noteBigint(text);
+  if (isRewritten(action)) budget.noteRewrite(text);
   if (budget.refusal !== undefined) return;
+  if (action.type === "emoji" && typeof text === "string") {
+    runInstead(text.replace(SKIN_TONE, ""), dataset, run);
+    return;
+  }
   if (typeof text !== "string" || text.length <= LONGEST_WHOLE || !dataset.typed || !countsSegments(action)) {
     run();
     return;
   }
   const requirement = Number(action.requirement);
+  if (String(action.type).startsWith("max") && text.length <= requirement) return;
   const count = countSegments(text, segmenterOf(action), requirement, budget);
   if (passes(action, count, requirement)) return;
   // Valibot writes its issue for the shortest text with that count.
   const shortest = (String(action.type).endsWith("words") ? "a " : "a").repeat(count);
   budget.spend(shortest.length ** 2 / COPIES_PER_STEP);
-  if (budget.refusal !== undefined) return;
-  Object.assign(dataset, { value: shortest });
-  run();
-  Object.assign(dataset, { value: text });
-  for (const issue of dataset.issues?.slice(before) ?? []) if (hasMembers(issue)) issue.input = text;
+  if (budget.refusal === undefined) runInstead(shortest, dataset, run);
 }

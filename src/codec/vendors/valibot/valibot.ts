@@ -66,8 +66,9 @@ function costOf(schema: StandardSchema): SchemaCost {
       nodes.some(({ type }) => /^(?:loose_object|object_with_rest|record|intersect|lazy)$/.test(String(type))) ||
       keys.some((key) => /^\d+$/.test(key)),
     parsedMembers: parsedMembersOf(outermostOf(schema), transformPart),
-    checksByParsing: nodes.length === 0 || nodes.some(({ type }) => /check|custom|guard|_item/.test(String(type))),
-    breadth: nodes.some(({ getter }) => getter !== undefined)
+    checksByParsing:
+      nodes.length === 0 || nodes.some(({ type }) => /check|custom|guard|_item|url|normalize/.test(String(type))),
+    breadth: nodes.some(({ getter, type }) => getter !== undefined || type === "emoji")
       ? Number.POSITIVE_INFINITY
       : Math.max(keys.length, nodes.some(countsSegments) ? BREADTH_OF_COUNTING : 0),
   };

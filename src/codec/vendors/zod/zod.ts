@@ -8,6 +8,7 @@ import { type OutlinePart, outlineOf } from "../outline.js";
 import { parsedMembersOf, type TransformPart } from "../parsed-members.js";
 import { publishedSchema, standIn, typeOfCheck } from "../published-schema.js";
 import { type Encoder, standardVendor, type Vendor } from "../vendor.js";
+import { isEmojiCheck, stepsOf } from "./costly-text.js";
 import { runMetered } from "./metered-run.js";
 import {
   type AnyZod,
@@ -187,13 +188,14 @@ function transformPart(schema: unknown): TransformPart {
   };
 }
 
-/** Whether a definition or a check is a function of the user's, or reads the JSON in the header of a JWT. */
-function mayParse(part: unknown): boolean {
-  const def = hasMembers(part) && hasMembers(part._zod) ? part._zod.def : part;
-  return (
-    hasMembers(def) &&
-    (def.check === "custom" || (def.format ?? def.kind) === "jwt" || hasMembers(def.fn ?? def.effect))
-  );
+/** Whether a definition or a check is a function of the user's. */
+function isCustom({ check, fn, effect }: PlainObject): boolean {
+  return check === "custom" || hasMembers(fn ?? effect);
+}
+
+/** Whether it may parse its string, as a URL or the header of a JWT is, or rewrite it, as `normalize` does. */
+function mayParse(step: PlainObject): boolean {
+  return isCustom(step) || step.tx !== undefined || /^(?:jwt|url)$/.test(String(step.format ?? step.kind));
 }
 
 function costOf(schema: StandardSchema): SchemaCost {
@@ -204,6 +206,7 @@ function costOf(schema: StandardSchema): SchemaCost {
     ? defs
     : defsIn(defs.flatMap(({ element, valueType, rest, catchall }) => [element, valueType, rest, catchall]));
   const keys = defs.flatMap(namedKeys);
+  const steps = defs.flatMap(stepsOf);
   const branches = defs.flatMap(({ options, left, right }) => options ?? (left ? [left, right] : []));
   return {
     addedPerObject:
@@ -213,8 +216,11 @@ function costOf(schema: StandardSchema): SchemaCost {
       defs.some(({ type, catchall }) => type === "record" || type === "intersection" || catchall !== undefined) ||
       keys.some((key) => /^\d+$/.test(key)),
     parsedMembers: parsedMembersOf(schema, transformPart),
-    checksByParsing: defs.flatMap((def) => [def, def.checks].flat()).some(mayParse),
-    breadth: recurs && branches.length > 0 ? Number.POSITIVE_INFINITY : keys.length + branches.length,
+    checksByParsing: steps.some(mayParse),
+    breadth:
+      (recurs && branches.length > 0) || steps.some(isEmojiCheck)
+        ? Number.POSITIVE_INFINITY
+        : keys.length + branches.length,
   };
 }
 
@@ -249,7 +255,7 @@ function outlinePart(schema: unknown): OutlinePart {
   const of = [def.innerType, def.in, def.options, def.left, def.right, lazyTarget(schema)].flat().filter(isAnyZod);
   if (of.length > 0) return { is: "choice", of, takesNull: type === "nullable" };
   // Text is tried with a blank. The other types are not, since with `coerce` they make 0 or false of one.
-  const isAsked = /^(?:string|enum|nativeenum|literal)$/.test(String(type)) && ![def.checks].flat().some(mayParse);
+  const isAsked = /^(?:string|enum|nativeenum|literal)$/.test(String(type)) && !stepsOf(def).some(isCustom);
   const refusesBlank = (): unknown => !schema.safeParse("", {}).success;
   return {
     is: "plain",

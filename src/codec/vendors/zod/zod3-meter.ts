@@ -10,6 +10,7 @@ import { MOST_ISSUES, trimList } from "../large-value.js";
 import type { Replay } from "../replay.js";
 import type { Allowance } from "../vendor.js";
 import { isStep, type Step, stepOf, zodCalls } from "./calls.js";
+import { textGuardOf } from "./costly-text.js";
 import { defOf, isZod3Schema, partsOf, type Zod3Input, type Zod3Result, type Zod3Schema } from "./parts.js";
 import { beforeMerge, blankNote, limitIssues, type Note, roleOf, SKIPPED } from "./shared-meter.js";
 import { guardFunctions } from "./sync-attempt.js";
@@ -113,6 +114,7 @@ function meter(schema: unknown): void {
   const def = defOf(schema);
   const [{ type, getter }, role, ownParse] = [def, roleOf(def), schema._parse];
   const passesKeys = def.catchall !== undefined && def.unknownKeys !== "strict";
+  const guard = textGuardOf(def);
   let hasMeteredParts = false;
   schema._parse = (input) => {
     const { async, contextualErrorMap } = input.parent.common;
@@ -125,7 +127,7 @@ function meter(schema: unknown): void {
     const { issues, async } = input.parent.common;
     const replay = budget.current?.replay;
     if (replay?.isNext(schema, input.data)) return replayed(replay.take(), issues);
-    if (type === "bigint" && def.coerce) budget.noteBigint(input.data);
+    guard?.(input.data, budget);
     if (async && type === "array" && Array.isArray(input.data)) budget.wait(input.data.length / ITEMS_PER_PENDING);
     if (budget.refusal || (issues.length > 0 && Math.max(issues.length, budget.issues) > MOST_ISSUES)) {
       budget.isTruncated = true;

@@ -12,6 +12,7 @@ import { type Budget, holdsMembers, type Visit } from "../budget.js";
 import { BYTES_OF_SPARE_ROOM, isMany, MOST_ISSUES, trimList } from "../large-value.js";
 import type { Allowance } from "../vendor.js";
 import { isStep, type Step, zodCalls } from "./calls.js";
+import { textGuardOf } from "./costly-text.js";
 import { isZodSchema, type Payload, partsOf, type ZodSchema } from "./parts.js";
 import { beforeMerge, blankNote, isAboutKey, limitIssues, type Note, roleOf } from "./shared-meter.js";
 import { callAhead, isInIntersection, replayed, runAfterAhead, skip } from "./zod4-replay.js";
@@ -89,6 +90,7 @@ function meter(schema: unknown): void {
   meterSoleBranch(schema);
   const { def } = schema._zod;
   const [{ type, keyType }, role, addsIssues] = [def, roleOf(def), addsOwnIssues(def)];
+  const guard = textGuardOf(def);
   let hasMeteredParts = false;
   const meteredRun: typeof ownRun = (payload, context: Context) => {
     const own = context?.[RUN];
@@ -108,7 +110,7 @@ function meter(schema: unknown): void {
     if (limitsIssues) limitIssues(payload.issues, budget);
     if (parent?.replay?.isNext(schema, input) && payload.issues.length === 0)
       return replayed(parent.replay.take(), payload, budget);
-    if (type === "bigint" && def.coerce) budget.noteBigint(input);
+    guard?.(input, budget);
     if (parent?.note.isSkipping && input !== undefined) return payload;
     if (budget.refusal || (budget.issues > MOST_ISSUES && parent && maySkip(budget, parent, payload.value))) {
       const holder = parent?.note.payload;

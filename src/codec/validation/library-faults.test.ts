@@ -1,0 +1,28 @@
+import { expect, test } from "vitest";
+import { z } from "zod";
+import { z as z3 } from "zod/v3";
+import { json } from "../../body/index.js";
+
+const decode = async (schema, text) => json(schema).decode(Buffer.from(text));
+const at = (path) => ({ status: 422, issues: [expect.objectContaining({ path })] });
+const PADDING = `,"pad":[${"0,".repeat(9000)}0]`;
+
+test.each([
+  [z.object({ a: z.string().min(1) }), '{"length":{"toString":1}}', "a.length"],
+  [z.object({ a: z.array(z.int()).max(9) }).refine(async () => true), '{"length":{"toString":1}}', "a.length"],
+  [z3.object({ a: z3.coerce.number() }), '{"toString":1}', "a"],
+  [z3.object({ a: z3.coerce.string() }), '[{"toString":null}]', "a[0]"],
+  [z3.object({ a: z3.coerce.date() }), "1700000000000000000", "a"],
+])("a member on which a library throws is an issue, case %#", async (schema, member, path) => {
+  for (const rest of ["", PADDING])
+    await expect(decode(schema, `{"a":${member}${rest}}`)).rejects.toMatchObject(at(path));
+});
+
+test.each([
+  ['{"toString":1}', (value) => value.missing.key],
+  ["1700000000000000000", (value) => value.missing.key],
+  ["{}", () => `${Object.create(null)}`],
+  ["1", (value) => value + 1n],
+])("a mistake in a transform is not blamed on %s", async (text, transform) => {
+  await expect(decode(z.any().transform(transform), text)).rejects.toBeInstanceOf(TypeError);
+});
