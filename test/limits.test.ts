@@ -159,10 +159,11 @@ test("nor for ArkType 2", { timeout: 6 * TIMEOUT }, async () => {
   expect([count > 50, wrong]).toEqual([true, []]);
 });
 
-test("timeout() and a fetch handler leave nothing behind, and a Fetch request follows its signal after a garbage collection", {
+test("timeout(), a fetch handler and a recursive schema leave nothing behind, and a Fetch request follows its signal after a garbage collection", {
   timeout: TIMEOUT,
 }, async () => {
-  const { left, heard } = await runInSmallHeap("collected", [], ["--expose-gc"]);
+  const { left, kept, heard } = await runInSmallHeap("collected", [], ["--expose-gc"]);
   expect(Math.max(...left)).toBeLessThan(400);
+  expect(Math.max(...kept)).toBeLessThan(MIB);
   expect(heard).toEqual([true, true, true]);
 });

@@ -2,8 +2,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Request, Response } from "hopwire";
 import { App, timeout } from "hopwire/app";
-import { ABORT_SIGNAL, Body } from "hopwire/body";
+import { ABORT_SIGNAL, Body, decodeBody, json } from "hopwire/body";
 import { fromFetchHandler, fromFetchRequest } from "hopwire/fetch";
+import { z } from "zod";
 
 async function collect() {
   for (let round = 0; round < 3; round++) {
@@ -45,6 +46,21 @@ async function isAbortHeard(start) {
   return isHeard && kept !== null;
 }
 
+/** The schemas stay, as those of routes do. */
+const RECURSIVE = [z.json(), z.json().refine(async () => true)];
+
+async function bytesKeptBy(schema) {
+  const decode = async (count) => {
+    const body = `[${"{},".repeat(count)}[]]`;
+    const headers = { "Content-Type": "application/json" };
+    await decodeBody(new Request({ method: "POST", target: "/", headers, body }), json(schema));
+  };
+  await decode(3000);
+  const before = await collect();
+  await decode(100_000);
+  return (await collect()) - before;
+}
+
 const shared = new AbortController().signal;
 const pending = (listen) => (request) => new Promise(() => listen(request.signal));
 const streaming = (listen) => (request) => listen(request.signal) ?? new globalThis.Response(new ReadableStream());
@@ -56,6 +72,7 @@ console.log(
       await bytesLeftBy(timeout(60_000)(listening), () => shared),
       await bytesLeftBy(fromFetchHandler(() => new globalThis.Response("a"))),
     ],
+    kept: [await bytesKeptBy(RECURSIVE[0]), await bytesKeptBy(RECURSIVE[1])],
     heard: [
       await isAbortHeard((signal, listen) => void fromFetchHandler(pending(listen))(requestWith(signal))),
       await isAbortHeard((signal, listen) => fromFetchHandler(streaming(listen))(requestWith(signal))),

@@ -5,10 +5,19 @@ import { eachStepIn, type Work } from "../../../internal/work.js";
 import type { StandardSchema } from "../../standard-schema.js";
 import { Budget } from "../budget.js";
 import { standardVendor, type Vendor } from "../vendor.js";
-import { asZod4, isParser, isZod3Schema, isZodSchema, standardResult, type ZodResult } from "./parts.js";
+import {
+  asZod4,
+  isParser,
+  isZod3Schema,
+  isZodSchema,
+  standardResult,
+  type ZodResult,
+  type ZodSchema,
+} from "./parts.js";
 import { type Note, SKIPPED } from "./shared-meter.js";
 import { attempting, guardFunctions, startingAsync } from "./sync-attempt.js";
 import { prepareZod3 } from "./zod3-meter.js";
+import { forgetLastRun } from "./zod4-memo.js";
 import { prepareZod4 } from "./zod4-meter.js";
 
 /** The `safeParse` that `z.compile` gives a schema goes past its meter. That of a copy does not. */
@@ -23,10 +32,12 @@ export const runMetered: Vendor["runMetered"] = function* (given, value, options
   const known = asZod4(schema, "limit the work on a large body") ?? (isZod3Schema(schema) ? schema : undefined);
   if (known === undefined || !isParser(schema)) return standardVendor.run(schema, value, options);
   const budget = new Budget<Note>(value, allowance.spareBytes);
+  const remembering = new Set<ZodSchema>();
+  const forget = (): void => forgetLastRun(remembering);
   /** The context for the whole schema, once all that can be done ahead of it is done. */
   const prepare = (async: boolean): Work<PlainObject> =>
     "_zod" in known
-      ? prepareZod4(known, value, { ...options, async }, budget, allowance)
+      ? prepareZod4(known, value, { ...options, async }, budget, allowance, remembering)
       : prepareZod3(known, value, { ...options, async }, budget, allowance);
   const settle = <T>(parsed: ZodResult<T>) => {
     // The error of a result is made only when it is read.
@@ -44,6 +55,10 @@ export const runMetered: Vendor["runMetered"] = function* (given, value, options
     // Zod throws where it meets a promise. Any other error is thrown again by this run.
     budget.throwRefusal();
     const context = yield* eachStepIn(startingAsync, prepare(true));
-    return startingAsync(() => schema.safeParseAsync(value, context)).then(settle);
+    return startingAsync(() => schema.safeParseAsync(value, context))
+      .finally(forget)
+      .then(settle);
+  } finally {
+    forget();
   }
 };

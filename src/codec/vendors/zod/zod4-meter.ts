@@ -15,6 +15,7 @@ import { isStep, type Step, zodCalls } from "./calls.js";
 import { textGuardOf } from "./costly-text.js";
 import { isZodSchema, type Payload, partsOf, type ZodSchema } from "./parts.js";
 import { beforeMerge, blankNote, isAboutKey, limitIssues, type Note, roleOf } from "./shared-meter.js";
+import { MEMO } from "./zod4-memo.js";
 import { callAhead, isInIntersection, replayed, runAfterAhead, skip } from "./zod4-replay.js";
 
 const RUN = /* @__PURE__ */ Symbol("run");
@@ -24,6 +25,7 @@ interface Run {
   readonly budget: Budget<Note>;
   readonly ahead: Ahead<Note>;
   readonly runner: Runner<ZodSchema | Step, Note>;
+  readonly remembering: Set<ZodSchema>;
 }
 
 interface Context extends PlainObject {
@@ -53,8 +55,6 @@ function maySkip(budget: Budget<Note>, parent: Visit<Note>, member: unknown): bo
   return isAboutKey(last) ? !isInIntersection(parent) : last !== undefined;
 }
 
-/** Under a recursive schema, the newest Zod keeps a copy of each container's issues, under this key of its context. */
-const MEMO = "~memo";
 const BYTES_PER_COPIED_ISSUE = 240;
 /** A path grows step by step, so its list has room for half as many again. */
 const BYTES_PER_COPIED_STEP = 12;
@@ -137,7 +137,10 @@ function meter(schema: unknown): void {
       const { issues } = result instanceof Promise ? payload : result;
       const branches = role === "union" ? issues.at(-1)?.errors : undefined;
       if (Array.isArray(branches)) for (const branch of branches) budget.spend(branch.length * STEPS_PER_MESSAGE);
-      if (issues.length > 0 && holdsMembers(role) && MEMO in context) budget.hold(bytesOfCopies(issues));
+      if (holdsMembers(role) && MEMO in context) {
+        context[RUN]?.remembering.add(schema);
+        if (issues.length > 0) budget.hold(bytesOfCopies(issues));
+      }
       if (type === "catch") budget.spend((budget.issues - visit.issues) * STEPS_PER_MESSAGE);
       if (result instanceof Promise) budget.wait(1);
       budget.leave(visit, issues.length, result instanceof Promise);
@@ -168,13 +171,17 @@ function meter(schema: unknown): void {
   Object.defineProperty(schema._zod, "run", { get: () => meteredRun, set: (compiled) => (plainRun = compiled) });
 }
 
-/** Does what can be done ahead of a schema, and gives the context in which to run it on its budget. */
+/**
+ * Does what can be done ahead of a schema, and gives the context in which to run it on its budget. `remembering` gets
+ * the containers that hold on to the run.
+ */
 export function* prepareZod4(
   root: ZodSchema,
   whole: unknown,
   given: PlainObject,
   budget: Budget<Note>,
   allowance: Allowance,
+  remembering: Set<ZodSchema>,
 ): Work<PlainObject> {
   meter(root);
   const seen = new WeakMap<object, Set<ZodSchema>>();
@@ -198,7 +205,7 @@ export function* prepareZod4(
   };
   const listRunner: typeof runner = { ...runner, run: (part, value) => callAhead(part, value, true, context, budget) };
   const ahead = new Ahead(budget, allowance);
-  const context: Context = { ...given, [RUN]: { root, budget, ahead, runner } };
+  const context: Context = { ...given, [RUN]: { root, budget, ahead, runner, remembering } };
   yield* ahead.prepare(runner, root, whole, []);
   return context;
 }
