@@ -31,8 +31,15 @@ export interface Runtime {
 /** On a request from the test client: collects the work that goes on after the response. */
 export const PENDING_WORK: ExtensionKey<Promise<void>[]> = /* @__PURE__ */ builtInKey("pending work");
 
+interface AnsweredStream {
+  readonly body: BodySource;
+  /** Its place among the streams of all requests. */
+  readonly number: number;
+}
+
 /** The streamed bodies that the layers of an exchange have answered with. An exchange is known by its end. */
-const streamsOfExchange = /* @__PURE__ */ new WeakMap<Promise<void>, BodySource[]>();
+const streamsOfExchange = /* @__PURE__ */ new WeakMap<Promise<void>, AnsweredStream[]>();
+let streamCount = 0;
 
 const NONE: readonly never[] = [];
 
@@ -48,6 +55,7 @@ export class RequestScope {
   issues: ValidationIssue[] | undefined;
   areIssuesTruncated = false;
   responseHeaders: HeaderMap | undefined;
+  readonly #streamsBefore = streamCount;
   #tasks: (() => unknown)[] | undefined;
   #cleanups: ((error: unknown) => unknown)[] | undefined;
   #failure: { readonly error: unknown } | undefined;
@@ -113,13 +121,14 @@ export class RequestScope {
   async #fail(error: unknown): Promise<Response<BodySource>> {
     this.#failure = { error };
     // A middleware that throws has dropped what the layers inside it gave.
-    for (const body of this.#streams().splice(0)) this.addCleanup(() => release(body, error));
+    for (const { body, number } of this.#streams())
+      if (number > this.#streamsBefore) this.addCleanup(() => release(body, error));
     return this.#finish(await this.runtime.errors.answer(error, this.request));
   }
 
   #finish(response: Response<BodySource>): Response<BodySource> {
     const hasStream = isStreamed(response.body);
-    if (hasStream) this.#streams().push(response.body);
+    if (hasStream) this.#streams().push({ body: response.body, number: ++streamCount });
     if (this.#tasks !== undefined || this.#cleanups !== undefined || hasStream) this.#leaveAfterResponse();
     else this.#leave();
     // Every 401 must say how to authenticate (RFC 9110 15.5.2).
@@ -127,7 +136,7 @@ export class RequestScope {
     return withFields(response, new HeaderMap({ "WWW-Authenticate": this.challenges }));
   }
 
-  #streams(): BodySource[] {
+  #streams(): AnsweredStream[] {
     const end = this.request.extensions.get(EXCHANGE_END);
     const streams = (end && streamsOfExchange.get(end)) ?? [];
     if (end !== undefined) streamsOfExchange.set(end, streams);

@@ -4,7 +4,9 @@ import { isStreamed } from "./streamed.js";
 
 /** The streams in what a codec is given: the value itself, or the body of each part in a list. */
 export function streamsIn(value: unknown): object[] {
-  const bodies = Array.isArray(value) ? value.map((part: unknown) => hasMembers(part) && part.body) : [value];
+  // A getter may open its stream only when it is asked.
+  const bodyOf = (part: unknown): unknown => hasMembers(part) && Object.getOwnPropertyDescriptor(part, "body")?.value;
+  const bodies = Array.isArray(value) ? value.map(bodyOf) : [value];
   return bodies.filter(isStreamed);
 }
 

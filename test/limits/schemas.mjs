@@ -757,6 +757,7 @@ const CASES = [
   ["control characters in many names, in arktype", 413, "controlsNames", form(type({ a: "string", "+": "reject" }))],
   ["emoji and a letter, in zod 3", 413, "emoji", json(z3.string().emoji())],
   ["emoji and a letter, in zod 4.0", 413, "emoji", json(z40.emoji())],
+  ["emoji and a letter, in zod", 422, "emoji", json(z.emoji())],
   ["emoji and a letter, in valibot", 422, "emoji", json(v.pipe(v.string(), v.emoji()))],
   ["megabytes of emoji and a letter, in valibot", 413, "manyEmoji", json(v.pipe(v.string(), v.emoji()))],
   ["words for a slug, in zod", 413, "words", json(z.string().max(100).slugify())],

@@ -1,8 +1,9 @@
 /** A stream that is given to hopwire and never sent must be closed, and its failure must not end the process. */
+import { EventEmitter } from "node:events";
 import { Readable } from "node:stream";
 import { describe, expect, test, vi } from "vitest";
 import { App, gzip, TestClient } from "../../src/app/index.js";
-import { encodeBody, eventStream, json, multipartStream, ndjson, text } from "../../src/body/index.js";
+import { Body, encodeBody, eventStream, json, multipartStream, ndjson, text } from "../../src/body/index.js";
 import { Request, Response } from "../../src/index.js";
 import { Client, serve } from "../../src/node/index.js";
 
@@ -75,10 +76,26 @@ describe.each(Object.entries(STREAMS))("a stream that %s", (_, open) => {
   });
 });
 
-test("a list that is no stream is never destroyed", async () => {
-  const rows = Object.assign([1, 2], { destroy: vi.fn() });
-  await ndjson().encode(rows).content.cancel();
-  expect(rows.destroy).not.toHaveBeenCalled();
+test("an iterable that serves many readers is not destroyed, and gains no listener", async () => {
+  const hub = Object.assign(new EventEmitter(), { destroy: vi.fn(), async *[Symbol.asyncIterator]() {} });
+  await ndjson().encode(hub).content.cancel();
+  await Body.from(hub).cancel();
+  expect([hub.destroy.mock.calls, hub.listenerCount("error")]).toEqual([[], 0]);
+});
+
+test("a stream stays open where only a later call of next fails", async () => {
+  const stream = STREAMS["stays open"]();
+  const twice = (next) => async (request) => {
+    await next(request);
+    return next(request.with({ target: "/broken" }));
+  };
+  const app = quiet()
+    .use(twice)
+    .get("/", () => new Response({ body: stream }))
+    .get("/broken", () => Promise.reject(new Error("broken")));
+  expect((await new TestClient(app).get("/")).status).toBe(500);
+  await app.stop();
+  expect(stream.destroyed).toBe(false);
 });
 
 test("an upload that fails without a reason fails its request", async () => {

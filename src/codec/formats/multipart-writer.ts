@@ -114,7 +114,7 @@ export function streamMultipart(parts: Items<MultipartPartInput>): Encoded<Body>
     hold([part]);
     checkKeys("A part", part, PART_KEYS, "invalid-output");
     const pieces = [writeHead(boundary, part), contentOf(part), "\r\n"];
-    unwritten.delete(part.body);
+    for (const stream of streamsIn([part])) unwritten.delete(stream);
     return pieces;
   };
   const source = itemSource("multipartStream", parts, write, lastLine(boundary));

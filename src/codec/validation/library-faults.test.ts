@@ -22,6 +22,9 @@ test.each([
   ['{"toString":1}', (value) => value.missing.key],
   ["1700000000000000000", (value) => value.missing.key],
   ["{}", () => `${Object.create(null)}`],
+  ["1700000000000000000", (value) => JSON.stringify(value)],
+  ["1700000000000000000", (value) => value * 1.2],
+  ["1700000000000000000", (value) => BigInt(value.missing)],
   ["1", (value) => value + 1n],
 ])("a mistake in a transform is not blamed on %s", async (text, transform) => {
   await expect(decode(z.any().transform(transform), text)).rejects.toBeInstanceOf(TypeError);

@@ -7,6 +7,8 @@ import { ValidationError } from "./validation-error.js";
 
 const LONG_STRING = 100_000;
 const MOST_CONTROLS = 1_000_000;
+/** As V8, JavaScriptCore and SpiderMonkey word it. */
+const NOT_A_NUMBER = /BigInt(?: value to a |' to '| to )number/;
 
 type Key = string | number;
 type Test = (member: unknown, key: Key | undefined) => boolean;
@@ -48,7 +50,7 @@ export function blamingValue(error: unknown, value: unknown): unknown {
   }
   // An integer past 2^53 is read as a bigint, which `Date` and `Math` do not take.
   const isHuge: Test = (member) => typeof member === "bigint" && !Number.isSafeInteger(Number(member));
-  return (/bigint/i.test(message) && asIssue(value, isHuge, "Invalid input: too large an integer")) || error;
+  return (NOT_A_NUMBER.test(message) && asIssue(value, isHuge, "Invalid input: too large an integer")) || error;
 }
 
 function countControls(text: string): number {

@@ -31,7 +31,7 @@ describe.each([
 });
 
 test("long hosts add up, in keys too", async () => {
-  const urls = Array.from({ length: 30 }, (_, at) => `http://${han(1000 + at)}`);
+  const urls = Array.from({ length: 30 }, (_, at) => `http://${han(1100 + at)}`);
   await expect(decode(z.array(z.url()), urls)).rejects.toMatchObject(refusal("long host"));
   const record = Object.fromEntries(urls.map((url) => [url, 1]));
   await expect(decode(z.record(z.url(), z.int()), record)).rejects.toMatchObject(refusal("long host"));
@@ -59,4 +59,13 @@ describe.each([
 test("a schema that only checks a type takes any text", async () => {
   const text = `http://${han(6000)}${"\u0301".repeat(9000)}`;
   expect(await decode(z.string(), text)).toBe(text);
+});
+
+test.each([
+  [[`File: report\n${"name,qty,price\n".repeat(4000)}`]],
+  [[`https://example.com ${"word, ".repeat(9000)}café`]],
+  [Array(400).fill(`https://example.com ${han(300)}`)],
+])("prose that starts like a URL passes, case %#", async (texts) => {
+  const schema = z.object({ site: z.url().optional(), texts: z.array(z.string()) });
+  expect(await decode(schema, { texts })).toEqual({ texts });
 });

@@ -382,10 +382,26 @@ test("a key that is renamed is sent, though it equals its default or is null", a
   expect(await write(schema, { ...sent, hash: "secret" })).toEqual(sent);
 });
 
-test("a key that is only tested for null is sent", async () => {
-  const Row = z.object({ id: z.number(), deletedAt: z.date().nullable() });
-  const schema = Row.transform(({ id, deletedAt }) => ({ id, isDeleted: deletedAt !== null }));
-  expect(await write(schema, { id: 1, deletedAt: new Date(0) })).toEqual({ id: 1, deletedAt: new Date(0).toJSON() });
+describe.each([z.string().nullable(), z.string().min(1).nullish()])(
+  "a text that is only tested for, case %#",
+  (hash) => {
+    test.each([(text) => Boolean(text), (text) => text !== null])("is not sent, case %#", async (isThere) => {
+      const schema = z
+        .object({ id: z.number(), hash })
+        .transform(({ id, hash }) => ({ id, has: isThere(hash ?? null) }));
+      expect(await write(schema, { id: 1, hash: "secret", has: true })).toEqual({ id: 1, has: true });
+      await expect(write(schema, { id: 1, hash: "secret" })).rejects.toMatchObject(refusal('requires "hash"'));
+    });
+  },
+);
+
+test.each([
+  [" ", (text) => ({ text: text.trim() || undefined })],
+  ["李雷 Jr", (text) => ({ initial: text[0] })],
+  ["abc", (text) => ({ length: text.length })],
+])("the text %j is sent where its content counts", async (text, change) => {
+  const schema = z.object({ id: z.number(), text: z.string() }).transform(({ id, text }) => ({ id, ...change(text) }));
+  expect(await write(schema, { id: 1, text })).toEqual({ id: 1, text });
 });
 
 test.each([

@@ -2,7 +2,6 @@
 
 import { isBytes } from "../../../bytes/byte-string.js";
 import { isDate } from "../../../internal/built-ins.js";
-import { hasParts } from "./parts.js";
 
 /** Each character is followed by the next of its kind, so a hexadecimal digit stays one. */
 const CYCLES = "01234567890 abcdefa ghijklmnopqrstuvwxyzg ABCDEFA GHIJKLMNOPQRSTUVWXYZG";
@@ -20,7 +19,10 @@ function changed(value: unknown, ofText: (text: string) => string, ofNumber: (nu
   return typeof value === "boolean" ? !value : value;
 }
 
-/** Changes, from the least to the most. Each gives back a value that it cannot change. */
+/**
+ * Changes, from the least to the most. Each gives back a value that it cannot change. None empties a text, since a
+ * result that only says whether there is a password does not need the password.
+ */
 export const NEARBY: readonly ((value: unknown) => unknown)[] = [
   (value) =>
     changed(
@@ -34,8 +36,7 @@ export const NEARBY: readonly ((value: unknown) => unknown)[] = [
       ? []
       : changed(
           value,
-          (text) => (text === "" ? "a" : ""),
+          (text) => `a${text}`,
           (number) => (number === 0 ? -1 : 0),
         ),
-  (value) => (hasParts(value) ? value : null),
 ];

@@ -1,5 +1,6 @@
 /** Decides by trials which of the keys that the result does not confirm are sent. */
 
+import { isBytes } from "../../../bytes/byte-string.js";
 import type { Comparison } from "./comparison.js";
 import { groupsOf } from "./groups.js";
 import type { Reading } from "./reading.js";
@@ -100,9 +101,11 @@ export class Sorting {
     const livesOn = (object: Reading | undefined): boolean =>
       placed.has(object) || (traces.survivors.has(object) && !collapsed.has(object));
     const isMissed = (member: Reading): boolean => !traces.hasKeyOf(member) && livesOn(member.parent);
-    const isRequired = without === "invalid" && (isOfOutput || group.some(isMissed));
+    const mayBeSecret = ({ value }: Reading): boolean => typeof value === "string" || isBytes(value);
+    const isNeeded = without === "invalid" || (without === "differs" && group.every(mayBeSecret));
+    const isRequired = isNeeded && (isOfOutput || group.some(isMissed));
     const nearby = isRequired ? yield* trials.withNearby(group) : "differs";
-    if (isOfOutput && nearby !== "differs") {
+    if (isOfOutput && (nearby === "same" || (nearby === "invalid" && without === "invalid"))) {
       for (const member of group) this.removed.add(member);
       return;
     }
@@ -111,7 +114,7 @@ export class Sorting {
     if (unused)
       throw keysNotKnown(
         `the schema requires ${JSON.stringify(unused.key)}, but no similar value there changes its result, so it may be a secret`,
-        "If it is one, make it optional",
+        "If it is one, do not give it, and make it optional",
       );
   }
 }

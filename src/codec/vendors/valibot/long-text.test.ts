@@ -40,7 +40,7 @@ test("a text gets Valibot's own verdict on its emoji", () => {
   const schema = v.pipe(v.string(), v.emoji());
   const parts = fc.array(fc.constantFrom(..."👍☝🏻🏿\u200d\ufe0f\u20e3😀🇫1a"), { maxLength: 6 });
   const property = fc.property(parts, (some) => {
-    const text = some.join("");
+    const text = "😀".repeat(12) + some.join("");
     const decode = () => json(schema).decode(Buffer.from(JSON.stringify(text)));
     if (v.is(schema, text)) expect(decode()).toBe(text);
     else expect(decode).toThrow(expect.objectContaining({ status: 422 }));

@@ -12,6 +12,7 @@ const MARGIN = 64;
 const MOST_SEGMENTS = 200_000;
 /** A text up to this length is left to Valibot. */
 const LONGEST_WHOLE = 4096;
+const LONGEST_WHOLE_EMOJI = 24;
 /** How many characters V8 copies in the time of one step. */
 const COPIES_PER_STEP = 400;
 /** Valibot's emoji pattern matches each of these in two ways, which doubles the time that a failure takes. */
@@ -76,7 +77,7 @@ export function runOnText(action: PlainObject, dataset: Dataset, budget: Budget,
   if (action.type === "to_bigint") budget.noteBigint(text);
   if (isRewritten(action)) budget.noteRewrite(text);
   if (budget.refusal !== undefined) return;
-  if (action.type === "emoji" && typeof text === "string") {
+  if (action.type === "emoji" && typeof text === "string" && text.length > LONGEST_WHOLE_EMOJI) {
     runInstead(text.replace(SKIN_TONE, ""), dataset, run);
     return;
   }

@@ -8,7 +8,7 @@ import { type OutlinePart, outlineOf } from "../outline.js";
 import { parsedMembersOf, type TransformPart } from "../parsed-members.js";
 import { publishedSchema, standIn, typeOfCheck } from "../published-schema.js";
 import { type Encoder, standardVendor, type Vendor } from "../vendor.js";
-import { isEmojiCheck, stepsOf } from "./costly-text.js";
+import { isSlowEmojiCheck, stepsOf } from "./costly-text.js";
 import { runMetered } from "./metered-run.js";
 import {
   type AnyZod,
@@ -193,9 +193,11 @@ function isCustom({ check, fn, effect }: PlainObject): boolean {
   return check === "custom" || hasMembers(fn ?? effect);
 }
 
-/** Whether it may parse its string, as a URL or the header of a JWT is, or rewrite it, as `normalize` does. */
+/** Whether it may parse its string, as a URL or the header of a JWT is, or normalize it. */
 function mayParse(step: PlainObject): boolean {
-  return isCustom(step) || step.tx !== undefined || /^(?:jwt|url)$/.test(String(step.format ?? step.kind));
+  return (
+    isCustom(step) || String(step.tx).includes("normalize") || /^(?:jwt|url)$/.test(String(step.format ?? step.kind))
+  );
 }
 
 function costOf(schema: StandardSchema): SchemaCost {
@@ -218,7 +220,7 @@ function costOf(schema: StandardSchema): SchemaCost {
     parsedMembers: parsedMembersOf(schema, transformPart),
     checksByParsing: steps.some(mayParse),
     breadth:
-      (recurs && branches.length > 0) || steps.some(isEmojiCheck)
+      (recurs && branches.length > 0) || steps.some(isSlowEmojiCheck)
         ? Number.POSITIVE_INFINITY
         : keys.length + branches.length,
   };
