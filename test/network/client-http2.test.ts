@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from "node:async_hooks";
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import http from "node:http";
 import http2 from "node:http2";
 import https from "node:https";
@@ -6,9 +7,10 @@ import { createServer } from "node:net";
 import { text } from "node:stream/consumers";
 import { Extensions, HeaderMap, HeaderValue, Request } from "hopwire";
 import { Body, SEND_INTERIM } from "hopwire/body";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { sentNothing } from "../../src/error/unsent.js";
 import { lines } from "../support/bytes.js";
+import { startForwardProxy } from "../support/forward-proxy.js";
 import { connectHttp2, get } from "../support/http2.js";
 import { endless, flood, listen, plateau, startClient, startProxy, until } from "../support/network.js";
 import { credentials } from "../support/tls.js";
@@ -392,3 +394,21 @@ describe("connections", () => {
     expect(await read(startClient({ tls }).send(to(server)))).toBe("1.1");
   });
 });
+
+// Node aborts if a closed session is collected while such a socket reads.
+test.each(["directly", "through a tunnel"])(
+  "a session that connects %s is never on a socket with onread",
+  async (way) => {
+    const sockets = [];
+    const note = ({ socket }) => sockets.push(socket);
+    const hasOnread = (socket) =>
+      Object.getOwnPropertySymbols(socket).some((key) => key.description === "kBuffer" && socket[key]);
+    subscribe("net.client.socket", note);
+    onTestFinished(() => void unsubscribe("net.client.socket", note));
+    const proxy = way === "directly" ? undefined : (await startForwardProxy()).url;
+    expect(await read(client2({ proxy }).send(to(await start((stream) => answer(stream)))))).toBe("ok");
+    expect(hasOnread(sockets[0])).toBe(false);
+    await read(startClient().send(to(await listen(http.createServer((_, response) => response.end())))));
+    expect(hasOnread(sockets.at(-1))).toBe(true);
+  },
+);

@@ -1,4 +1,4 @@
-import { isIP, Socket } from "node:net";
+import { connect, isIP, Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { type ConnectionOptions, connect as connectSecurely, type TLSSocket } from "node:tls";
 import { HttpError } from "../../error/http-error.js";
@@ -63,15 +63,16 @@ export class Connector {
   }
 
   /** Gives a stream that is ready for HTTP. `signal` destroys whatever has been opened. */
-  async open(origin: Origin, offersHttp2: boolean, signal: AbortSignal): Promise<Duplex> {
+  async open(origin: Origin, offersHttp2: boolean, signal: AbortSignal, isTunnel = false): Promise<Duplex> {
     const { hostname: host, port, peer } = origin;
     // The pool must know of this attempt before the connect option runs, since that may abort the request.
     await undefined;
     signal.throwIfAborted();
     const carrier = await this.#carrier(origin, signal);
     signal.throwIfAborted();
+    const dial = (): Socket => (offersHttp2 || isTunnel ? connect({ host, port }) : connectPlainly(host, port));
     const stream = blamingOptions(() =>
-      origin.isSecure ? this.#secure(origin, offersHttp2, carrier) : (carrier ?? connectPlainly(host, port)),
+      origin.isSecure ? this.#secure(origin, offersHttp2, carrier) : (carrier ?? dial()),
     );
     if (stream instanceof Socket) tuneSocket(stream);
     return stream === carrier ? stream : whenReady(stream, peer, signal);
@@ -81,7 +82,7 @@ export class Connector {
   async #carrier(origin: Origin, signal: AbortSignal): Promise<Duplex | undefined> {
     const { isSecure, hostname, port, peer, tunnel } = origin;
     if (tunnel !== undefined)
-      return openTunnel(await this.open(tunnel.proxy, false, signal), origin, tunnel, this.#rules);
+      return openTunnel(await this.open(tunnel.proxy, false, signal, true), origin, tunnel, this.#rules);
     const open = this.#connect;
     if (open === undefined) return undefined;
     let given: unknown;

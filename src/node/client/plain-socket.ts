@@ -29,7 +29,10 @@ function readWithBackpressure(this: Socket, size?: number): unknown {
   return (isFull ? Readable : Socket).prototype.read.call(this, size);
 }
 
-/** A TCP connection that behaves as any other, but for which Node does not allocate 64 KiB at each read. */
+/**
+ * A TCP connection for which Node does not allocate 64 KiB at each read. Never put HTTP/2 on it: if a closed session is
+ * collected during a read, Node hands that session's buffer to this socket, fails an assertion and ends the process.
+ */
 export function connectPlainly(host: string, port: number): Socket {
   shared ??= new Uint8Array(READ_BYTES);
   const callback = (length: number, buffer: Uint8Array): boolean => {
