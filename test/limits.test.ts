@@ -159,7 +159,7 @@ test("nor for ArkType 2", { timeout: 6 * TIMEOUT }, async () => {
   expect([count > 50, wrong]).toEqual([true, []]);
 });
 
-test("timeout(), a fetch handler and a recursive schema leave nothing behind, and a Fetch request follows its signal after a garbage collection", {
+test("timeout(), a fetch handler and a schema leave nothing behind, and a Fetch request follows its signal after a garbage collection", {
   timeout: TIMEOUT,
 }, async () => {
   const { left, kept, heard } = await runInSmallHeap("collected", [], ["--expose-gc"]);

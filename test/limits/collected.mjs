@@ -1,5 +1,6 @@
 // What a garbage collection must free, and what it must not. Needs --expose-gc.
 import { setTimeout as sleep } from "node:timers/promises";
+import { type } from "arktype";
 import { Request, Response } from "hopwire";
 import { App, timeout } from "hopwire/app";
 import { ABORT_SIGNAL, Body, decodeBody, json } from "hopwire/body";
@@ -47,13 +48,17 @@ async function isAbortHeard(start) {
 }
 
 /** The schemas stay, as those of routes do. */
-const RECURSIVE = [z.json(), z.json().refine(async () => true)];
+const SCHEMAS = [z.json(), z.json().refine(async () => true), type("'a' | 'b'")];
+const objects = (count) => `[${"{},".repeat(count)}[]]`;
+const letters = (count) => `"${"abc".repeat(20 * count)}"`;
 
-async function bytesKeptBy(schema) {
+async function bytesKeptBy(schema, bodyOf) {
   const decode = async (count) => {
-    const body = `[${"{},".repeat(count)}[]]`;
+    const body = bodyOf(count);
     const headers = { "Content-Type": "application/json" };
-    await decodeBody(new Request({ method: "POST", target: "/", headers, body }), json(schema));
+    await decodeBody(new Request({ method: "POST", target: "/", headers, body }), json(schema)).catch((error) => {
+      if (error.status !== 422) throw error;
+    });
   };
   await decode(3000);
   const before = await collect();
@@ -72,7 +77,11 @@ console.log(
       await bytesLeftBy(timeout(60_000)(listening), () => shared),
       await bytesLeftBy(fromFetchHandler(() => new globalThis.Response("a"))),
     ],
-    kept: [await bytesKeptBy(RECURSIVE[0]), await bytesKeptBy(RECURSIVE[1])],
+    kept: [
+      await bytesKeptBy(SCHEMAS[0], objects),
+      await bytesKeptBy(SCHEMAS[1], objects),
+      await bytesKeptBy(SCHEMAS[2], letters),
+    ],
     heard: [
       await isAbortHeard((signal, listen) => void fromFetchHandler(pending(listen))(requestWith(signal))),
       await isAbortHeard((signal, listen) => fromFetchHandler(streaming(listen))(requestWith(signal))),

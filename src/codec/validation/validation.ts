@@ -117,7 +117,9 @@ export function* schemaWork<T>(
     if (!result.issues) return result.value;
     const kept = firstIssues(result.issues);
     const isTruncated = result.isTruncated === true || kept.length < result.issues.length;
-    throw new ValidationError(redactIssues(kept, value, vendor), { isTruncated });
+    const issues = redactIssues(kept, value, vendor);
+    vendor.forgetIssues?.(schema);
+    throw new ValidationError(issues, { isTruncated });
   });
 }
 

@@ -53,6 +53,8 @@ export interface Vendor {
   costOf(schema: StandardSchema): SchemaCost;
   /** Whether it writes a whole string as JSON to word an issue. */
   readonly printsStrings?: boolean;
+  /** Makes it let go of a large value whose issues have been read. */
+  forgetIssues?(schema: StandardSchema): void;
   /** The keys whose text a function of the user's gets first, though the JSON Schema shows what comes after it. */
   preprocessedKeys?(schema: StandardSchema): string[];
   /** Whether some list in the schema may hold `undefined`, which JSON Schema cannot say. */

@@ -5,12 +5,13 @@
 
 import { hasMembers, type PlainObject } from "../../../internal/plain-object.js";
 import { isSchema, type StandardSchema } from "../../standard-schema.js";
+import { attempt } from "../attempt.js";
 import { bytesOfDefaults, DATE_BYTES, requiredCount, type SchemaCost } from "../large-value.js";
 import { parsedMembersOf, type TransformPart } from "../parsed-members.js";
 import { standardVendor, type Vendor } from "../vendor.js";
 import { encoder, inverseOf } from "./encoder.js";
 import { runMetered } from "./meter.js";
-import { published, selected } from "./nodes.js";
+import { call, published, selected } from "./nodes.js";
 
 /** What ArkType's own keywords make of a string. */
 const BYTES_BY_OUTPUT: ReadonlyMap<unknown, number> = /* @__PURE__ */ new Map(
@@ -79,11 +80,20 @@ function costOf(schema: StandardSchema): SchemaCost {
   };
 }
 
+/** ArkType 3 keeps the last string that it has printed, with its JSON, so it is given an empty one to print. */
+function forgetIssues(schema: StandardSchema): void {
+  attempt(() => {
+    const one = call(Reflect.get(schema, "$"), "type", "1");
+    return typeof one === "function" && String(one(""));
+  });
+}
+
 export const arktype: Vendor = {
   run: standardVendor.run,
   runMetered,
   costOf,
   printsStrings: true,
+  forgetIssues,
   hasOptionalItems: (schema) => !("expression" in schema) || String(schema.expression).includes("undefined"),
   encoder,
   jsonSchema: (schema, side) => published((side === "output" && inverseOf(schema)) || schema, side),
