@@ -7,7 +7,7 @@ import { createServer } from "node:net";
 import { text } from "node:stream/consumers";
 import { Extensions, HeaderMap, HeaderValue, Request } from "hopwire";
 import { Body, SEND_INTERIM } from "hopwire/body";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { sentNothing } from "../../src/error/unsent.js";
 import { lines } from "../support/bytes.js";
 import { startForwardProxy } from "../support/forward-proxy.js";
@@ -412,3 +412,16 @@ test.each(["directly", "through a tunnel"])(
     expect(hasOnread(sockets.at(-1))).toBe(true);
   },
 );
+
+// A promise may go on inside Node's callback for a reset, where a send can spin until memory runs out.
+test("close() destroys a session only in a later turn", async () => {
+  const [server, client] = [await start(), client2()];
+  const waiting = client.send(to(server)).catch((error) => error);
+  await until(() => server.streams.length === 1);
+  const destroy = vi.spyOn(Object.getPrototypeOf(Object.getPrototypeOf(server.streams[0].session)), "destroy");
+  onTestFinished(() => destroy.mockRestore());
+  void client.close();
+  expect(await waiting).toMatchObject({ name: "HttpError" });
+  expect(destroy).not.toHaveBeenCalled();
+  await until(() => destroy.mock.calls.length > 0);
+});

@@ -6,6 +6,7 @@ import type { ResponseSender } from "../../handler/exchange.js";
 import type { ExchangeState } from "../../handler/exchange-state.js";
 import type { ResponsePlan } from "../../handler/response-plan.js";
 import type { Response } from "../../message/response.js";
+import { outsideCallbacks } from "../http2/reentrancy.js";
 import { sendingFields, toHttp2Headers } from "../http2/to-http2.js";
 import { isSmall } from "../transport/outgoing-body.js";
 import { checkNoSwitch } from "./http1-sender.js";
@@ -51,7 +52,8 @@ export class Http2Sender implements ResponseSender {
 
   cut(): void {
     // With an error, the reset says INTERNAL_ERROR. close() would first end the stream as if it were whole.
-    this.stream.destroy(new HttpError("The response failed after its head was sent.", { code: "aborted" }));
+    const error = new HttpError("The response failed after its head was sent.", { code: "aborted" });
+    outsideCallbacks(() => this.stream.destroy(error));
   }
 
   /** The response begins or stops waiting for the client to take more of it. */

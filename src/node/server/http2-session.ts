@@ -4,6 +4,7 @@ import { setImmediate } from "node:timers";
 import { ignore } from "../../internal/ignore.js";
 import type { Peer } from "../../message/peer.js";
 import type { Http2Headers } from "../http2/from-http2.js";
+import { outsideCallbacks } from "../http2/reentrancy.js";
 import { Deadline } from "../transport/deadline.js";
 import { peerOf } from "../transport/peer.js";
 import { type Accepted, afterArrived, LINGER_MS } from "./accepted.js";
@@ -60,8 +61,10 @@ class Http2Session implements Accepted {
   }
 
   destroy(): void {
-    this.#session.destroy();
-    this.#socket.destroy();
+    outsideCallbacks(() => {
+      this.#session.destroy();
+      this.#socket.destroy();
+    });
   }
 
   get #isClosing(): boolean {

@@ -1,5 +1,4 @@
 import type { ServerHttp2Stream } from "node:http2";
-import { setImmediate } from "node:timers";
 import type { Body } from "../../body/body.js";
 import { asksForContinue } from "../../connection/expectation.js";
 import { Exchange } from "../../handler/exchange.js";
@@ -12,6 +11,7 @@ import { Method } from "../../method/method.js";
 import { receiveHttp2 } from "../adapter/http2-request.js";
 import { Http2Sender } from "../adapter/http2-sender.js";
 import type { Http2Headers } from "../http2/from-http2.js";
+import { outsideCallbacks } from "../http2/reentrancy.js";
 import { BodyPace } from "../transport/body-pace.js";
 import { Deadline } from "../transport/deadline.js";
 import { TUNNEL } from "../transport/tunnel.js";
@@ -110,7 +110,7 @@ export class StreamSender extends Http2Sender {
     if (this.#isSwitched || stream.destroyed) return;
     if (this.state.abortReason !== undefined) {
       // Node would keep a stream that was reset without an error until its writes are done, which they never are.
-      setImmediate(() => stream.destroy());
+      this.cut();
       return;
     }
     this.#isDraining = true;
@@ -119,7 +119,7 @@ export class StreamSender extends Http2Sender {
     stream.resume().on("data", ({ length }) => {
       left -= length;
       // A reset would overtake an end of the response that has not gone out yet.
-      if (left < 0 && stream.state.localClose) stream.close();
+      if (left < 0 && stream.state.localClose) outsideCallbacks(() => stream.close());
     });
   }
 

@@ -4,6 +4,7 @@ import { setImmediate } from "node:timers";
 import { HttpError } from "../../../error/http-error.js";
 import { messageOf } from "../../../internal/built-ins.js";
 import { ignore } from "../../../internal/ignore.js";
+import { outsideCallbacks } from "../../http2/reentrancy.js";
 import { Deadline } from "../../transport/deadline.js";
 import { connectionFailure, timedOut } from "../../transport/failures.js";
 import { addressOf, type Origin } from "../destination.js";
@@ -92,7 +93,7 @@ export class Http2Connection {
 
   /** Whether it takes new streams, now or once some have closed. */
   get isOpen(): boolean {
-    return this.phase === "open" && !this.session.closed && !this.session.destroyed;
+    return this.phase === "open" && !this.#isGone && !this.session.closed && !this.session.destroyed;
   }
 
   get hasRoom(): boolean {
@@ -149,7 +150,7 @@ export class Http2Connection {
   }
 
   #onSettings(streamLimit = Number.POSITIVE_INFINITY): void {
-    if (this.session.destroyed) return;
+    if (this.#isGone || this.session.destroyed) return;
     this.#streamLimit = streamLimit;
     const opens = this.phase === "opening" && !this.session.closed;
     if (opens) {
@@ -197,9 +198,11 @@ export class Http2Connection {
     this.#isGone = true;
     this.#deadline.dispose();
     this.#pingDeadline.dispose();
-    this.session.destroy();
-    // Node would wait for the server to take the GOAWAY, or even to close, for ever.
-    setImmediate(() => this.#socket.on("error", ignore).destroy());
+    outsideCallbacks(() => {
+      this.session.destroy();
+      // Node would wait for the server to take the GOAWAY, or even to close, for ever.
+      setImmediate(() => this.#socket.on("error", ignore).destroy());
+    });
     this.#listener.onGone(this, failure);
   }
 }
