@@ -414,14 +414,15 @@ test.each(["directly", "through a tunnel"])(
 );
 
 // A promise may go on inside Node's callback for a reset, where a send can spin until memory runs out.
-test("close() destroys a session only in a later turn", async () => {
+test("close() resets a stream and destroys its session only in a later turn", async () => {
   const [server, client] = [await start(), client2()];
   const waiting = client.send(to(server)).catch((error) => error);
   await until(() => server.streams.length === 1);
-  const destroy = vi.spyOn(Object.getPrototypeOf(Object.getPrototypeOf(server.streams[0].session)), "destroy");
-  onTestFinished(() => destroy.mockRestore());
+  const spyOn = (object, method) => vi.spyOn(Object.getPrototypeOf(Object.getPrototypeOf(object)), method);
+  const [reset, destroy] = [spyOn(server.streams[0], "close"), spyOn(server.streams[0].session, "destroy")];
+  onTestFinished(() => void vi.restoreAllMocks());
   void client.close();
   expect(await waiting).toMatchObject({ name: "HttpError" });
-  expect(destroy).not.toHaveBeenCalled();
-  await until(() => destroy.mock.calls.length > 0);
+  expect([reset.mock.calls, destroy.mock.calls]).toEqual([[], []]);
+  await until(() => reset.mock.calls.length > 0 && destroy.mock.calls.length > 0);
 });

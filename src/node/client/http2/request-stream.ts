@@ -3,6 +3,7 @@ import { expectsContinue } from "../../../http1/connection/state-machine.js";
 import { encodeRequestHead } from "../../../http1/encode/head-encoder.js";
 import { ignore } from "../../../internal/ignore.js";
 import { Version } from "../../../version/version.js";
+import { outsideCallbacks } from "../../http2/reentrancy.js";
 import { sendingFields, toHttp2Headers } from "../../http2/to-http2.js";
 import { isSmall } from "../../transport/outgoing-body.js";
 import type { ClientSettings } from "../settings.js";
@@ -42,6 +43,8 @@ export function openStream(
  * the server cannot take a cut request for a whole one.
  */
 export function cancelStream(stream: ClientHttp2Stream): void {
-  stream.close(constants.NGHTTP2_CANCEL);
-  stream.destroy();
+  outsideCallbacks(() => {
+    stream.close(constants.NGHTTP2_CANCEL);
+    stream.destroy();
+  });
 }
