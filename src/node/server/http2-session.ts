@@ -1,6 +1,5 @@
 import { createServer, type ServerHttp2Session, type ServerHttp2Stream } from "node:http2";
 import type { Socket } from "node:net";
-import { setImmediate } from "node:timers";
 import { ignore } from "../../internal/ignore.js";
 import type { Peer } from "../../message/peer.js";
 import type { Http2Headers } from "../http2/from-http2.js";
@@ -93,7 +92,7 @@ class Http2Session implements Accepted {
     }
     this.#deadline.set(this.#socket.writableFinished ? LINGER_MS : writeTimeout);
     // Node would go on waiting for a head that has only begun. This still sends what has been written.
-    setImmediate(() => this.#session.destroy());
+    outsideCallbacks(() => this.#session.destroy());
   }
 
   /** Sends GOAWAY, which tells the client which of its requests will be answered (RFC 9113 6.8). */
