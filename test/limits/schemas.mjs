@@ -5,7 +5,7 @@
 import { toStandardJsonSchema } from "@valibot/to-json-schema";
 import { Schema } from "effect";
 import { Request } from "hopwire";
-import { decodeBody, form, json, ndjson, problem, text } from "hopwire/body";
+import { bytes, decodeBody, form, json, multipart, ndjson, problem, text } from "hopwire/body";
 import { rename, secret, u64 } from "hopwire/schema";
 import * as v from "valibot";
 import * as v10 from "valibot-1.0";
@@ -100,6 +100,8 @@ const BODIES = {
   longLabels: () => `"a@${"a.".repeat(5_000_000)}"`,
   longDigits: () => `"${"1".repeat(10_000_000)}"`,
   idsField: () => `ids=${repeated("1", 2_000_000)}`,
+  emptiesFile: () =>
+    `--b\r\nContent-Disposition: form-data; name="f"; filename="f"\r\nContent-Type: a/b\r\n\r\n${BODIES.empties()}\r\n--b--`,
   lines: () => `${repeated("{}", 300_000)}\n`,
 };
 
@@ -704,6 +706,54 @@ const VERSION_CASES = Object.entries(VERSIONS).flatMap(([version, rows]) =>
   ]),
 );
 
+const parseBytes = (content) => JSON.parse(new TextDecoder().decode(content));
+const parseFile = async (file) => JSON.parse(await file.text());
+const [zBytes, vBytes, aBytes] = [z.instanceof(Uint8Array), v.instance(Uint8Array), type("TypedArray.Uint8")];
+
+// [status, body, schemas for its bytes]
+const BYTES_TABLE = {
+  "an object that rejects": [
+    422,
+    "ones",
+    z.strictObject({}),
+    z3.object({}).strict(),
+    v.strictObject({}),
+    type({ "+": "reject" }),
+  ],
+  "an object that keeps any key": [
+    413,
+    "ones",
+    z.looseObject({ byteLength: z.number().min(1e6) }),
+    z3.object({}).passthrough(),
+    v.record(v.string(), v.number()),
+    v.pipe(v.any(), v.maxEntries(9)),
+    type({ "[string]": "number" }),
+  ],
+  "valid: a later branch": [
+    200,
+    "ones",
+    z.strictObject({}).or(zBytes),
+    z3.record(z3.string()).or(z3.instanceof(Uint8Array)),
+    v.union([v.strictObject({}), vBytes]),
+    type({ "[string]": "string" }).or(aBytes),
+  ],
+  "an issue for each": [422, "ones", zBytes.superRefine(faultEach), v.pipe(vBytes, v.checkItems(Number.isNaN))],
+  "missing members after a transform": [
+    422,
+    "empties",
+    zBytes.transform(parseBytes).pipe(z.array(zItem)),
+    v.pipe(vBytes, v.transform(parseBytes), v.array(vItem)),
+    aBytes.pipe(parseBytes).to(aItem.array()),
+  ],
+  "valid: users after a transform": [
+    200,
+    "users",
+    zBytes.transform(parseBytes).pipe(z.array(zUser(z))),
+    v.pipe(vBytes, v.transform(parseBytes), v.array(vUser)),
+    aBytes.pipe(parseBytes).to(aCheckedUser.array()),
+  ],
+};
+
 const CASES = [
   ...Object.entries(TABLE).flatMap(([label, [status, body, ...schemas]]) =>
     schemas.map((schema) => [`${label}, in ${schema["~standard"].vendor}`, status, body, json(schema)]),
@@ -717,6 +767,19 @@ const CASES = [
     [`a list for ${kind}, in valibot`, [200, 413, 422], "ones", json(schema)],
     [`lists for ${kind}, in valibot`, [200, 413, 422], "listsOfOnes", json(v.array(schema))],
   ]),
+  ...Object.entries(BYTES_TABLE).flatMap(([label, [status, body, ...schemas]]) =>
+    schemas.map((schema) => [`${label}, as bytes, in ${schema["~standard"].vendor}`, status, body, bytes(schema)]),
+  ),
+  ...[
+    z.object({ f: z.file().transform(parseFile).pipe(z.array(zItem)) }),
+    v.objectAsync({ f: v.pipeAsync(v.file(), v.transformAsync(parseFile), v.array(vItem)) }),
+  ].map((schema) => [
+    `missing members in a file, in ${schema["~standard"].vendor}`,
+    422,
+    "emptiesFile",
+    multipart(schema),
+  ]),
+  ["a list whose keys are counted, in valibot", 413, "ones", json(v.pipe(v.any(), v.maxEntries(9)))],
   ["valid: points", 200, "points", json(z.array(z.tuple([z.number(), z.number()])))],
   ["merged points", 413, "points", json(z.array(z.array(z.number()).and(z.array(z.number()))))],
   ["valid: filtered points", 200, "points", json(v.array(v.pipe(v.array(v.number()), v.filterItems(Boolean))))],
@@ -795,7 +858,7 @@ const CASES = [
 
 async function statusOf(body, codec) {
   try {
-    const headers = { "Content-Type": codec.mediaTypes[0] };
+    const headers = { "Content-Type": `${codec.mediaTypes[0]}; boundary=b` };
     const decoded = await decodeBody(new Request({ method: "POST", target: "/", headers, body }), codec);
     if (decoded.body[Symbol.asyncIterator]) for await (const _ of decoded.body);
     return 200;
@@ -838,7 +901,14 @@ for (const [label, expected, bodyName, codec] of chosen) {
   if (!process.argv.includes("--time")) continue;
   // The JSON of a form is that of its one field. One that holds plain text is compared with a string of its size.
   const asJson = body.subarray(0, 5).includes("€") ? Buffer.from(BODIES.longText()) : body;
-  const [, parsing] = await timed(async () => JSON.parse(asJson.toString().replace(/^\w+=/, "").replace(/,1$/, "]")));
+  const [, parsing] = await timed(async () =>
+    JSON.parse(
+      asJson
+        .toString()
+        .replace(/^\w+=|^--b.*?\r\n\r\n|\r\n--b--$/gs, "")
+        .replace(/,1$/, "]"),
+    ),
+  );
   const [all, longest] = [taken, held].map((time) => `${time.toFixed(0)} ms`.padStart(9));
   console.log(`  ${label.padEnd(66)}${status}${all}${longest}${(held / parsing).toFixed(1).padStart(7)}x`);
 }

@@ -4,6 +4,7 @@ import { isBytes } from "../../bytes/byte-string.js";
 import { isBlob } from "../../bytes/platform.js";
 import { describeType, invalidOutput } from "../../internal/arguments.js";
 import { andThen, type Eventual } from "../../internal/eventual.js";
+import { takingTurns } from "../../internal/turns.js";
 import {
   type BodyCodec,
   type DecodeContext,
@@ -42,8 +43,10 @@ export function bytes(schema?: StandardSchema, options?: MediaTypeOptions): Body
   return {
     mediaTypes,
     accepts,
-    decode: (content: Uint8Array, context?: DecodeContext): Eventual<unknown> =>
-      schema === undefined ? content : runSchema(content.length === 0 ? undefined : content, schema, context),
+    decode: takingTurns(
+      (content: Uint8Array, context?: DecodeContext): Eventual<unknown> =>
+        schema === undefined ? content : runSchema(content.length === 0 ? undefined : content, schema, context),
+    ),
     encode: (value) => andThen(wireValue(value, schema), write),
     jsonSchema: (side) => jsonSchemaOf(schema, side),
   };

@@ -7,8 +7,6 @@ import { ValidationError } from "./validation-error.js";
 
 const LONG_STRING = 100_000;
 const MOST_CONTROLS = 1_000_000;
-/** As V8, JavaScriptCore and SpiderMonkey word it. */
-const NOT_A_NUMBER = /BigInt(?: value to a |' to '| to )number/;
 
 type Key = string | number;
 type Test = (member: unknown, key: Key | undefined) => boolean;
@@ -27,10 +25,54 @@ function findIn(value: unknown, test: Test, key?: Key, seen = new Set<unknown>()
 
 const isLong = (text: unknown): text is string => typeof text === "string" && text.length >= LONG_STRING;
 
-function asIssue(value: unknown, test: Test, message: string): ValidationError | undefined {
-  const path = findIn(value, test);
-  return path && new ValidationError([{ path, message }]);
+/** An error that a library throws, and the member of a value that makes it do so. */
+interface Fault {
+  readonly isError: (name: string, message: string) => boolean;
+  readonly isCause: Test;
+  readonly message: string;
 }
+
+const typeError =
+  (pattern: RegExp): Fault["isError"] =>
+  (name, message) =>
+    name === "TypeError" && pattern.test(message);
+
+/** Each pattern has the words of V8, JavaScriptCore and SpiderMonkey. */
+const FAULTS: readonly Fault[] = [
+  {
+    // Zod compares the `length` of anything with a number, and an object whose `toString` is data cannot be converted.
+    isError: /* @__PURE__ */ typeError(
+      /^(?!.*(?:bigint|symbol)).*(?:to primitive|to (?:number|string)$|No default value)/i,
+    ),
+    isCause: (member) =>
+      isPlainObject(member) && Object.hasOwn(member, "toString") && typeof member.toString !== "function",
+    message: 'Invalid input: an object with the key "toString"',
+  },
+  {
+    // An integer past 2^53 is read as a bigint, which `Date` and `Math` do not take.
+    isError: /* @__PURE__ */ typeError(/BigInt(?: value to a |' to '| to )number/),
+    isCause: (member) => typeof member === "bigint" && !Number.isSafeInteger(Number(member)),
+    message: "Invalid input: too large an integer",
+  },
+  {
+    // Early Zod 4 reads `constructor.prototype` to tell a record.
+    isError: /* @__PURE__ */ typeError(/null.*prototype|prototype.*null/),
+    isCause: (member, key) => key === "constructor" && member === null,
+    message: "Invalid input: null under this key",
+  },
+  {
+    // ArkType 2 groups the errors of a union by their paths, in an object that already has such a key.
+    isError: /* @__PURE__ */ typeError(/\.push is not a function/),
+    isCause: (_, key) => typeof key === "string" && key in Object.prototype,
+    message: "Invalid input",
+  },
+  {
+    // Zod 3 and Valibot report this as an issue. Zod 4 throws, and does not say where the intersection is.
+    isError: (name, message) => name === "Error" && message.startsWith("Unmergable intersection."),
+    isCause: () => true,
+    message: "Invalid input: the sides of an intersection give different values for it",
+  },
+];
 
 /** What a schema threw on a value, or a refusal where a part of the value is the cause. */
 export function blamingValue(error: unknown, value: unknown): unknown {
@@ -41,16 +83,9 @@ export function blamingValue(error: unknown, value: unknown): unknown {
     return bodyTooLarge(
       "The body has a string that is too long for its schema's pattern to check. Send a shorter one.",
     );
-  if (name !== "TypeError") return error;
-  // Zod compares the `length` of anything with a number, and an object whose `toString` is data cannot be converted.
-  if (/to primitive|to (?:number|string)$|No default value/.test(message) && !/bigint|symbol/i.test(message)) {
-    const hidesMethod: Test = (member) =>
-      isPlainObject(member) && Object.hasOwn(member, "toString") && typeof member.toString !== "function";
-    return asIssue(value, hidesMethod, 'Invalid input: an object with the key "toString"') ?? error;
-  }
-  // An integer past 2^53 is read as a bigint, which `Date` and `Math` do not take.
-  const isHuge: Test = (member) => typeof member === "bigint" && !Number.isSafeInteger(Number(member));
-  return (NOT_A_NUMBER.test(message) && asIssue(value, isHuge, "Invalid input: too large an integer")) || error;
+  const fault = FAULTS.find((each) => each.isError(name, message));
+  const path = fault && findIn(value, fault.isCause);
+  return fault && path ? new ValidationError([{ path, message: fault.message }]) : error;
 }
 
 function countControls(text: string): number {

@@ -1,8 +1,8 @@
-import { andThen, type Eventual, isPending } from "../../internal/eventual.js";
+import { type Eventual, isPending } from "../../internal/eventual.js";
 import { mayPause, perform } from "../../internal/turns.js";
 import { finish, type Work } from "../../internal/work.js";
 import { type JsonLimits, readJsonLimits } from "../../json/json-limits.js";
-import { checkSchema, type LibraryOptions, type StandardResult, type StandardSchema } from "../standard-schema.js";
+import { checkSchema, type LibraryOptions, type StandardSchema } from "../standard-schema.js";
 import { countValues, firstIssues, type SchemaCost } from "../vendors/large-value.js";
 import type { LargeResult } from "../vendors/vendor.js";
 import { costOf, vendorOf } from "../vendors/vendor-of.js";
@@ -70,26 +70,29 @@ function survey(value: unknown, schema: StandardSchema, limits: RunLimits | unde
   return surveyEmbeddedJson(value, costOf(schema), json, limits?.spareBytes ?? SPARE_BYTES, slowTextCheck());
 }
 
-function rethrow(error: unknown, value: unknown): never {
-  throw blamingValue(error, value);
-}
-
-function watched<T>(outcome: Eventual<T>, value: unknown): Eventual<T> {
-  return isPending(outcome) ? Promise.resolve(outcome).catch((error: unknown) => rethrow(error, value)) : outcome;
+/** Gives a result to `read`. Some libraries word an issue only when it is read, so they can throw then too. */
+function outputOf<Result, T>(run: () => Eventual<Result>, value: unknown, read: (result: Result) => T): Eventual<T> {
+  try {
+    const outcome = run();
+    if (!isPending(outcome)) return read(outcome);
+    return Promise.resolve(outcome)
+      .then(read)
+      .catch((error: unknown) => Promise.reject(blamingValue(error, value)));
+  } catch (error) {
+    throw blamingValue(error, value);
+  }
 }
 
 function runSmall<T>(value: unknown, schema: StandardSchema<T>, options: ValidateOptions | undefined): Eventual<T> {
   const vendor = vendorOf(schema);
-  let outcome: Eventual<StandardResult<T>>;
-  try {
-    outcome = vendor.run(schema, value, options?.libraryOptions);
-  } catch (error) {
-    return rethrow(error, value);
-  }
-  return andThen(watched(outcome, value), (result) => {
-    if (result.issues) throw new ValidationError(redactIssues(result.issues, value, vendor));
-    return result.value;
-  });
+  return outputOf(
+    () => vendor.run(schema, value, options?.libraryOptions),
+    value,
+    (result) => {
+      if (result.issues) throw new ValidationError(redactIssues(result.issues, value, vendor));
+      return result.value;
+    },
+  );
 }
 
 /** As {@link runSchema}, as a part of some longer work. */
@@ -111,16 +114,20 @@ export function* schemaWork<T>(
   try {
     outcome = yield* vendor.runMetered(schema, value, options?.libraryOptions, allowance);
   } catch (error) {
-    return rethrow(error, value);
+    throw blamingValue(error, value);
   }
-  return andThen(watched(outcome, value), (result) => {
-    if (!result.issues) return result.value;
-    const kept = firstIssues(result.issues);
-    const isTruncated = result.isTruncated === true || kept.length < result.issues.length;
-    const issues = redactIssues(kept, value, vendor);
-    vendor.forgetIssues?.(schema);
-    throw new ValidationError(issues, { isTruncated });
-  });
+  return outputOf(
+    () => outcome,
+    value,
+    (result) => {
+      if (!result.issues) return result.value;
+      const kept = firstIssues(result.issues);
+      const isTruncated = result.isTruncated === true || kept.length < result.issues.length;
+      const issues = redactIssues(kept, value, vendor);
+      vendor.forgetIssues?.(schema);
+      throw new ValidationError(issues, { isTruncated });
+    },
+  );
 }
 
 /** As {@link validate}, for a schema that was already checked. */

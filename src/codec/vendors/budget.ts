@@ -164,7 +164,8 @@ export class Budget<Note = undefined> {
     const { current: parent, issues } = this;
     const [copiedBytes, keptBytes] = [this.#copiedBytes, this.#keptBytes];
     this.current = { parent, role, issues, copiedBytes, keptBytes, note, replay: undefined };
-    const keys = role === "open" && hasMembers(value) && !Array.isArray(value) ? Object.keys(value).length : 0;
+    const listsKeys = role === "open" && hasMembers(value) && !Array.isArray(value) && !ArrayBuffer.isView(value);
+    const keys = listsKeys ? Object.keys(value).length : 0;
     const keySteps = keys > MOST_QUICK_KEYS ? keys * STEPS_PER_SLOW_KEY : 0;
     if (parent === undefined && this.#waitingBytes > 0) this.spend(STEPS_AFTER_AWAIT);
     this.spend(1 + (typeof value === "string" ? value.length >> 5 : keySteps));

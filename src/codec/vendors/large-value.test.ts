@@ -6,7 +6,7 @@ import { z } from "zod";
 import { z as z3 } from "zod-3";
 import { z as z40 } from "zod-4.0";
 import { bytes } from "../../../test/support/bytes.js";
-import { json, problem, validate } from "../index.js";
+import { bytes as bytesCodec, json, problem, validate } from "../index.js";
 
 const failure = async (value, schema) => {
   try {
@@ -175,4 +175,46 @@ test("a raised maxContainers allows more memory", () => {
   const text = bytes(`[${Array(15_000).fill('{"1023":1}')}]`);
   expect(() => json(records).decode(text)).toThrow(/raise maxContainers/);
   expect(json(records, { maxContainers: 2_000_000 }).decode(text)).toHaveLength(15_000);
+});
+
+describe("bytes and files", () => {
+  const long = new Uint8Array(200_000);
+  const text = `[${"1,".repeat(9000)}1]`;
+  const parse = (content) => JSON.parse(new TextDecoder().decode(content));
+
+  test.each([
+    z.instanceof(Uint8Array).transform(parse).pipe(z.array(z.string())),
+    v.pipe(v.instance(Uint8Array), v.transform(parse), v.array(v.string())),
+    type("TypedArray.Uint8").pipe(parse).to("string[]"),
+  ])("what a transform makes of bytes is a large value, case %#", async (schema) => {
+    const error = await failure(bytes(text), schema);
+    expect([error.issues.length, error.isTruncated]).toEqual([1000, true]);
+  });
+
+  test("what a transform makes of a file is a large value", async () => {
+    const schema = z
+      .file()
+      .transform(async (file) => JSON.parse(await file.text()))
+      .pipe(z.array(z.string()));
+    const error = await failure(new File([text], "a"), schema);
+    expect([error.issues.length, error.isTruncated]).toEqual([1000, true]);
+  });
+
+  test.each([
+    z.looseObject({ byteLength: z.literal(long.length) }),
+    z3.record(z3.number()),
+    v.looseObject({ length: v.literal(long.length) }),
+    type({ "[string]": "number" }),
+  ])("long bytes are not made an object, case %#", (schema) => {
+    expect(() => bytesCodec(schema).decode(long)).toThrow(/over 100000 bytes where its schema takes an object/);
+  });
+
+  test.each([
+    z.strictObject({}).or(z.instanceof(Uint8Array)),
+    z3.object({}).strict().or(z3.instanceof(Uint8Array)),
+    v.union([v.strictObject({}), v.instance(Uint8Array)]),
+    type({ "[string]": "string" }).or("TypedArray.Uint8"),
+  ])("long bytes reach a later branch whole, case %#", (schema) => {
+    expect(bytesCodec(schema).decode(long)).toBe(long);
+  });
 });

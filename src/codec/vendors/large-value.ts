@@ -3,6 +3,7 @@
  * and none has a setting that stops it in every case, so a few bytes of gzip could fill the heap.
  */
 
+import { isBlob } from "../../bytes/platform.js";
 import { hasMembers, isPlainObject, type PlainObject } from "../../internal/plain-object.js";
 import { keyOf } from "../../internal/value-path.js";
 import type { StandardIssue } from "../standard-schema.js";
@@ -58,9 +59,14 @@ export function firstIssues(issues: readonly StandardIssue[]): StandardIssue[] {
   return kept;
 }
 
+/** The size of bytes or of a file, and 0 for anything else. */
+function byteSizeOf(value: unknown): number {
+  return ArrayBuffer.isView(value) ? value.byteLength : isBlob(value) ? value.size : 0;
+}
+
 /**
- * How many values something holds. A long string counts as several, and so does a value with a long path. The count
- * stops once it is past `most`.
+ * How many values something holds. A long string counts as several, and so does a value with a long path. Bytes and
+ * files count as a value for each byte, which is what a transform can decode them to. The count stops once it is past `most`.
  */
 export function countValues(value: unknown, most: number): number {
   const pending: [container: PlainObject | unknown[], pathCharacters: number][] = [];
@@ -70,6 +76,7 @@ export function countValues(value: unknown, most: number): number {
     if (typeof member === "string") count += member.length >> 5;
     else if (Array.isArray(member) || isPlainObject(member))
       pending.push([member, pathCharacters + CHARACTERS_PER_STEP]);
+    else if (typeof member === "object") count += byteSizeOf(member);
   };
   add(value, 0);
   for (let next = pending.pop(); next !== undefined && count <= most; next = pending.pop()) {
@@ -102,8 +109,10 @@ export function sizeOf(value: unknown, most: number): number {
     for (const member of list ?? valuesOf(next)) {
       // A comma, a key where there is one, and the value itself.
       size += (list ? 1 : 7) + (typeof member === "string" ? member.length + 2 : typeof member === "number" ? 1 : 4);
-      if (ArrayBuffer.isView(member)) size += member.byteLength;
-      else if (hasMembers(member)) pending.push(member);
+      if (!hasMembers(member)) continue;
+      const bytes = Array.isArray(member) || isPlainObject(member) ? 0 : byteSizeOf(member);
+      if (bytes > 0) size += bytes;
+      else pending.push(member);
     }
   }
   return size;

@@ -1,3 +1,4 @@
+import { isBytes } from "../../bytes/byte-string.js";
 import { isPlainObject } from "../../internal/plain-object.js";
 
 /** A light value is checked within a few milliseconds. Under a broad schema fewer values are that light. */
@@ -38,6 +39,8 @@ export class Scale {
     let weight = 0;
     if (Array.isArray(value)) for (let at = 0; at < value.length; at++) weight += this.#weigh(value[at], depth + 1);
     else if (isPlainObject(value)) for (const key in value) weight += this.#weigh(value[key], depth + 1);
+    // A transform may decode them to a heavy value, and only a part that is heavy itself is run step by step.
+    else if (isBytes(value)) weight = value.length;
     weight = 1 + this.#growth * weight;
     if (weight > this.#mostLight) this.#heavy.add(value);
     return weight;

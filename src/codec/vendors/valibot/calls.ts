@@ -2,7 +2,7 @@
 
 import { hasMembers, isPlainObject, type PlainObject } from "../../../internal/plain-object.js";
 import { branchCalls, chainCalls, hasPassed, itemCalls, type Move, memberCalls } from "../calls.js";
-import { isLongList } from "./long-list.js";
+import { isLongList } from "../long-list.js";
 
 type Foreseen = Move<PlainObject> | undefined;
 

@@ -12,9 +12,9 @@ import { attempt } from "../attempt.js";
 import { Budget, type Role } from "../budget.js";
 import { Unpassed } from "../calls.js";
 import { isMany, trimList } from "../large-value.js";
+import { isList, isLongList, runOnLongList, tooManyKeys } from "../long-list.js";
 import { type Allowance, type LargeResult, unknownVersion } from "../vendor.js";
 import { partList, valibotCalls } from "./calls.js";
-import { isLongList, runOnLongList } from "./long-list.js";
 import { isSlowOnText, runOnText } from "./long-text.js";
 import {
   AHEAD,
@@ -68,7 +68,7 @@ export function partsOf(node: PlainObject): { once: unknown[]; repeated: unknown
 
 /** An asynchronous list, object or `checkItems` starts on all its members at once, whatever the settings. */
 function startedBy({ type, entries, items, item, rest }: PlainObject, value: unknown): number {
-  if (Array.isArray(value) && (item ?? rest ?? type === "check_items")) return value.length;
+  if (isList(value) && (item ?? rest ?? type === "check_items")) return value.length;
   if (hasMembers(value) && (rest ?? type === "record")) return Object.keys(value).length;
   return hasMembers(value) ? Object.keys(entries ?? items ?? {}).length : 0;
 }
@@ -86,7 +86,7 @@ function standInFor(node: PlainObject, dataset: Dataset, config: Config, budget:
   }
   if (node.type !== "check_items" || typeof requirement !== "function") return node;
   const isEnough = (): boolean => budget.isTruncated && dataset.issues !== undefined;
-  if (Array.isArray(dataset.value)) budget.spend(dataset.value.length);
+  if (isList(dataset.value)) budget.spend(dataset.value.length);
   return { ...node, requirement: (...given: unknown[]) => isEnough() || requirement(...given) };
 }
 
@@ -94,9 +94,15 @@ function isRaw({ type }: PlainObject): boolean {
   return type === "raw_check" || type === "raw_transform";
 }
 
+function isKeyCount({ kind, type }: PlainObject): boolean {
+  return kind === "validation" && /^(?:min_|max_|not_)?entries$/.test(String(type));
+}
+
 function skipped({ value }: Dataset): Dataset {
   return { value, typed: false, issues: [{ message: "Skipped" }] };
 }
+
+const isValid = ({ issues }: Dataset): boolean => issues === undefined;
 
 class Failure extends Unpassed<Eventual<Dataset>> {}
 
@@ -107,10 +113,10 @@ function meter(node: unknown): unknown {
   if (typeof run !== "function" || Reflect.get(run, OWNER) === node || Object.isFrozen(node)) return node;
   // A pipe has the members of its first schema, but leaves the work to it.
   const isPipe = node.pipe !== undefined;
-  const [role, addsIssues, isSlow] = [roleOf(node), isRaw(node), isSlowOnText(node)];
+  const [role, addsIssues, isSlow, countsKeys] = [roleOf(node), isRaw(node), isSlowOnText(node), isKeyCount(node)];
   const isCounted = node.kind === "schema" || node.type === "check_items";
   const needsStandIn = !isPipe && (node.type === "lazy" || node.type === "check_items");
-  const isList = !isPipe && node.type === "array";
+  const isArray = !isPipe && node.type === "array";
   const buildsList =
     role === "container" || [node.pipe].flat().some((step) => hasMembers(step) && step.type === "filter_items");
   const startsAll = !isPipe && node.async === true;
@@ -153,6 +159,10 @@ function meter(node: unknown): unknown {
       runOnText(this, dataset, budget, () => ownRun.call(this, dataset, config));
       return dataset;
     }
+    if (countsKeys && isLongList(input)) {
+      budget.refusal ??= tooManyKeys(input);
+      return dataset;
+    }
     if (!isCounted)
       return ownRun.call(this, dataset, addsIssues && isMany(input) ? withIssueLimit(config, dataset) : config);
     if (startsAll && !budget.isSuspended && !(role === "open" && isLongList(input)))
@@ -164,10 +174,10 @@ function meter(node: unknown): unknown {
     const visit = budget.enter(role, input, undefined);
     let result: Eventual<Dataset> = dataset;
     try {
-      const items = isList && Array.isArray(input) ? visit.replay?.takeAll(input.length) : undefined;
+      const items = isArray && Array.isArray(input) ? visit.replay?.takeAll(input.length) : undefined;
       if (items !== undefined) result = { typed: true, value: items };
       else if (role === "open" && isLongList(input))
-        result = runOnLongList(input, budget, (value) => ownRun.call(this, { value }, config));
+        result = runOnLongList(input, budget, (value) => ownRun.call(this, { value }, config), isValid);
       else result = ownRun.call(needsStandIn ? standInFor(this, dataset, config, budget) : this, dataset, config);
       return result;
     } finally {
@@ -191,7 +201,7 @@ function meterParts(node: PlainObject): void {
   for (const part of [...once, ...repeated, node.fallback === undefined ? undefined : attempt(node.getter)])
     if (
       hasMembers(part) &&
-      (part.kind === "schema" || part.type === "check_items" || isRaw(part) || isSlowOnText(part))
+      (part.kind === "schema" || part.type === "check_items" || isRaw(part) || isSlowOnText(part) || isKeyCount(part))
     )
       meter(part);
 }

@@ -7,6 +7,7 @@ import { Ahead, type Path, type Runner } from "../ahead.js";
 import { type Budget, BYTES_PER_SLOT, holdsMembers } from "../budget.js";
 import { Unpassed } from "../calls.js";
 import { MOST_ISSUES, trimList } from "../large-value.js";
+import { isLongBytes, runOnLongList } from "../long-list.js";
 import type { Replay } from "../replay.js";
 import type { Allowance } from "../vendor.js";
 import { isStep, type Step, stepOf, zodCalls } from "./calls.js";
@@ -106,6 +107,9 @@ function allowsLength({ type, rest, minLength, maxLength, exactLength }: PlainOb
   return type === "array" && limit(minLength) <= length && limit(maxLength) >= length && limit(exactLength) === length;
 }
 
+const withData = ({ path, parent }: Zod3Input, data: unknown): Zod3Input => ({ data, path, parent });
+const isValid = ({ status }: Awaited<Zod3Result>): boolean => status === "valid";
+
 const metered = /* @__PURE__ */ new WeakSet<Zod3Schema>();
 
 function meter(schema: unknown): void {
@@ -150,9 +154,10 @@ function meter(schema: unknown): void {
       const isList = replay !== undefined && Array.isArray(data) && allowsLength(def, data.length);
       const items = isList ? replay.takeAll(data.length) : undefined;
       const part = isList && budget.issues > MOST_ISSUES ? replay.checkedPart(data) : undefined;
-      const given =
-        part && allowsLength(def, part.length) ? { data: part, path: input.path, parent: input.parent } : input;
+      const given = part && allowsLength(def, part.length) ? withData(input, part) : input;
       if (budget.refusal !== undefined) result = skip(issues);
+      else if (role === "open" && isLongBytes(data))
+        result = runOnLongList(data, budget, (start) => ownParse.call(schema, withData(input, start)), isValid);
       else
         result =
           items === undefined

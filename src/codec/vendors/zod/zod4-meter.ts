@@ -10,6 +10,7 @@ import type { Work } from "../../../internal/work.js";
 import { Ahead, type Runner } from "../ahead.js";
 import { type Budget, holdsMembers, type Visit } from "../budget.js";
 import { BYTES_OF_SPARE_ROOM, isMany, MOST_ISSUES, trimList } from "../large-value.js";
+import { isLongBytes, runOnLongList } from "../long-list.js";
 import type { Allowance } from "../vendor.js";
 import { isStep, type Step, zodCalls } from "./calls.js";
 import { textGuardOf } from "./costly-text.js";
@@ -75,6 +76,8 @@ function meterSoleBranch({ _zod: internals }: ZodSchema): void {
   internals.parse = new internals.constr(internals.def)._zod.parse;
 }
 
+const isValid = ({ issues }: Payload): boolean => issues.length === 0;
+
 const metered = /* @__PURE__ */ new WeakSet<ZodSchema>();
 
 function meter(schema: unknown): void {
@@ -129,10 +132,10 @@ function meter(schema: unknown): void {
     try {
       // The issues of asynchronous items come too late to skip anything.
       if (context.async && Array.isArray(input) && input.length > MOST_ISSUES) limitIssues(payload.issues, budget);
-      result =
-        visit.replay === undefined
-          ? run(payload, context)
-          : runAfterAhead(schema, payload, budget, () => run(payload, context));
+      if (role === "open" && isLongBytes(input))
+        result = runOnLongList(input, budget, (value) => run(Object.assign(payload, { value }), context), isValid);
+      else if (visit.replay === undefined) result = run(payload, context);
+      else result = runAfterAhead(schema, payload, budget, () => run(payload, context));
     } finally {
       const { issues } = result instanceof Promise ? payload : result;
       const branches = role === "union" ? issues.at(-1)?.errors : undefined;

@@ -1,10 +1,12 @@
 /** The first half of a run of ArkType 2, which checks a value and queues its morphs. ArkType does that for each light piece. */
 
+import { bodyTooLarge } from "../../../../error/body-errors.js";
 import { oncePerKey } from "../../../../internal/once-per-key.js";
 import { hasMembers, type PlainObject } from "../../../../internal/plain-object.js";
 import type { Work } from "../../../../internal/work.js";
 import { type Budget, BYTES_PER_SLOT } from "../../budget.js";
-import { call, isCostly, itemNode, keysOf, nodesOf, partOf } from "../nodes.js";
+import { isLongBytes, startOf, tooManyKeys } from "../../long-list.js";
+import { call, isCostly, itemNode, keysOf, listsKeys, nodesOf, partOf } from "../nodes.js";
 import type { Pace } from "../pace.js";
 import { listMorphsOf } from "./list-morphs.js";
 import type { Key, Queued, Traversal } from "./traversal.js";
@@ -46,6 +48,7 @@ export class Checks {
     } else if (node.kind === "union")
       yield* hasMembers(node.discriminant) ? this.#applyCase(node, value) : this.#applyBranches(node, value);
     else if (node.kind === "intersection" && hasMembers(value)) yield* this.#applyIntersection(node, value);
+    else if (node.kind === "structure" && isLongBytes(value) && listsKeys(node)) this.#applyToStart(node, value);
     else if (node.kind === "structure" && hasMembers(value)) yield* this.#applyStructure(node, value);
     else this.#applyAtOnce(node, value);
   }
@@ -59,6 +62,12 @@ export class Checks {
     call(node, "traverseApply", value, traversal);
     this.#noteQueued(own, ownLength);
     if (branch !== undefined) this.#noteQueued(branch, branchLength);
+  }
+
+  #applyToStart(structure: PlainObject, bytes: Uint8Array): void {
+    const before = this.#traversal.currentErrorCount;
+    this.#applyAtOnce(structure, startOf(bytes));
+    if (this.#traversal.currentErrorCount === before) throw bodyTooLarge(tooManyKeys(bytes));
   }
 
   /** A body can queue millions of morphs. With a plain list as its path, and a shared list of morphs, each takes far less memory. */

@@ -3,6 +3,7 @@
  * them. Here the same steps are taken through a heavy value, and ArkType takes them through each light one.
  */
 
+import { isBytes } from "../../../../bytes/byte-string.js";
 import { hasMembers, type PlainObject, setMember } from "../../../../internal/plain-object.js";
 import type { Work } from "../../../../internal/work.js";
 import { isSchema, type StandardIssue, type StandardSchema } from "../../../standard-schema.js";
@@ -57,7 +58,8 @@ export class QueuedRun<T> implements TypeRun<T> {
   /** ArkType's own copy makes a descriptor for each item of a list, and a few million of those fill the heap. */
   *#copy(value: unknown, copies: Map<unknown, unknown>): Work<unknown> {
     const { clone } = this.#traversal.config;
-    if (!clone || !hasMembers(value)) return value;
+    // ArkType passes a Uint8Array on as it is, but would make a plain object of a Buffer.
+    if (!clone || !hasMembers(value) || isBytes(value)) return value;
     if (!this.#pace.isHeavy(value, true)) return clone(value);
     if (copies.has(value)) return copies.get(value);
     const copy: PlainObject = Array.isArray(value) ? value.slice() : Object.create(Object.getPrototypeOf(value));

@@ -3,14 +3,17 @@
  * piece is given to its own node of the type.
  */
 
+import { isBytes } from "../../../../bytes/byte-string.js";
+import { bodyTooLarge } from "../../../../error/body-errors.js";
 import { oncePerKey } from "../../../../internal/once-per-key.js";
 import { hasMembers, type PlainObject } from "../../../../internal/plain-object.js";
 import type { Work } from "../../../../internal/work.js";
 import type { LibraryOptions, StandardIssue, StandardSchema } from "../../../standard-schema.js";
 import type { Path } from "../../ahead.js";
 import { MOST_ISSUES } from "../../large-value.js";
+import { isLongBytes, startOf, tooManyKeys } from "../../long-list.js";
 import type { LargeResult } from "../../vendor.js";
-import { alters, call, isCostly, partOf } from "../nodes.js";
+import { alters, call, isCostly, listsKeys, partOf } from "../nodes.js";
 import { Pace } from "../pace.js";
 import type { TypeRun } from "../type-run.js";
 import { candidatesOf, isJoined } from "./branches.js";
@@ -91,6 +94,7 @@ export class PiecewiseRun<T> implements TypeRun<T>, Pieces {
     if (node.kind === "alias") return yield* this.checkValue(node.resolution, value, path, true);
     if (node.kind === "morph") return yield* this.#checkPipe(node, value, path);
     if (node.kind === "union" && hasMembers(value)) return yield* this.#checkUnion(node, value, path);
+    if (isBytes(value)) return this.#checkBytes(node, value, path);
     if (!hasMembers(value) || !isKnownStructure(node) || call(outsideOf(node), "allows", value) !== true)
       return this.run(node, value, path);
     if (!("predicate" in partOf(node, "inner"))) return yield* checkStructure(this, node, value, path);
@@ -101,6 +105,15 @@ export class PiecewiseRun<T> implements TypeRun<T>, Pieces {
     return hasMorphs
       ? yield* this.checkValue(unfiltered(node), value, path, true)
       : this.run(predicatesOf(node), value, path);
+  }
+
+  /** Bytes are not taken apart. */
+  #checkBytes(node: PlainObject, bytes: Uint8Array, path: Path): unknown {
+    if (!isLongBytes(bytes) || !listsKeys(partOf(node, "structure"))) return this.run(node, bytes, path);
+    const before = this.issues.length;
+    this.run(node.in, startOf(bytes), path);
+    if (this.issues.length === before) throw bodyTooLarge(tooManyKeys(bytes));
+    return undefined;
   }
 
   *#checkPipe(node: PlainObject, value: unknown, path: Path): Work<unknown> {
