@@ -121,14 +121,15 @@ export class RequestScope {
   async #fail(error: unknown): Promise<Response<BodySource>> {
     this.#failure = { error };
     // A middleware that throws has dropped what the layers inside it gave.
-    for (const { body, number } of this.#streams())
+    const end = this.request.extensions.get(EXCHANGE_END);
+    for (const { body, number } of (end && streamsOfExchange.get(end)) ?? NONE)
       if (number > this.#streamsBefore) this.addCleanup(() => release(body, error));
     return this.#finish(await this.runtime.errors.answer(error, this.request));
   }
 
   #finish(response: Response<BodySource>): Response<BodySource> {
     const hasStream = isStreamed(response.body);
-    if (hasStream) this.#streams().push({ body: response.body, number: ++streamCount });
+    if (hasStream) this.#noteStream({ body: response.body, number: ++streamCount });
     if (this.#tasks !== undefined || this.#cleanups !== undefined || hasStream) this.#leaveAfterResponse();
     else this.#leave();
     // Every 401 must say how to authenticate (RFC 9110 15.5.2).
@@ -136,11 +137,9 @@ export class RequestScope {
     return withFields(response, new HeaderMap({ "WWW-Authenticate": this.challenges }));
   }
 
-  #streams(): AnsweredStream[] {
+  #noteStream(stream: AnsweredStream): void {
     const end = this.request.extensions.get(EXCHANGE_END);
-    const streams = (end && streamsOfExchange.get(end)) ?? [];
-    if (end !== undefined) streamsOfExchange.set(end, streams);
-    return streams;
+    if (end !== undefined) streamsOfExchange.set(end, [...(streamsOfExchange.get(end) ?? NONE), stream]);
   }
 
   /** Work that is added from a timer, after all else has ended, still runs. */
