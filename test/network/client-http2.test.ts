@@ -7,6 +7,7 @@ import { createServer } from "node:net";
 import { text } from "node:stream/consumers";
 import { Extensions, HeaderMap, HeaderValue, Request } from "hopwire";
 import { Body, SEND_INTERIM } from "hopwire/body";
+import { TUNNEL } from "hopwire/node";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { sentNothing } from "../../src/error/unsent.js";
 import { lines } from "../support/bytes.js";
@@ -396,22 +397,38 @@ describe("connections", () => {
 });
 
 // Node aborts if a closed session is collected while such a socket reads.
-test.each(["directly", "through a tunnel"])(
-  "a session that connects %s is never on a socket with onread",
-  async (way) => {
+describe("a socket with onread", () => {
+  const hasOnread = (socket) =>
+    Object.getOwnPropertySymbols(socket).some((key) => key.description === "kBuffer" && socket[key]);
+  const watchSockets = () => {
     const sockets = [];
     const note = ({ socket }) => sockets.push(socket);
-    const hasOnread = (socket) =>
-      Object.getOwnPropertySymbols(socket).some((key) => key.description === "kBuffer" && socket[key]);
     subscribe("net.client.socket", note);
     onTestFinished(() => void unsubscribe("net.client.socket", note));
+    return sockets;
+  };
+
+  test.each(["directly", "through a tunnel"])("never carries a session that connects %s", async (way) => {
+    const sockets = watchSockets();
     const proxy = way === "directly" ? undefined : (await startForwardProxy()).url;
     expect(await read(client2({ proxy }).send(to(await start((stream) => answer(stream)))))).toBe("ok");
-    expect(hasOnread(sockets[0])).toBe(false);
-    await read(startClient().send(to(await listen(http.createServer((_, response) => response.end())))));
-    expect(hasOnread(sockets.at(-1))).toBe(true);
-  },
-);
+    expect(sockets.map(hasOnread)[0]).toBe(false);
+  });
+
+  test("never becomes a TUNNEL, and a declined upgrade leaves its connection for the next", async () => {
+    const server = await listen(
+      http
+        .createServer((_, response) => response.end("no"))
+        .on("connect", (_, socket) => socket.end("HTTP/1.1 200 OK\r\n\r\n")),
+    );
+    const [sockets, client] = [watchSockets(), startClient({ maxConnections: 1 })];
+    const offer = to(server).with({ headers: { Connection: "Upgrade", Upgrade: "h2c" } });
+    for (const request of [to(server), offer, offer, to(server)]) expect(await read(client.send(request))).toBe("no");
+    const opened = await client.send(new Request({ method: "CONNECT", target: "a:1" }), { origin: server.url });
+    opened.extensions.get(TUNNEL).destroy();
+    expect(sockets.map(hasOnread)).toEqual([true, false]);
+  });
+});
 
 // A promise may go on inside Node's callback for a reset, where a send can spin until memory runs out.
 test("close() resets a stream and destroys its session only in a later turn", async () => {

@@ -1,6 +1,7 @@
 import type { Duplex } from "node:stream";
 import { Deadline } from "../transport/deadline.js";
 import { connectionFailure, timedOut } from "../transport/failures.js";
+import type { Purpose } from "./connector.js";
 import type { Origin } from "./destination.js";
 import type { ClientSettings } from "./settings.js";
 
@@ -15,7 +16,7 @@ export class Attempt {
   readonly #listener: AttemptListener;
   readonly #deadline: Deadline;
 
-  constructor(origin: Origin, offersHttp2: boolean, settings: ClientSettings, listener: AttemptListener) {
+  constructor(origin: Origin, purpose: Purpose, settings: ClientSettings, listener: AttemptListener) {
     const { connector, connectTimeout } = settings;
     const { signal } = this.#controller;
     this.#listener = listener;
@@ -25,7 +26,7 @@ export class Attempt {
       this.#fail(timedOut(tunnel?.proxy.peer ?? peer, what, "connectTimeout", connectTimeout));
     });
     connector
-      .open(origin, offersHttp2, signal)
+      .open(origin, purpose, signal)
       .then((stream) => {
         this.#deadline.dispose();
         if (stream.destroyed || stream.readableEnded) throw stream.errored ?? undefined;

@@ -15,6 +15,9 @@ import type { ClientOptions } from "./options.js";
 import { connectPlainly } from "./plain-socket.js";
 import { openTunnel } from "./proxy-tunnel.js";
 
+/** What a connection is opened for. A tunnel starts with HTTP/1.1, and may then carry anything. */
+export type Purpose = "http1" | "http2" | "tunnel";
+
 /** How many origins' TLS sessions are kept, as in Node's own agent. */
 const MOST_SESSIONS = 100;
 
@@ -63,16 +66,16 @@ export class Connector {
   }
 
   /** Gives a stream that is ready for HTTP. `signal` destroys whatever has been opened. */
-  async open(origin: Origin, offersHttp2: boolean, signal: AbortSignal, isTunnel = false): Promise<Duplex> {
+  async open(origin: Origin, purpose: Purpose, signal: AbortSignal): Promise<Duplex> {
     const { hostname: host, port, peer } = origin;
     // The pool must know of this attempt before the connect option runs, since that may abort the request.
     await undefined;
     signal.throwIfAborted();
     const carrier = await this.#carrier(origin, signal);
     signal.throwIfAborted();
-    const dial = (): Socket => (offersHttp2 || isTunnel ? connect({ host, port }) : connectPlainly(host, port));
+    const dial = (): Socket => (purpose === "http1" ? connectPlainly(host, port) : connect({ host, port }));
     const stream = blamingOptions(() =>
-      origin.isSecure ? this.#secure(origin, offersHttp2, carrier) : (carrier ?? dial()),
+      origin.isSecure ? this.#secure(origin, purpose === "http2", carrier) : (carrier ?? dial()),
     );
     if (stream instanceof Socket) tuneSocket(stream);
     return stream === carrier ? stream : whenReady(stream, peer, signal);
@@ -82,7 +85,7 @@ export class Connector {
   async #carrier(origin: Origin, signal: AbortSignal): Promise<Duplex | undefined> {
     const { isSecure, hostname, port, peer, tunnel } = origin;
     if (tunnel !== undefined)
-      return openTunnel(await this.open(tunnel.proxy, false, signal, true), origin, tunnel, this.#rules);
+      return openTunnel(await this.open(tunnel.proxy, "tunnel", signal), origin, tunnel, this.#rules);
     const open = this.#connect;
     if (open === undefined) return undefined;
     let given: unknown;

@@ -11,6 +11,7 @@ import { ClientExchange } from "./client-exchange.js";
 import { recycleRead } from "./plain-socket.js";
 import type { PendingRequest, Pool } from "./pool.js";
 import type { ConnectionUser, PooledConnection } from "./pooled-connection.js";
+import { mayTakeConnection } from "./proxy-route.js";
 import type { ClientSettings } from "./settings.js";
 import type { Upload } from "./upload.js";
 
@@ -31,6 +32,10 @@ export class Http1Exchange extends ClientExchange implements PendingRequest, Con
   constructor(upload: Upload, settings: ClientSettings, findPool: () => Pool) {
     super(upload, settings);
     this.#findPool = findPool;
+  }
+
+  get mayTakeConnection(): boolean {
+    return mayTakeConnection(this.upload.request);
   }
 
   use(pooled: PooledConnection): void {

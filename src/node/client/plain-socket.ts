@@ -1,5 +1,5 @@
-import { connect, Socket } from "node:net";
-import { type Duplex, Readable } from "node:stream";
+import { connect, type Socket } from "node:net";
+import type { Duplex } from "node:stream";
 
 /** Node's own reads are 64 KiB. Larger ones take a large body through with fewer system calls. */
 const READ_BYTES = 256 * 1024;
@@ -14,24 +14,22 @@ let shared: Uint8Array | undefined;
 const spare: ArrayBufferLike[] = [];
 const MOST_SPARE = 16;
 
+const plainSockets = new WeakSet<Duplex>();
+
+export function isPlainSocket(socket: Duplex): boolean {
+  return plainSockets.has(socket);
+}
+
 /** Takes bytes that a socket has read and nobody needs. If they end a full read, its buffer serves for a later one. */
 export function recycleRead(socket: Duplex, { buffer, byteOffset, length }: Uint8Array): void {
   const endsFullRead = byteOffset + length === READ_BYTES && buffer.byteLength === READ_BYTES;
-  if (endsFullRead && socket.read === readWithBackpressure && spare.length < MOST_SPARE) spare.push(buffer);
+  if (endsFullRead && isPlainSocket(socket) && spare.length < MOST_SPARE) spare.push(buffer);
 }
 
 /**
- * With `onread`, a socket's own `read` takes more from the kernel at every call, however much is already buffered. A
- * tunnel that is read in small pieces would then buffer without limit.
- */
-function readWithBackpressure(this: Socket, size?: number): unknown {
-  const isFull = this.readableLength >= Math.max(this.readableHighWaterMark, size ?? 0);
-  return (isFull ? Readable : Socket).prototype.read.call(this, size);
-}
-
-/**
- * A TCP connection for which Node does not allocate 64 KiB at each read. Never put HTTP/2 on it: if a closed session is
- * collected during a read, Node hands that session's buffer to this socket, fails an assertion and ends the process.
+ * A TCP connection for which Node does not allocate 64 KiB at each read. Never give it away, or put HTTP/2 on it: if a
+ * closed session is collected during a read, Node hands that session's buffer to this socket, fails an assertion and ends
+ * the process.
  */
 export function connectPlainly(host: string, port: number): Socket {
   shared ??= new Uint8Array(READ_BYTES);
@@ -42,6 +40,6 @@ export function connectPlainly(host: string, port: number): Socket {
     return socket.push(bytes);
   };
   const socket = connect({ host, port, onread: { buffer: shared, callback } });
-  socket.read = readWithBackpressure;
+  plainSockets.add(socket);
   return socket;
 }

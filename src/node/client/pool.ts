@@ -4,6 +4,7 @@ import type { HttpError } from "../../error/http-error.js";
 import type { Deadline } from "../transport/deadline.js";
 import { Attempt, type AttemptListener } from "./attempt.js";
 import type { Origin } from "./destination.js";
+import { isPlainSocket } from "./plain-socket.js";
 import { type ConnectionOwner, PooledConnection } from "./pooled-connection.js";
 import type { ClientSettings } from "./settings.js";
 import { limitWait, poolFull } from "./waiting.js";
@@ -12,6 +13,8 @@ import { limitWait, poolFull } from "./waiting.js";
 export interface PendingRequest {
   /** Whether only a new connection will do. */
   readonly needsFresh: boolean;
+  /** Whether its connection may become a tunnel. */
+  readonly mayTakeConnection: boolean;
   /** The request's own `AsyncLocalStorage` context. */
   readonly scope: AsyncResource;
   use(pooled: PooledConnection): void;
@@ -20,6 +23,10 @@ export interface PendingRequest {
 
 /** How many connections may read far ahead at once, which bounds the memory that this takes. */
 const MOST_PROBED = 8;
+
+function suits({ isStale, transport }: PooledConnection, request: PendingRequest): boolean {
+  return !request.needsFresh && !isStale && !(request.mayTakeConnection && isPlainSocket(transport.socket));
+}
 
 /** The connections to one origin, and the requests that wait for one, first come first served. */
 export class Pool implements ConnectionOwner {
@@ -131,7 +138,7 @@ export class Pool implements ConnectionOwner {
 
   #serve(request: PendingRequest): void {
     const idle = this.#idle.pop();
-    if (idle !== undefined && !request.needsFresh && !idle.isStale) {
+    if (idle !== undefined && suits(idle, request)) {
       request.use(idle);
       return;
     }
@@ -143,7 +150,8 @@ export class Pool implements ConnectionOwner {
       },
       onFailure: (error) => request.fail(error),
     };
-    const attempt = request.scope.runInAsyncScope(() => new Attempt(this.#origin, false, this.#settings, listener));
+    const purpose = request.mayTakeConnection ? "tunnel" : "http1";
+    const attempt = request.scope.runInAsyncScope(() => new Attempt(this.#origin, purpose, this.#settings, listener));
     this.#attempts.set(request, attempt);
     // The new connection takes the place of an idle one, so that the bound holds.
     idle?.discard();

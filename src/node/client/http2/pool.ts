@@ -131,7 +131,7 @@ export class Http2Pool implements ConnectionListener {
   }
 
   #connect(): Attempt {
-    return new Attempt(this.#origin, true, this.#settings, {
+    return new Attempt(this.#origin, "http2", this.#settings, {
       onConnect: (socket) => this.#onConnect(socket),
       onFailure: (error) => this.#onFailure(error),
     });
