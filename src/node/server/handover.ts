@@ -3,7 +3,7 @@ import type { ExchangeState } from "../../handler/exchange-state.js";
 import { invalidState } from "../../internal/arguments.js";
 import { ignore } from "../../internal/ignore.js";
 import type { Extensions } from "../../message/extensions.js";
-import { RAW_CONNECTION, splice } from "../transport/tunnel.js";
+import { closeAfterWrites, RAW_CONNECTION, splice } from "../transport/tunnel.js";
 
 /** Gives a connection that has switched protocols to the response's `TUNNEL`, or else to whoever took `RAW_CONNECTION`. */
 export class Handover {
@@ -18,7 +18,7 @@ export class Handover {
   complete(connection: Duplex, tunnel: Duplex | undefined): void {
     if (tunnel !== undefined) splice(connection, tunnel);
     else if (this.#onConnection !== undefined) this.#onConnection(connection);
-    else connection.end(() => connection.destroy());
+    else closeAfterWrites(connection);
     this.#state.end();
   }
 

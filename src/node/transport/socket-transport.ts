@@ -14,6 +14,7 @@ import { afterNextReads, afterReads } from "./batch.js";
 import { Deadline } from "./deadline.js";
 import { connectionFailure, timedOut } from "./failures.js";
 import type { TransportSettings } from "./settings.js";
+import { resetIfTcp } from "./socket-options.js";
 import { SocketOutput } from "./socket-output.js";
 
 /** The socket is paused while this much is unread, which bounds both read-ahead and an unread body. */
@@ -224,8 +225,7 @@ export class SocketTransport<
     this.flush();
     // Where a body runs to the close, only a reset tells the peer that it was cut. A Unix socket has none.
     const isCut = this.writer.runsToClose && (!socket.writableEnded || socket.writableLength > 0);
-    const tcp = this.#tcp;
-    if (isCut && !socket.destroyed && tcp instanceof Socket && tcp.remoteAddress !== undefined) tcp.resetAndDestroy();
+    if (isCut && !socket.destroyed) resetIfTcp(this.#tcp);
     socket.destroy();
     this.#close(reason);
   }

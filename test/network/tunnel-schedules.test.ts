@@ -1,0 +1,85 @@
+// CONNECT over HTTP/2 under random schedules. Whichever end leaves, and however, both ends of every tunnel close, what
+// arrives is the start of what was sent, and the connection goes on serving.
+import { once } from "node:events";
+import http2 from "node:http2";
+import net from "node:net";
+import { PassThrough } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
+import fc from "fast-check";
+import { Response } from "hopwire";
+import { serve, TUNNEL } from "hopwire/node";
+import { expect, test, vi } from "vitest";
+import { splice } from "../../src/node/transport/tunnel.js";
+import { get } from "../support/http2.js";
+import { until } from "../support/network.js";
+
+const ignore = () => {};
+const delay = fc.constantFrom(0, 0, 1, 5);
+const tunnel = fc.record({
+  far: fc.constantFrom("socket", "stream"),
+  size: fc.constantFrom(0, 9, 70_000, 600_000),
+  reads: fc.boolean(),
+  client: fc.constantFrom("ends", "resets", "cancels"),
+  clientActs: delay,
+  isCutAt: fc.option(delay, { freq: 2, nil: undefined }),
+});
+
+async function run(plans) {
+  const echo = net.createServer({ allowHalfOpen: true }, (socket) => socket.on("error", ignore).pipe(socket));
+  await once(echo.listen(0, "127.0.0.1"), "listening");
+  const fars = [];
+  const handler = ({ method, headers }) => {
+    const response = new Response();
+    if (String(method) !== "CONNECT") return response;
+    const { far, isCutAt } = plans[Number(headers.get("x-id"))];
+    const end = far === "stream" ? new PassThrough() : net.connect(echo.address().port, "127.0.0.1");
+    fars.push(end.on("error", ignore));
+    if (isCutAt !== undefined) setTimeout(() => end.destroy(), isCutAt);
+    response.extensions.set(TUNNEL, end);
+    return response;
+  };
+  const server = await serve(handler, { http2: true });
+  const session = http2.connect(server.url).on("error", ignore);
+  const drive = async ({ size, reads, client, clientActs, isCutAt }, id) => {
+    const [sent, received] = [Buffer.alloc(size, `<${id}>`), []];
+    const stream = session.request({ ":method": "CONNECT", ":authority": "a.test:1", "x-id": id }).on("error", ignore);
+    const closed = new Promise((resolve) => stream.on("close", resolve));
+    const read = () => stream.on("data", (chunk) => received.push(chunk));
+    if (reads) read();
+    stream.write(sent);
+    await sleep(clientActs);
+    if (!reads) read();
+    if (client === "ends") stream.end();
+    else stream.destroy(client === "resets" ? new Error("reset") : undefined);
+    await closed;
+    const whole = Buffer.concat(received);
+    expect(whole.equals(client === "ends" && isCutAt === undefined ? sent : sent.subarray(0, whole.length))).toBe(true);
+  };
+  try {
+    await Promise.all(plans.map(drive));
+    expect((await get(session)).status).toBe(200);
+    await until(() => fars.every((far) => far.destroyed));
+  } finally {
+    session.destroy();
+    echo.close();
+    await server.close();
+  }
+}
+
+test("both ends of each tunnel close, and the connection goes on", { timeout: 600_000 }, async () => {
+  const numRuns = Number(process.env.RUNS ?? 60);
+  await fc.assert(fc.asyncProperty(fc.array(tunnel, { minLength: 1, maxLength: 6 }), run), {
+    numRuns,
+    endOnFailure: true,
+  });
+});
+
+// A side may close inside Node's callback for a reset, where a send can spin until memory runs out.
+test("a tunnel destroys its other side only in a later turn", async () => {
+  const [near, far] = [new PassThrough(), new PassThrough()];
+  const destroy = vi.spyOn(near, "destroy");
+  splice(near, far);
+  await once(far.destroy(), "close");
+  expect(destroy).not.toHaveBeenCalled();
+  await once(near, "close");
+});
