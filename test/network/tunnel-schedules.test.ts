@@ -3,8 +3,8 @@
 import { once } from "node:events";
 import http2 from "node:http2";
 import net from "node:net";
-import { PassThrough } from "node:stream";
-import { setTimeout as sleep } from "node:timers/promises";
+import { Duplex, PassThrough } from "node:stream";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { Response } from "hopwire";
 import { serve, TUNNEL } from "hopwire/node";
@@ -82,4 +82,18 @@ test("a tunnel destroys its other side only in a later turn", async () => {
   await once(far.destroy(), "close");
   expect(destroy).not.toHaveBeenCalled();
   await once(near, "close");
+});
+
+test("a side that must send before it takes its last bytes still closes", async () => {
+  const near = new Duplex({ read: ignore, write: ignore });
+  const far = new PassThrough({ highWaterMark: 1 });
+  splice(near, far);
+  near.push(Buffer.alloc(100_000));
+  await nextTurn();
+  near.push("a");
+  near.push(null);
+  await once(near.resume(), "end");
+  expect(far.writableLength).toBeGreaterThan(0);
+  near.destroy();
+  await once(far, "close");
 });

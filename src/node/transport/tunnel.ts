@@ -20,7 +20,8 @@ export const TUNNEL: ExtensionKey<Duplex> = /* @__PURE__ */ builtInKey("tunnel")
 
 /** Closes one side after its last bytes. Either side may be a stream of HTTP/2. */
 export function closeAfterWrites(side: Duplex): void {
-  side.end(() => outsideCallbacks(() => side.destroy()));
+  // Its peer may take no more until it can send, so what it sends is thrown away.
+  side.resume().end(() => outsideCallbacks(() => side.destroy()));
 }
 
 const isHttp2Stream = (side: Duplex): side is Duplex & Pick<Http2Stream, "rstCode"> => "rstCode" in side;
@@ -45,7 +46,7 @@ export function splice(near: Duplex, far: Duplex): void {
   ] as const) {
     const passEnd = (): void => void (wasReset(from) || to.end());
     const closeOther = (): void => {
-      if (from.readableEnded && !wasReset(from)) closeAfterWrites(to);
+      if (from.readableEnded && !wasReset(from)) closeAfterWrites(to.unpipe(from));
       else outsideCallbacks(() => cut(to, from));
     };
     from.on("error", closeOther).on("close", closeOther).on("end", passEnd).pipe(to, { end: false });
