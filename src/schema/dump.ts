@@ -1,5 +1,6 @@
 import * as z from "zod";
-import { isZodSchema, reversibleZod } from "../codec/vendors/zod/zod.js";
+import { isZodSchema } from "../codec/vendors/zod/parts.js";
+import { reversibleZod } from "../codec/vendors/zod/reversible.js";
 import { checkKeys } from "../internal/arguments.js";
 import { oncePerKey } from "../internal/once-per-key.js";
 import { checkSchema } from "./arguments.js";

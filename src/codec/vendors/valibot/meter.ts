@@ -5,17 +5,15 @@
 
 import { andThen, type Eventual } from "../../../internal/eventual.js";
 import { hasMembers, type PlainObject } from "../../../internal/plain-object.js";
-import type { Work } from "../../../internal/work.js";
-import type { StandardResult } from "../../standard-schema.js";
-import { Ahead, type Runner } from "../ahead.js";
+import type { Runner } from "../ahead.js";
 import { attempt } from "../attempt.js";
-import { Budget, type Role } from "../budget.js";
+import type { Budget } from "../budget.js";
 import { Unpassed } from "../calls.js";
 import { isMany, trimList } from "../large-value.js";
 import { isList, isLongList, runOnLongList, tooManyKeys } from "../long-list.js";
-import { type Allowance, type LargeResult, unknownVersion } from "../vendor.js";
 import { partList, valibotCalls } from "./calls.js";
 import { isSlowOnText, runOnText } from "./long-text.js";
+import { isKeyCount, isRaw, partsOf, roleOf, startedBy } from "./parts.js";
 import {
   AHEAD,
   AWAITED,
@@ -29,49 +27,11 @@ import {
   runPart,
   settingsIn,
   WATCH,
-  withBudget,
   withIssueLimit,
 } from "./settings.js";
 
 /** On a meter: the schema that it was made for. Valibot makes new schemas by copying the members of others. */
 const OWNER = /* @__PURE__ */ Symbol("owner");
-
-const ROLES: ReadonlyMap<unknown, Role> = /* @__PURE__ */ new Map(
-  Object.entries<Role>({
-    array: "container",
-    object: "container",
-    tuple: "container",
-    loose_tuple: "container",
-    strict_tuple: "container",
-    tuple_with_rest: "container",
-    record: "open",
-    loose_object: "open",
-    strict_object: "open",
-    object_with_rest: "open",
-    union: "union",
-    variant: "union",
-    intersect: "intersection",
-  }),
-);
-
-function roleOf({ type, pipe }: PlainObject): Role {
-  return (pipe === undefined ? ROLES.get(type) : undefined) ?? "other";
-}
-
-/** The schemas and actions that a schema applies once, and those that it applies to any number of members. */
-export function partsOf(node: PlainObject): { once: unknown[]; repeated: unknown[] } {
-  const { pipe, wrapped, options, items, entries, item, key, value, rest } = node;
-  const once = hasMembers(entries) ? Object.values(entries) : [wrapped];
-  for (const list of [pipe, options, items]) if (Array.isArray(list)) for (const part of list) once.push(part);
-  return { once, repeated: [item, key, value, rest] };
-}
-
-/** An asynchronous list, object or `checkItems` starts on all its members at once, whatever the settings. */
-function startedBy({ type, entries, items, item, rest }: PlainObject, value: unknown): number {
-  if (isList(value) && (item ?? rest ?? type === "check_items")) return value.length;
-  if (hasMembers(value) && (rest ?? type === "record")) return Object.keys(value).length;
-  return hasMembers(value) ? Object.keys(entries ?? items ?? {}).length : 0;
-}
 
 /** What a part runs as: a lazy schema meters its target, and `checkItems` stops, which in Valibot 1.0 it never does. */
 function standInFor(node: PlainObject, dataset: Dataset, config: Config, budget: Budget): PlainObject {
@@ -90,14 +50,6 @@ function standInFor(node: PlainObject, dataset: Dataset, config: Config, budget:
   return { ...node, requirement: (...given: unknown[]) => isEnough() || requirement(...given) };
 }
 
-function isRaw({ type }: PlainObject): boolean {
-  return type === "raw_check" || type === "raw_transform";
-}
-
-function isKeyCount({ kind, type }: PlainObject): boolean {
-  return kind === "validation" && /^(?:min_|max_|not_)?entries$/.test(String(type));
-}
-
 function skipped({ value }: Dataset): Dataset {
   return { value, typed: false, issues: [{ message: "Skipped" }] };
 }
@@ -107,7 +59,7 @@ const isValid = ({ issues }: Dataset): boolean => issues === undefined;
 class Failure extends Unpassed<Eventual<Dataset>> {}
 
 /** Puts a meter around a schema or an action. Only a few actions have work to count or to limit. */
-function meter(node: unknown): unknown {
+export function meter(node: unknown): unknown {
   if (!hasMembers(node)) return node;
   const run = node["~run"];
   if (typeof run !== "function" || Reflect.get(run, OWNER) === node || Object.isFrozen(node)) return node;
@@ -206,7 +158,7 @@ function meterParts(node: PlainObject): void {
       meter(part);
 }
 
-function runnerOf(config: Config, budget: Budget): Runner<PlainObject, undefined> {
+export function runnerOf(config: Config, budget: Budget): Runner<PlainObject, undefined> {
   return {
     planOf(node, value) {
       if (Object.isFrozen(node) || node.kind !== "schema") return undefined;
@@ -225,41 +177,4 @@ function runnerOf(config: Config, budget: Budget): Runner<PlainObject, undefined
     blankNote: () => undefined,
     abortsEarly: () => Boolean(config.abortEarly),
   };
-}
-
-/** Valibot's `validate` takes no settings, so its call of the outermost `~run` is taken over, for this run alone. */
-export function* runMetered<T>(
-  outermost: PlainObject,
-  validate: () => Eventual<StandardResult<T>>,
-  value: unknown,
-  allowance: Allowance,
-): Work<Eventual<LargeResult<T>>> {
-  meter(outermost);
-  const run = outermost["~run"];
-  if (typeof run !== "function") throw unknownVersion("Valibot", "limit the work on a large body", "Valibot 1");
-  const validateWith = (takeOver: (dataset: Dataset, config: Config) => unknown): Eventual<StandardResult<T>> => {
-    outermost["~run"] = (dataset: Dataset, config: Config): unknown => {
-      outermost["~run"] = run;
-      return takeOver(dataset, config);
-    };
-    try {
-      return validate();
-    } finally {
-      outermost["~run"] = run;
-    }
-  };
-  const budget = new Budget(value, allowance.spareBytes);
-  const ahead = new Ahead(budget, allowance);
-  let config: Config | undefined;
-  // The first call only learns the settings. A schema that does not come by here has given its own result.
-  const unmetered = validateWith((dataset, given) => {
-    config = withBudget(given, budget, ahead);
-    return dataset;
-  });
-  if (config === undefined) return unmetered;
-  yield* ahead.prepare(runnerOf(config, budget), outermost, value, []);
-  return andThen(
-    validateWith((dataset) => run.call(outermost, dataset, config)),
-    (result) => budget.settle(result),
-  );
 }

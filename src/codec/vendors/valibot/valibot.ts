@@ -11,7 +11,8 @@ import { publishedSchema, standIn, typeOfCheck, typeOfClass } from "../published
 import { standardVendor, type Vendor } from "../vendor.js";
 import { encoder, expand, unwrap } from "./encoder.js";
 import { countsSegments } from "./long-text.js";
-import { partsOf, runMetered } from "./meter.js";
+import { runMetered } from "./metered-run.js";
+import { partsOf } from "./parts.js";
 
 /** Every schema in a schema, and whether a value can have any number of it. A lazy one is asked for its schema once. */
 function nodesIn(root: unknown): Map<PlainObject, boolean> {
