@@ -19,5 +19,5 @@ export { text } from "./formats/text.js";
 export { type ProblemOptions, problem } from "./problem.js";
 export type { JsonSchema, SchemaSide, StandardIssue, StandardSchema } from "./standard-schema.js";
 export { jsonSchemaOf } from "./validation/schema-encoding.js";
-export { type ValidateOptions, validate } from "./validation/validation.js";
+export { type BudgetOptions, type ValidateOptions, validate } from "./validation/validation.js";
 export { ValidationError, type ValidationIssue, type ValidationIssueInput } from "./validation/validation-error.js";

@@ -41,6 +41,11 @@ export function readJsonLimits(options?: {
 /** The memory that a text of up to 10 MiB may take under the default limits. It leaves room in a heap of 256 MB. */
 const BUDGET_BYTES = 160_000_000;
 
+/** How many times the usual memory a body may take, where its limits are above the defaults. */
+export function budgetScale(maxContainers: number, length: number): number {
+  return Math.max(1, maxContainers / 1_000_000, length / (10 * 1024 * 1024));
+}
+
 // What V8 spends, in bytes, on a 64-bit machine.
 const SLOT = 8;
 const ARRAY = 48;
@@ -239,7 +244,7 @@ export class JsonTally {
 
 /** Throws for a text that is past a limit. */
 export function* surveyJson(text: string, limits: JsonLimits, subject: string): Work<JsonSurvey> {
-  const budget = BUDGET_BYTES * Math.max(1, limits.maxContainers / 1_000_000, text.length / (10 * 1024 * 1024));
+  const budget = BUDGET_BYTES * budgetScale(limits.maxContainers, text.length);
   const tally = new JsonTally(limits, subject);
   yield* tally.add(text, budget);
   return { bytes: tally.bytes, spareBytes: budget - tally.bytes, mayHaveLargeNumbers: tally.mayHaveLargeNumbers };

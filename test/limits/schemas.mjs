@@ -102,6 +102,7 @@ const BODIES = {
   idsField: () => `ids=${repeated("1", 2_000_000)}`,
   emptiesFile: () =>
     `--b\r\nContent-Disposition: form-data; name="f"; filename="f"\r\nContent-Type: a/b\r\n\r\n${BODIES.empties()}\r\n--b--`,
+  count: () => "500000",
   lines: () => `${repeated("{}", 300_000)}\n`,
 };
 
@@ -707,6 +708,7 @@ const VERSION_CASES = Object.entries(VERSIONS).flatMap(([version, rows]) =>
 );
 
 const parseBytes = (content) => JSON.parse(new TextDecoder().decode(content));
+const rowsOf = (count) => Array.from({ length: Number(count) }, () => ({}));
 const parseFile = async (file) => JSON.parse(await file.text());
 const [zBytes, vBytes, aBytes] = [z.instanceof(Uint8Array), v.instance(Uint8Array), type("TypedArray.Uint8")];
 
@@ -737,6 +739,7 @@ const BYTES_TABLE = {
     v.union([v.strictObject({}), vBytes]),
     type({ "[string]": "string" }).or(aBytes),
   ],
+  "an intersection": [413, "ones", z3.instanceof(Uint8Array).and(z3.object({ length: z3.number() }))],
   "an issue for each": [422, "ones", zBytes.superRefine(faultEach), v.pipe(vBytes, v.checkItems(Number.isNaN))],
   "missing members after a transform": [
     422,
@@ -779,6 +782,12 @@ const CASES = [
     "emptiesFile",
     multipart(schema),
   ]),
+  ...[
+    z.string().transform(rowsOf).pipe(z.array(zItem)),
+    z3.preprocess(rowsOf, z3.array(z3.object({ a: z3.string(), b: z3.string(), c: z3.string() }))),
+    v.pipe(v.string(), v.transform(rowsOf), v.array(vItem)),
+    aText.pipe(rowsOf).to(aItem.array()),
+  ].map((schema) => [`rows from a short text, in ${schema["~standard"].vendor}`, 422, "count", text(schema)]),
   ["a list whose keys are counted, in valibot", 413, "ones", json(v.pipe(v.any(), v.maxEntries(9)))],
   ["valid: points", 200, "points", json(z.array(z.tuple([z.number(), z.number()])))],
   ["merged points", 413, "points", json(z.array(z.array(z.number()).and(z.array(z.number()))))],

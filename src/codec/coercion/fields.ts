@@ -112,8 +112,9 @@ function* buildInput(
   schema: StandardSchema,
   lists: readonly string[],
   mayBeForm: boolean,
+  maxContainers?: number,
 ): Work<SchemaInput> {
-  const builder = new ValueBuilder(() => jsonLimitsOf(schema, { coerce: true }));
+  const builder = new ValueBuilder(() => jsonLimitsOf(schema, { coerce: true, maxContainers }));
   const rawKeys = rawKeysOf(schema);
   const outline = outlineShape(schema);
   const { pairs, itemKeys } = mayBeForm
@@ -151,26 +152,28 @@ export function runOnFields<T>(
   schema: StandardSchema<T>,
   lists: readonly string[],
   options: ValidateOptions | undefined,
+  limits?: RunLimits,
 ): Eventual<T> {
   if (pairs === undefined) return runSchema(undefined, schema, options);
-  const input = buildInput(pairs, schema, lists, true);
+  const input = buildInput(pairs, schema, lists, true, limits?.maxContainers);
   const first = input.next();
   // Few values are ready after one step, and need not wait in line.
-  if (first.done) return runSchema(first.value.value, schema, options, limitsAfter(first.value));
-  return perform(runOnInput(input, schema, options), options);
+  if (first.done) return runSchema(first.value.value, schema, options, limitsAfter(first.value, limits));
+  return perform(runOnInput(input, schema, options, limits), options);
 }
 
-function limitsAfter({ jsonBytes }: SchemaInput): RunLimits | undefined {
-  return jsonBytes === 0 ? undefined : { spareBytes: SPARE_BYTES - jsonBytes };
+function limitsAfter({ jsonBytes }: SchemaInput, limits: RunLimits | undefined): RunLimits | undefined {
+  return jsonBytes === 0 ? limits : { ...limits, spareBytes: (limits?.spareBytes ?? SPARE_BYTES) - jsonBytes };
 }
 
 function* runOnInput<T>(
   work: Work<SchemaInput>,
   schema: StandardSchema<T>,
   options: ValidateOptions | undefined,
+  limits: RunLimits | undefined,
 ): Work<Eventual<T>> {
   const input = yield* work;
-  return yield* schemaWork(input.value, schema, options, limitsAfter(input));
+  return yield* schemaWork(input.value, schema, options, limitsAfter(input, limits));
 }
 
 function pairsOf(fields: FieldsInput): readonly (readonly [string, string])[] {

@@ -22,10 +22,11 @@ import { decodeText, encodingOf, invalidText, isUtf16, tryDecodeText, UTF_8 } fr
 import { isCharsetField, namedEncoding } from "../content/form-charset.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
+import { type BudgetOptions, readRunLimits } from "../validation/validation.js";
 import { ValidationError } from "../validation/validation-error.js";
 
 /** Options for {@link form}. */
-export interface FormOptions extends FieldOptions {
+export interface FormOptions extends FieldOptions, BudgetOptions {
   /** The most `name=value` pairs. Past it, `body-too-large` is thrown, with status 413. 10,000. */
   maxFields?: number | undefined;
 }
@@ -146,6 +147,7 @@ export function form<T>(schema: StandardSchema<T>, options?: FormOptions): BodyC
 export function form(schema?: undefined, options?: FormOptions): BodyCodec<Fields, object, string>;
 export function form(schema?: StandardSchema, options?: FormOptions): BodyCodec<unknown, never, string> {
   checkSchema(schema);
+  const limitsFor = readRunLimits(options);
   const lists = readLists(options);
   const maxFields = readLimit("maxFields", options?.maxFields, 10_000, 1);
   return {
@@ -156,7 +158,8 @@ export function form(schema?: StandardSchema, options?: FormOptions): BodyCodec<
           ? undefined
           : readPairs(bytes, context?.mediaType?.charset, maxFields, schema && inputShape(schema));
       if (schema === undefined) return groupFields(pairs ?? [], lists);
-      const run = (some: typeof pairs): Eventual<unknown> => runOnFields(some, schema, lists, context);
+      const run = (some: typeof pairs): Eventual<unknown> =>
+        runOnFields(some, schema, lists, context, limitsFor(bytes.length));
       return pairs === undefined && context?.mediaType !== undefined ? runOnEmptyForm(run) : run(pairs);
     }),
     encode: (value) => andThen(wireValue(value, schema), (wire) => write(spellFields(wire, schema, lists))),

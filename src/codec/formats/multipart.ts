@@ -9,13 +9,14 @@ import { JsonPart } from "../coercion/nested-value.js";
 import { decodeText, encodingOf } from "../content/charset.js";
 import { checkSchema, type StandardSchema } from "../standard-schema.js";
 import { jsonSchemaOf, wireValue } from "../validation/schema-encoding.js";
+import { type BudgetOptions, readRunLimits } from "../validation/validation.js";
 import { isJson } from "./json.js";
 import { readMaxParts } from "./multipart-parser.js";
 import { type Entry, readMultipart } from "./multipart-reader.js";
 import { writeMultipart } from "./multipart-writer.js";
 
 /** Options for {@link multipart}. */
-export interface MultipartOptions extends FieldOptions {
+export interface MultipartOptions extends FieldOptions, BudgetOptions {
   /** The most fields and files. Past it, `body-too-large` is thrown, with status 413. 1,000. */
   maxParts?: number | undefined;
 }
@@ -56,6 +57,7 @@ export function multipart(
 ): BodyCodec<Fields<string | File>, object, Uint8Array>;
 export function multipart(schema?: StandardSchema, options?: MultipartOptions): BodyCodec<unknown, never, Uint8Array> {
   checkSchema(schema);
+  const limitsFor = readRunLimits(options);
   const lists = readLists(options);
   const maxParts = readMaxParts(options?.maxParts);
   return {
@@ -63,7 +65,7 @@ export function multipart(schema?: StandardSchema, options?: MultipartOptions): 
     decode: takingTurns(async (bytes: Uint8Array, context?: DecodeContext): Promise<unknown> => {
       const pairs = bytes.length === 0 ? undefined : readMultipart(bytes, context?.mediaType, maxParts);
       if (schema === undefined) return groupFields(pairs?.filter(hasValue) ?? [], lists);
-      return runOnFields(pairs?.map(withJsonMarked), schema, lists, context);
+      return runOnFields(pairs?.map(withJsonMarked), schema, lists, context, limitsFor(bytes.length));
     }),
     encode: (value) => andThen(wireValue(value, schema), (wire) => writeMultipart(spellFields(wire, schema, lists))),
     jsonSchema: (side) => jsonSchemaOf(schema, side),

@@ -6,7 +6,7 @@
 
 import { SP } from "../../bytes/ascii.js";
 import { toByteString } from "../../bytes/byte-string.js";
-import { isPlainObject, type PlainObject } from "../../internal/plain-object.js";
+import { hasMembers, isPlainObject, type PlainObject } from "../../internal/plain-object.js";
 import { finish, type Work } from "../../internal/work.js";
 import { CHARACTERS_PER_YIELD, type JsonLimits, JsonTally, readJsonLimits } from "../../json/json-limits.js";
 import { parseIfJson } from "../../json/json-reader.js";
@@ -89,9 +89,18 @@ function base64Starts(text: string): number[] {
 
 const VALUES_PER_YIELD = 1024;
 
+/** The JSON that transforms get from a decoded value. */
+export interface EmbeddedJson {
+  readonly length: number;
+  /** The memory that it takes once parsed. */
+  readonly bytes: number;
+  /** Whether they also get other text, bytes or a file, of which nothing tells what they will make. */
+  readonly hasOther: boolean;
+}
+
 /**
- * The length of the JSON that transforms get from a decoded value, and the memory that it takes once parsed. It throws
- * where that JSON is past a limit, or takes more than `spareBytes`. `onText` hears of every string and key.
+ * Finds that JSON, and throws where it is past a limit, or takes more than `spareBytes`. `onText` hears of every string
+ * and key.
  */
 export function* surveyEmbeddedJson(
   value: unknown,
@@ -99,13 +108,13 @@ export function* surveyEmbeddedJson(
   limits: JsonLimits,
   spareBytes: number,
   onText: (text: string) => void,
-): Work<{ length: number; bytes: number }> {
+): Work<EmbeddedJson> {
   // Containers that are yet to be looked into: those that a transform gets, and the others.
   const transformed: Container[] = [];
   const others: Container[] = [];
   (parsedMembers.has(undefined) ? transformed : others).push([value]);
   let tally: JsonTally | undefined;
-  let [length, count] = [0, 0];
+  let [length, count, otherCount] = [0, 0, 0];
   while (transformed.length + others.length > 0) {
     const isInTransformed = transformed.length > 0;
     const next = transformed.pop() ?? others.pop() ?? [];
@@ -116,6 +125,7 @@ export function* surveyEmbeddedJson(
       const member = Array.isArray(next) ? next[at] : next[key ?? ""];
       const isTransformed = isInTransformed || (key !== undefined && parsedMembers.has(key));
       if (Array.isArray(member) || isPlainObject(member)) (isTransformed ? transformed : others).push(member);
+      else if (isTransformed && (typeof member === "string" || hasMembers(member))) otherCount++;
       if (key !== undefined) onText(key);
       if (typeof member !== "string") continue;
       onText(member);
@@ -132,11 +142,12 @@ export function* surveyEmbeddedJson(
           continue;
         }
         length += json.length;
+        if (isPlain) otherCount--;
         tally ??= new JsonTally(limits, SUBJECT);
         yield* tally.add(json, spareBytes);
         if (INNER_JSON_START.test(json)) transformed.push([parseIfJson(json.trim())]);
       }
     }
   }
-  return { length, bytes: tally?.bytes ?? 0 };
+  return { length, bytes: tally?.bytes ?? 0, hasOther: otherCount > 0 };
 }

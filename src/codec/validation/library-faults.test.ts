@@ -33,6 +33,20 @@ test.each(["toString", "constructor", "valueOf"])("ArkType 2 refuses the key %s 
 });
 
 test.each([
+  [type2({ "[string]": { a: "string" } }).or("string[]"), '{"p":1,"q":1}'],
+  [type2({ "[string]": "string > 1" }).or({ z: "1" }), '{"p":1,"q":null}'],
+  [type2("string.json.parse").to({ "[string]": "string.email | string.uuid" }), '"{\\"valueOf\\":\\"a\\"}"'],
+])("ArkType 2 refuses a value whose issue it fails to word, case %#", async (schema, text) => {
+  await expect(decode(schema, text)).rejects.toMatchObject({ status: 422 });
+});
+
+test("a mistake in a function of ArkType 2 is not blamed on the value", async () => {
+  const mistake = (value) => value.missing.key;
+  for (const schema of [type2("number").narrow(mistake), type2("number").pipe(mistake)])
+    await expect(decode(schema, "1")).rejects.toBeInstanceOf(TypeError);
+});
+
+test.each([
   ['{"constructor":null}', (value) => value.constructor.name],
   ['{"a":null}', (value) => value.a.prototype],
   ['{"a":1}', (value) => value.a.push(1)],

@@ -3,6 +3,8 @@
 import { bodyTooLarge } from "../../error/body-errors.js";
 import { isError } from "../../internal/built-ins.js";
 import { isPlainObject } from "../../internal/plain-object.js";
+import type { StandardSchema } from "../standard-schema.js";
+import { vendorOf } from "../vendors/vendor-of.js";
 import { ValidationError } from "./validation-error.js";
 
 const LONG_STRING = 100_000;
@@ -75,7 +77,7 @@ const FAULTS: readonly Fault[] = [
 ];
 
 /** What a schema threw on a value, or a refusal where a part of the value is the cause. */
-export function blamingValue(error: unknown, value: unknown): unknown {
+export function blamingValue(error: unknown, value: unknown, schema: StandardSchema): unknown {
   if (!isError(error)) return error;
   const { name, message } = error;
   // A pattern that repeats a group takes stack for each repetition.
@@ -85,7 +87,9 @@ export function blamingValue(error: unknown, value: unknown): unknown {
     );
   const fault = FAULTS.find((each) => each.isError(name, message));
   const path = fault && findIn(value, fault.isCause);
-  return fault && path ? new ValidationError([{ path, message: fault.message }]) : error;
+  if (fault && path) return new ValidationError([{ path, message: fault.message }]);
+  const isRefused = name === "TypeError" && vendorOf(schema).threwOnRefusal?.(schema, value, message);
+  return isRefused ? new ValidationError([{ path: [], message: "Invalid input" }]) : error;
 }
 
 function countControls(text: string): number {

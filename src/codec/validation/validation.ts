@@ -1,12 +1,12 @@
 import { type Eventual, isPending } from "../../internal/eventual.js";
 import { mayPause, perform } from "../../internal/turns.js";
 import { finish, type Work } from "../../internal/work.js";
-import { type JsonLimits, readJsonLimits } from "../../json/json-limits.js";
+import { budgetScale, type JsonLimits, readJsonLimits } from "../../json/json-limits.js";
 import { checkSchema, type LibraryOptions, type StandardSchema } from "../standard-schema.js";
 import { countValues, firstIssues, type SchemaCost } from "../vendors/large-value.js";
 import type { LargeResult } from "../vendors/vendor.js";
 import { costOf, vendorOf } from "../vendors/vendor-of.js";
-import { surveyEmbeddedJson } from "./embedded-json.js";
+import { type EmbeddedJson, surveyEmbeddedJson } from "./embedded-json.js";
 import { redactIssues } from "./issue-redaction.js";
 import { blamingValue, checkPrintable } from "./library-faults.js";
 import { slowTextCheck } from "./slow-text.js";
@@ -24,7 +24,7 @@ const SMALL_COUNT = 2048;
 const MOST_SMALL_ISSUES = 50_000;
 /** The memory that a run may take where the value itself takes little. */
 export const SPARE_BYTES = 140_000_000;
-const NO_JSON = { length: 0, bytes: 0 };
+const NO_JSON: EmbeddedJson = { length: 0, bytes: 0, hasOther: false };
 
 /** What a codec knows of the value that it gives to a schema. */
 export interface RunLimits {
@@ -34,6 +34,21 @@ export interface RunLimits {
   readonly spareBytes?: number;
   /** The limits for JSON inside its strings. */
   readonly json?: JsonLimits | undefined;
+  /** In their place, where the body itself is no JSON. */
+  readonly maxContainers?: number | undefined;
+}
+
+/** Options for a codec whose bodies are no JSON. */
+export interface BudgetOptions {
+  /** The most arrays and objects of the JSON in the body's texts. With more than 1,000,000, the memory that the schema
+   * may take grows in proportion. Past either, `body-too-large` is thrown, with status 413. 1,000,000. */
+  maxContainers?: number | undefined;
+}
+
+/** Gives the limits for a body of some length. */
+export function readRunLimits(options: BudgetOptions | undefined): (length: number) => RunLimits {
+  const { maxContainers } = readJsonLimits({ maxContainers: options?.maxContainers });
+  return (length) => ({ spareBytes: SPARE_BYTES * budgetScale(maxContainers, length), maxContainers });
 }
 
 /** The limits for JSON that a schema is to check. */
@@ -52,11 +67,16 @@ export function jsonLimitsOf(
   };
 }
 
-/** Whether every issue of a value can be reported. `embeddedLength` is that of the JSON in its strings. */
-function isSmall(value: unknown, { breadth }: SchemaCost, limits: RunLimits | undefined, embeddedLength = 0): boolean {
+/** Whether every issue of a value can be reported. */
+function isSmall(
+  value: unknown,
+  { breadth, checksMadeMembers }: SchemaCost,
+  limits: RunLimits | undefined,
+  embedded = NO_JSON,
+): boolean {
   // JSON holds at most one value for every two characters.
-  const most = Math.min(SMALL_COUNT, MOST_SMALL_ISSUES / breadth) - embeddedLength / 2;
-  if (limits?.isSmall === false) return false;
+  const most = Math.min(SMALL_COUNT, MOST_SMALL_ISSUES / breadth) - embedded.length / 2;
+  if (limits?.isSmall === false || (checksMadeMembers && embedded.hasOther)) return false;
   return (limits?.isSmall === true && most === SMALL_COUNT) || countValues(value, most) <= most;
 }
 
@@ -65,21 +85,26 @@ function mayParseStrings({ parsedMembers, checksByParsing }: SchemaCost, limits:
   return parsedMembers.size > 0 || (checksByParsing && !limits?.isSmall);
 }
 
-function survey(value: unknown, schema: StandardSchema, limits: RunLimits | undefined): Work<typeof NO_JSON> {
-  const json = limits?.json ?? jsonLimitsOf(schema);
+function survey(value: unknown, schema: StandardSchema, limits: RunLimits | undefined): Work<EmbeddedJson> {
+  const json = limits?.json ?? jsonLimitsOf(schema, { maxContainers: limits?.maxContainers });
   return surveyEmbeddedJson(value, costOf(schema), json, limits?.spareBytes ?? SPARE_BYTES, slowTextCheck());
 }
 
 /** Gives a result to `read`. Some libraries word an issue only when it is read, so they can throw then too. */
-function outputOf<Result, T>(run: () => Eventual<Result>, value: unknown, read: (result: Result) => T): Eventual<T> {
+function outputOf<Result, T>(
+  run: () => Eventual<Result>,
+  value: unknown,
+  schema: StandardSchema,
+  read: (result: Result) => T,
+): Eventual<T> {
   try {
     const outcome = run();
     if (!isPending(outcome)) return read(outcome);
     return Promise.resolve(outcome)
       .then(read)
-      .catch((error: unknown) => Promise.reject(blamingValue(error, value)));
+      .catch((error: unknown) => Promise.reject(blamingValue(error, value, schema)));
   } catch (error) {
-    throw blamingValue(error, value);
+    throw blamingValue(error, value, schema);
   }
 }
 
@@ -88,6 +113,7 @@ function runSmall<T>(value: unknown, schema: StandardSchema<T>, options: Validat
   return outputOf(
     () => vendor.run(schema, value, options?.libraryOptions),
     value,
+    schema,
     (result) => {
       if (result.issues) throw new ValidationError(redactIssues(result.issues, value, vendor));
       return result.value;
@@ -105,7 +131,7 @@ export function* schemaWork<T>(
   const [vendor, cost] = [vendorOf(schema), costOf(schema)];
   const spareBytes = limits?.spareBytes ?? SPARE_BYTES;
   const embedded = mayParseStrings(cost, limits) ? yield* survey(value, schema, limits) : NO_JSON;
-  if (isSmall(value, cost, limits, embedded.length)) return runSmall(value, schema, options);
+  if (isSmall(value, cost, limits, embedded)) return runSmall(value, schema, options);
   // JSON has spelt such characters out already, within `maxBytes`.
   if (vendor.printsStrings && limits?.json === undefined && spareBytes < Number.POSITIVE_INFINITY)
     checkPrintable(value);
@@ -114,11 +140,12 @@ export function* schemaWork<T>(
   try {
     outcome = yield* vendor.runMetered(schema, value, options?.libraryOptions, allowance);
   } catch (error) {
-    throw blamingValue(error, value);
+    throw blamingValue(error, value, schema);
   }
   return outputOf(
     () => outcome,
     value,
+    schema,
     (result) => {
       if (!result.issues) return result.value;
       const kept = firstIssues(result.issues);
@@ -139,8 +166,9 @@ export function runSchema<T>(
 ): Eventual<T> {
   const cost = costOf(schema);
   if (isSmall(value, cost, limits)) {
-    const { length } = mayParseStrings(cost, limits) ? finish(survey(value, schema, limits)) : NO_JSON;
-    if (length === 0 || isSmall(value, cost, limits, length)) return runSmall(value, schema, options);
+    const embedded = mayParseStrings(cost, limits) ? finish(survey(value, schema, limits)) : NO_JSON;
+    if ((embedded.length === 0 && !cost.checksMadeMembers) || isSmall(value, cost, limits, embedded))
+      return runSmall(value, schema, options);
   }
   const work = schemaWork(value, schema, options, limits);
   // Under a broad or recursive schema, even a few values get here. Their work ends in one step, and need not wait in line.

@@ -6,6 +6,7 @@
  */
 
 import type { Eventual } from "../../internal/eventual.js";
+import { ignore } from "../../internal/ignore.js";
 import { inTurns, TurnTaker } from "../../internal/turns.js";
 import type { Work } from "../../internal/work.js";
 import { type Budget, BYTES_PER_SLOT, holdsMembers, type Role } from "./budget.js";
@@ -31,6 +32,10 @@ export interface Runner<Part, Note> {
   planOf(part: Part, value: unknown): Plan<Part, Note> | undefined;
   /** Runs a part under its meter, and gives its output or an `Unpassed`. The value lies at `key` below `path`. */
   run(part: Part, value: unknown, path: Path, key: string | number | undefined): unknown;
+  /** Whether what a pending call has resolved to is without issues. */
+  isValid(result: unknown): boolean;
+  /** Whether an asynchronous container has counted a check for each of its members before it calls them. */
+  readonly countsMembers?: boolean;
   /** The note of a visit whose part has not started. */
   blankNote(): Note;
   /** Whether the library stops at a container's first bad member. */
@@ -123,7 +128,12 @@ export class Ahead<Note> {
         if (this.#scale?.isHeavy(input, isWeighed))
           yield* this.#prepare(runner, called, input, key === undefined ? path : [...path, key]);
         budget.throwRefusal();
+        const { pendingChecks } = budget;
         const outcome = runner.run(called, input, path, key);
+        // Once a call has passed, only its one result is still held.
+        const passing = budget.pendingChecks - pendingChecks - (runner.countsMembers ? 0 : 1);
+        if (passing > 0 && outcome instanceof Unpassed && outcome.result instanceof Promise)
+          outcome.result.then((result) => runner.isValid(result) && budget.wait(-passing), ignore);
         const held = replay.record(input, outcome);
         if (held > 0) budget.keep(held * BYTES_PER_SLOT);
         hasFailed ||= outcome instanceof Unpassed && !(outcome.result instanceof Promise);

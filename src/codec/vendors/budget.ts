@@ -4,7 +4,7 @@
  */
 
 import { bodyTooLarge } from "../../error/body-errors.js";
-import { hasMembers } from "../../internal/plain-object.js";
+import { hasMembers, isPlainObject } from "../../internal/plain-object.js";
 import { BYTES_PER_MEMBER, bytesOfMade, MOST_ISSUES, sizeOf } from "./large-value.js";
 import type { Replay } from "./replay.js";
 
@@ -14,6 +14,9 @@ const STEPS_PER_CHARACTER = 3;
 /** The first characters earn more, so that a body of common size passes even a wide union. */
 const FIRST_CHARACTERS = 256 * 1024;
 const STEPS_PER_FIRST_CHARACTER = 32;
+/** What transforms make earns steps only if it is large, and in all no more than the largest body does by default. */
+const LEAST_EXPANSION = 100_000;
+const MOST_EXPANSION = 10 * 1024 * 1024;
 /** V8 lists the keys of an object slowly once it has more than this many. */
 const MOST_QUICK_KEYS = 127;
 const STEPS_PER_SLOW_KEY = 8;
@@ -37,6 +40,8 @@ export const BYTES_PER_SLOT = 8;
  */
 export type Role = "container" | "open" | "union" | "intersection" | "other";
 
+const isContainer = (value: unknown): value is object => Array.isArray(value) || isPlainObject(value);
+
 export function holdsMembers(role: Role | undefined): boolean {
   return role === "container" || role === "open";
 }
@@ -45,6 +50,7 @@ export function holdsMembers(role: Role | undefined): boolean {
 export interface Visit<Note> {
   readonly parent: Visit<Note> | undefined;
   readonly role: Role;
+  readonly value: unknown;
   readonly issues: number;
   readonly copiedBytes: number;
   readonly keptBytes: number;
@@ -68,14 +74,17 @@ export class Budget<Note = undefined> {
   current: Visit<Note> | undefined;
   /** The steps so far. */
   steps = 0;
+  /** The asynchronous checks that are counted. */
+  pendingChecks = 0;
   readonly #mostBytes: number;
   #suspended: Visit<Note> | undefined;
   #value: unknown;
   #allowedSteps = FREE_STEPS;
   #isMeasured = false;
+  #expansionLeft = MOST_EXPANSION;
+  readonly #measured = new WeakSet<object>();
   #copiedBytes = 0;
   #keptBytes = 0;
-  #waitingBytes = 0;
   #heldBytes = 0;
   /** The first objects that were made. One that comes again is a constant, and takes no more memory. */
   readonly #firstMade = new Set<unknown>();
@@ -90,7 +99,22 @@ export class Budget<Note = undefined> {
     if (this.steps <= this.#allowedSteps || this.refusal !== undefined) return;
     // Most runs never get here, so the value is measured only now.
     this.measure();
+    if (this.steps > this.#allowedSteps) this.#measureExpansion();
     if (this.steps > this.#allowedSteps) this.#refuseWork();
+  }
+
+  /** A transform can make a value that is far larger than the body, as by inflating it. That value earns steps too. */
+  #measureExpansion(): void {
+    for (let visit = this.current; visit !== undefined; visit = visit.parent) {
+      const { value, parent } = visit;
+      if (!isContainer(value) || isContainer(parent?.value) || value === this.#value || this.#measured.has(value))
+        continue;
+      this.#measured.add(value);
+      const size = Math.min(sizeOf(value, this.#expansionLeft), this.#expansionLeft);
+      if (size < LEAST_EXPANSION) continue;
+      this.#expansionLeft -= size;
+      this.#allowedSteps += STEPS_PER_CHARACTER * size;
+    }
   }
 
   /** Finds the steps that the value's size allows, but looks only as far as is needed for a while. */
@@ -103,9 +127,9 @@ export class Budget<Note = undefined> {
       FREE_STEPS + STEPS_PER_CHARACTER * size + STEPS_PER_FIRST_CHARACTER * Math.min(size, FIRST_CHARACTERS);
   }
 
-  /** Counts asynchronous checks. A library starts them all at once, so they are never taken off again. */
+  /** Counts asynchronous checks. A library starts them all at once, so only a run in turns takes any off again. */
   wait(checks: number): void {
-    this.#waitingBytes += checks * BYTES_PER_PENDING;
+    this.pendingChecks += checks;
     if (this.#hasRoom()) return;
     this.refusal ??=
       "The body has too many values for an asynchronous schema to check at once. Send fewer, or raise maxContainers.";
@@ -156,18 +180,18 @@ export class Budget<Note = undefined> {
   }
 
   #hasRoom(): boolean {
-    return this.#waitingBytes + this.#keptBytes + this.#heldBytes <= this.#mostBytes;
+    return this.pendingChecks * BYTES_PER_PENDING + this.#keptBytes + this.#heldBytes <= this.#mostBytes;
   }
 
   enter(role: Role, value: unknown, note: Note): Visit<Note> {
     if (this.#suspended !== undefined) return this.#resume(this.#suspended, note);
     const { current: parent, issues } = this;
     const [copiedBytes, keptBytes] = [this.#copiedBytes, this.#keptBytes];
-    this.current = { parent, role, issues, copiedBytes, keptBytes, note, replay: undefined };
+    this.current = { parent, role, value, issues, copiedBytes, keptBytes, note, replay: undefined };
     const listsKeys = role === "open" && hasMembers(value) && !Array.isArray(value) && !ArrayBuffer.isView(value);
     const keys = listsKeys ? Object.keys(value).length : 0;
     const keySteps = keys > MOST_QUICK_KEYS ? keys * STEPS_PER_SLOW_KEY : 0;
-    if (parent === undefined && this.#waitingBytes > 0) this.spend(STEPS_AFTER_AWAIT);
+    if (parent === undefined && this.pendingChecks > 0) this.spend(STEPS_AFTER_AWAIT);
     this.spend(1 + (typeof value === "string" ? value.length >> 5 : keySteps));
     if (holdsMembers(role) && hasMembers(value))
       this.#copiedBytes += BYTES_PER_OBJECT + BYTES_PER_SLOT * (Array.isArray(value) ? value.length : 4 * keys);
@@ -208,7 +232,7 @@ export class Budget<Note = undefined> {
       this.keep(COPIES_TO_MERGE * Math.min(copied, visit.copiedBytes - parent.copiedBytes));
     // Each issue is handed up, and gets one more step in its path.
     if (issues > 0) this.spend(issues);
-    if (isPending || (parent === undefined && this.#waitingBytes > 0)) {
+    if (isPending || (parent === undefined && this.pendingChecks > 0)) {
       // Nothing will say when these issues are dropped, so each is held like a check that is waited for.
       this.wait(this.issues - visit.issues);
       this.issues = visit.issues;

@@ -6,7 +6,8 @@ import { z } from "zod";
 import { z as z3 } from "zod-3";
 import { z as z40 } from "zod-4.0";
 import { bytes } from "../../../test/support/bytes.js";
-import { bytes as bytesCodec, json, problem, validate } from "../index.js";
+import { Request } from "../../index.js";
+import { bytes as bytesCodec, decodeBody, form, json, problem, text, validate } from "../index.js";
 
 const failure = async (value, schema) => {
   try {
@@ -216,5 +217,60 @@ describe("bytes and files", () => {
     type({ "[string]": "string" }).or("TypedArray.Uint8"),
   ])("long bytes reach a later branch whole, case %#", (schema) => {
     expect(bytesCodec(schema).decode(long)).toBe(long);
+  });
+});
+
+describe("what a transform makes", () => {
+  const lines = (all) => all.split("\n").map(() => ({}));
+  const row = (lib) => lib.object({ a: lib.string(), b: lib.string() });
+  const decode = async (codec, body) => {
+    const headers = { "Content-Type": codec.mediaTypes[0] };
+    return (await decodeBody(new Request({ method: "POST", target: "/", headers, body }), codec)).body;
+  };
+
+  test.each([
+    z
+      .string()
+      .transform(lines)
+      .pipe(z.array(row(z))),
+    z3.preprocess(lines, z3.array(row(z3))),
+    v.pipe(v.string(), v.transform(lines), v.array(row(v))),
+    type("string")
+      .pipe(lines)
+      .to(type({ a: "string", b: "string" }).array()),
+  ])("is a large value, however short the body, case %#", async (schema) => {
+    const error = await decode(text(schema), "\n".repeat(1500)).catch((thrown) => thrown);
+    expect([error.issues.length, error.isTruncated]).toEqual([1000, true]);
+  });
+
+  test("earns steps by its own size", async () => {
+    const grid = z.string().transform((side) => Array(+side).fill(Array(+side).fill(1)));
+    expect(await decode(text(grid.pipe(z.array(z.array(z.number())))), "1200")).toHaveLength(1200);
+  });
+
+  test("a row that has passed its asynchronous checks holds the memory of one", async () => {
+    const cell = z3.string().refine(Boolean);
+    const rows = z3.string().transform(async (count) => Array(+count).fill({ a: "a", b: "b", c: "c", d: "d", e: "e" }));
+    const schema = rows.pipe(z3.array(z3.object({ a: cell, b: cell, c: cell, d: cell, e: cell })));
+    expect(await decode(text(schema), "20000")).toHaveLength(20_000);
+  });
+
+  test.each([text, bytesCodec, form])("maxContainers gives it more memory, case %#", async (codec) => {
+    const list = v.pipe(
+      v.array(v.number()),
+      v.transform(() => 1),
+    );
+    const checked = v.pipeAsync(
+      v.array(v.number()),
+      v.checkItemsAsync(async () => true),
+    );
+    const schema = v.pipeAsync(
+      v.any(),
+      v.transform(() => Array(110_000).fill(1)),
+      checked,
+      list,
+    );
+    await expect(decode(codec(schema), "a=1")).rejects.toThrow(/raise maxContainers/);
+    expect(await decode(codec(schema, { maxContainers: 2_000_000 }), "a=1")).toBe(1);
   });
 });

@@ -22,6 +22,8 @@ export interface SchemaCost {
   readonly copiesAnyKey: boolean;
   /** Where it has transforms, which may parse a string as JSON and keep the result. */
   readonly parsedMembers: ParsedMembers;
+  /** Whether it checks any number of members in what a transform gives. A short text can then be a large value. */
+  readonly checksMadeMembers: boolean;
   /** Whether it has a check that may parse a string only to judge it, as a refinement or a URL or JWT format does. */
   readonly checksByParsing: boolean;
   /**

@@ -53,6 +53,8 @@ export interface Vendor {
   costOf(schema: StandardSchema): SchemaCost;
   /** Whether it writes a whole string as JSON to word an issue. */
   readonly printsStrings?: boolean;
+  /** Whether it threw a TypeError with this message while it was wording its refusal of a value. */
+  threwOnRefusal?(schema: StandardSchema, value: unknown, message: string): boolean;
   /** Makes it let go of a large value whose issues have been read. */
   forgetIssues?(schema: StandardSchema): void;
   /** The keys whose text a function of the user's gets first, though the JSON Schema shows what comes after it. */
@@ -89,6 +91,7 @@ export const standardVendor: Omit<Vendor, "detailsOf"> = {
       addedPerItem: 0,
       copiesAnyKey: true,
       parsedMembers: new Set(),
+      checksMadeMembers: false,
       checksByParsing: true,
       breadth,
     };

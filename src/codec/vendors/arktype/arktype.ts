@@ -11,7 +11,7 @@ import { parsedMembersOf, type TransformPart } from "../parsed-members.js";
 import { standardVendor, type Vendor } from "../vendor.js";
 import { encoder, inverseOf } from "./encoder.js";
 import { runMetered } from "./meter.js";
-import { call, published, selected } from "./nodes.js";
+import { call, listsKeys, published, selected } from "./nodes.js";
 
 /** What ArkType's own keywords make of a string. */
 const BYTES_BY_OUTPUT: ReadonlyMap<unknown, number> = /* @__PURE__ */ new Map(
@@ -40,7 +40,9 @@ function mayGrow({ in: input, out }: PlainObject): boolean {
 }
 
 /** What one type costs, without the types that it pipes a value to. */
-function ownCostOf(schema: StandardSchema): Omit<SchemaCost, "parsedMembers" | "checksByParsing"> {
+function ownCostOf(
+  schema: StandardSchema,
+): Omit<SchemaCost, "parsedMembers" | "checksMadeMembers" | "checksByParsing"> {
   const described = published(schema, "input");
   const listed: unknown = Reflect.get(schema, "flatMorphs");
   let addedPerObject = bytesOfDefaults(described);
@@ -68,12 +70,16 @@ function transformPart(node: unknown): TransformPart {
 
 function costOf(schema: StandardSchema): SchemaCost {
   const pipes = selected(schema, "morph");
-  const costs = [schema, ...pipes.flatMap(({ morphs }) => morphs).filter(isSchema)].map(ownCostOf);
+  const targets = pipes.flatMap(({ morphs }) => morphs).filter(isSchema);
+  const costs = [schema, ...targets].map(ownCostOf);
   return {
     addedPerObject: Math.max(...costs.map(({ addedPerObject }) => addedPerObject)),
     addedPerItem: Math.max(...costs.map(({ addedPerItem }) => addedPerItem)),
     copiesAnyKey: costs.some(({ copiesAnyKey }) => copiesAnyKey),
     parsedMembers: parsedMembersOf(schema, transformPart),
+    checksMadeMembers: targets.some((target) =>
+      selected(target, "structure").some((each) => each.sequence || listsKeys(each)),
+    ),
     // `string.json` is a predicate, which parses its string to check it.
     checksByParsing: !("expression" in schema) || selected(schema, "predicate").length > 0,
     breadth: Math.max(...costs.map(({ breadth }) => breadth)),
@@ -88,11 +94,20 @@ function forgetIssues(schema: StandardSchema): void {
   });
 }
 
+/** How ArkType 2 fails on a type that a value is piped to, which `allows` does not look at. */
+const OWN_FAULTS = /^Cannot use 'in' operator|\bto\.push is not a function/;
+
+/** In a branch of a union, ArkType 2 goes on after a member of a record has failed, and takes the next for an object. */
+function threwOnRefusal(schema: StandardSchema, value: unknown, message: string): boolean {
+  return "rawIn" in schema && (OWN_FAULTS.test(message) || attempt(() => call(schema, "allows", value)) === false);
+}
+
 export const arktype: Vendor = {
   run: standardVendor.run,
   runMetered,
   costOf,
   printsStrings: true,
+  threwOnRefusal,
   forgetIssues,
   hasOptionalItems: (schema) => !("expression" in schema) || String(schema.expression).includes("undefined"),
   encoder,

@@ -5,7 +5,8 @@ import { andThen } from "../../../internal/eventual.js";
 import { hasMembers, type PlainObject } from "../../../internal/plain-object.js";
 import { isSchema, type SchemaSide, type StandardSchema } from "../../standard-schema.js";
 import { type Encoder, standardVendor, unknownVersion } from "../vendor.js";
-import { call, KNOWN_VERSIONS, published, selected } from "./nodes.js";
+import { call, KNOWN_VERSIONS, limitsKeys, published, selected } from "./nodes.js";
+import { plainInput } from "./plain-input.js";
 
 /** A type has an inverse where `arktype/codecs` is loaded and each of its morphs goes both ways. */
 export function inverseOf(schema: StandardSchema): StandardSchema | undefined {
@@ -91,7 +92,8 @@ function withDeletions(out: StandardSchema, schema: StandardSchema): StandardSch
 }
 
 function encoderOf(type: StandardSchema): Encoder {
-  return (value) => type["~standard"].validate(value);
+  const isLimited = selected(type, "structure").some(limitsKeys) || selected(type, "alias").length > 0;
+  return (value) => type["~standard"].validate(isLimited ? plainInput(type, value) : value);
 }
 
 /** Takes an output of `schema` and gives its wire form. A mere wrapper around a type has no way of its own. */

@@ -58,9 +58,14 @@ export function keysOf(holder: PlainObject): Iterable<string | number> {
   return Array.isArray(holder) ? holder.keys() : Object.keys(holder);
 }
 
+/** Whether an object type deletes or rejects the keys that it does not declare. */
+export function limitsKeys({ undeclared = "ignore" }: PlainObject): boolean {
+  return undeclared !== "ignore";
+}
+
 /** Whether an object type goes through all the keys of a value. ArkType takes a list for such an object too. */
-export function listsKeys({ index, undeclared = "ignore" }: PlainObject): boolean {
-  return index !== undefined || undeclared !== "ignore";
+export function listsKeys(structure: PlainObject): boolean {
+  return structure.index !== undefined || limitsKeys(structure);
 }
 
 /** Whether a type has morphs, defaults, predicates or patterns, or lists keys. Any other is about as fast as `JSON.parse`. */

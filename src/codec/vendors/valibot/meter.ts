@@ -174,6 +174,8 @@ export function runnerOf(config: Config, budget: Budget): Runner<PlainObject, un
       const result = runPart(node, node.kind === "schema" ? { value } : { value, typed: true }, config);
       return result instanceof Promise || result.issues !== undefined ? new Failure(result) : result.value;
     },
+    isValid: (result) => hasMembers(result) && result.issues === undefined,
+    countsMembers: true,
     blankNote: () => undefined,
     abortsEarly: () => Boolean(config.abortEarly),
   };

@@ -9,6 +9,7 @@ import { type OutlinePart, outlineOf } from "../outline.js";
 import { parsedMembersOf, type TransformPart } from "../parsed-members.js";
 import { publishedSchema, standIn, typeOfCheck, typeOfClass } from "../published-schema.js";
 import { standardVendor, type Vendor } from "../vendor.js";
+import { partList } from "./calls.js";
 import { encoder, expand, unwrap } from "./encoder.js";
 import { countsSegments } from "./long-text.js";
 import { runMetered } from "./metered-run.js";
@@ -48,6 +49,11 @@ function transformPart(node: unknown): TransformPart {
   };
 }
 
+/** Whether a step of a pipe goes through any number of members. */
+function repeats(step: PlainObject): boolean {
+  return step.type === "check_items" || [...nodesIn(step).values()].includes(true);
+}
+
 /** To count graphemes or words is as slow as a broad schema is, so a text of a few kilobytes is large. */
 const BREADTH_OF_COUNTING = 500;
 
@@ -58,6 +64,7 @@ function costOf(schema: StandardSchema): SchemaCost {
       .reduce((bytes: number, value: unknown) => bytes + (value === undefined ? 0 : bytesOfDefault(value)), 0);
   const found = nodesIn(outermostOf(schema));
   const nodes = [...found.keys()];
+  const parsedMembers = parsedMembersOf(outermostOf(schema), transformPart);
   const keys = nodes.flatMap(({ entries }) => Object.keys(entries ?? {}));
   return {
     addedPerObject: Math.max(0, ...Array.from(found, ([node, canRepeat]) => (canRepeat ? defaultsOf(node) : 0))),
@@ -66,7 +73,8 @@ function costOf(schema: StandardSchema): SchemaCost {
       nodes.length === 0 ||
       nodes.some(({ type }) => /^(?:loose_object|object_with_rest|record|intersect|lazy)$/.test(String(type))) ||
       keys.some((key) => /^\d+$/.test(key)),
-    parsedMembers: parsedMembersOf(outermostOf(schema), transformPart),
+    parsedMembers,
+    checksMadeMembers: parsedMembers.size > 0 && nodes.flatMap(({ pipe }) => partList(pipe).slice(1)).some(repeats),
     checksByParsing:
       nodes.length === 0 || nodes.some(({ type }) => /check|custom|guard|_item|url|normalize/.test(String(type))),
     breadth: nodes.some(({ getter, type }) => getter !== undefined || type === "emoji")

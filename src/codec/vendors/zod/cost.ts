@@ -6,7 +6,18 @@ import type { SchemaCost } from "../large-value.js";
 import { parsedMembersOf, type TransformPart } from "../parsed-members.js";
 import { standardVendor } from "../vendor.js";
 import { isSlowEmojiCheck, stepsOf } from "./costly-text.js";
-import { defOf, defsIn, isAnyZod, isRecursive, isZodSchema, lazyTarget, namedKeys, PARTS, partsOf } from "./parts.js";
+import {
+  defOf,
+  defsIn,
+  isAnyZod,
+  isRecursive,
+  isZod3Preprocess,
+  isZodSchema,
+  lazyTarget,
+  namedKeys,
+  PARTS,
+  partsOf,
+} from "./parts.js";
 
 /** Under a recursive schema, Zod remembers each object that it has seen. */
 const BYTES_TO_FIND_CYCLES = 80;
@@ -45,13 +56,20 @@ function mayParse(step: PlainObject): boolean {
   );
 }
 
+const repeatedParts = ({ element, valueType, rest, catchall }: PlainObject): unknown[] => [
+  element,
+  valueType,
+  rest,
+  catchall,
+];
+
 export function costOf(schema: StandardSchema): SchemaCost {
   if (!isAnyZod(schema)) return { ...standardVendor.costOf(schema), breadth: UNKNOWN_BREADTH };
   const defs = defsIn([schema]);
   const recurs = isRecursive(schema);
-  const repeated = recurs
-    ? defs
-    : defsIn(defs.flatMap(({ element, valueType, rest, catchall }) => [element, valueType, rest, catchall]));
+  const repeated = recurs ? defs : defsIn(defs.flatMap(repeatedParts));
+  const parsedMembers = parsedMembersOf(schema, transformPart);
+  const later = defsIn(defs.map((def) => (isZod3Preprocess(def) ? def.innerType : def.out)));
   const keys = defs.flatMap(namedKeys);
   const steps = defs.flatMap(stepsOf);
   const branches = defs.flatMap(({ options, left, right }) => options ?? (left ? [left, right] : []));
@@ -62,7 +80,8 @@ export function costOf(schema: StandardSchema): SchemaCost {
     copiesAnyKey:
       defs.some(({ type, catchall }) => type === "record" || type === "intersection" || catchall !== undefined) ||
       keys.some((key) => /^\d+$/.test(key)),
-    parsedMembers: parsedMembersOf(schema, transformPart),
+    parsedMembers,
+    checksMadeMembers: parsedMembers.size > 0 && later.flatMap(repeatedParts).some(isAnyZod),
     checksByParsing: steps.some(mayParse),
     breadth:
       (recurs && branches.length > 0) || steps.some(isSlowEmojiCheck)

@@ -105,6 +105,12 @@ export function defOf(schema: AnyZod): PlainObject {
   };
 }
 
+/** What a wrapper around a schema's `run` is to call. */
+export function ownRunOf({ _zod: internals }: ZodSchema): Run {
+  // The newest Zod takes its search for cycles out of `parse` again, and out of `run` only where that is still its own.
+  return internals.run === internals.parse ? (payload, context) => internals.parse(payload, context) : internals.run;
+}
+
 export function isZod3Preprocess(def: PlainObject): def is PlainObject & { readonly effect: PlainObject } {
   return hasMembers(def.effect) && def.effect.type === "preprocess";
 }

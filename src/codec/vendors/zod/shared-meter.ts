@@ -4,6 +4,7 @@ import { andThen, type Eventual } from "../../../internal/eventual.js";
 import { isPlainObject, type PlainObject } from "../../../internal/plain-object.js";
 import type { Budget, Role } from "../budget.js";
 import { BYTES_OF_SPARE_ROOM, MOST_ISSUES } from "../large-value.js";
+import { isLongBytes, tooManyKeys } from "../long-list.js";
 import type { Payload } from "./parts.js";
 
 const COMPARISONS_PER_STEP = 32;
@@ -34,7 +35,9 @@ export function roleOf({ type, catchall }: PlainObject): Role {
 /** Zod merges two objects by searching the keys of one for each key of the other. */
 function spendOnMerge(budget: Budget<Note>, left: unknown, right: unknown): void {
   if (left === right || budget.refusal !== undefined) return;
-  if (Array.isArray(left) && Array.isArray(right)) {
+  const bytes = isLongBytes(left) ? left : isLongBytes(right) ? right : undefined;
+  if (bytes !== undefined) budget.refusal = tooManyKeys(bytes);
+  else if (Array.isArray(left) && Array.isArray(right)) {
     budget.spend(left.length);
     budget.hold(BYTES_OF_SPARE_ROOM);
     for (let at = 0; at < left.length; at++) spendOnMerge(budget, left[at], right[at]);

@@ -1,4 +1,5 @@
-import { json, validate } from "hopwire/body";
+import { Request } from "hopwire";
+import { decodeBody, json, validate } from "hopwire/body";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { z as zod } from "zod";
 import { z as z3 } from "zod-3";
@@ -39,6 +40,22 @@ describe.each(Object.entries({ Zod: zod, "Zod 4.0": z40, "Zod 3": z3 }))("in %s"
   test("so does one beside a function that throws", async () => {
     const item = z.number().refine((id) => (id === 0 ? fail() : JSON.parse("{")));
     await expect(validate([0, 1], z.array(item))).rejects.toThrow(/query failed|JSON/);
+  });
+
+  const broken = () => JSON.parse("{");
+  const later = () => z.any().transform(async (value) => value);
+  test.each([
+    ["the members of an object", () => z.object({ a: z.any().transform(fail), b: z.any().transform(fail) })],
+    ["the members of a record", () => z.record(z.string(), z.any().refine(fail))],
+    ["a member behind a slow one", () => z.object({ a: z.any().refine(slow), b: z.any().refine(fail) })],
+    ["members after an await", () => later().pipe(z.object({ a: z.any().refine(fail), b: z.any().refine(broken) }))],
+    ["checks after an await", () => later().refine(fail).refine(broken)],
+  ])("so do several failures among %s", async (_, make) => {
+    for (const b of [1, Array(30_000).fill(1)]) {
+      const headers = { "Content-Type": "application/json" };
+      const request = new Request({ method: "POST", target: "/", headers, body: JSON.stringify({ a: 1, b }) });
+      await expect(decodeBody(request, json(make()))).rejects.toThrow(/query failed|JSON/);
+    }
   });
 
   test("so does one in encoding", async () => {

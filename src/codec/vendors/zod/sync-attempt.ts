@@ -8,7 +8,20 @@ import { ignore } from "../../../internal/ignore.js";
 import { oncePerKey } from "../../../internal/once-per-key.js";
 import { hasMembers, type PlainObject } from "../../../internal/plain-object.js";
 import type { LibraryOptions, StandardResult } from "../../standard-schema.js";
-import { type AnyZod, type Parser, schemasIn, standardResult } from "./parts.js";
+import {
+  type AnyZod,
+  defOf,
+  isZodSchema,
+  ownRunOf,
+  type Parser,
+  partsOf,
+  schemasIn,
+  standardResult,
+  type Zod3Input,
+  type Zod3Result,
+  type Zod3Schema,
+  type ZodSchema,
+} from "./parts.js";
 
 /** Which of hopwire's two runs is in progress. In a run of the user's own, a guard changes no result. */
 type Mode = "attempt" | "async";
@@ -35,11 +48,14 @@ export function startingAsync<T>(run: () => T): T {
 }
 
 const guards = /* @__PURE__ */ new WeakSet<object>();
+/** In Zod 4, the values for which a check has given a promise. A throw of the next check would make Zod drop it. */
+const awaitingPayloads = /* @__PURE__ */ new WeakSet<object>();
 
 function guard(holder: unknown, name: string): boolean {
   const own = hasMembers(holder) ? holder[name] : undefined;
   if (!hasMembers(holder) || typeof own !== "function") return false;
   if (guards.has(own)) return true;
+  const isCheck = name === "check";
   function guarded(this: unknown, value: unknown, context: unknown): unknown {
     const outer = mode;
     let result: unknown;
@@ -48,7 +64,7 @@ function guard(holder: unknown, name: string): boolean {
     try {
       result = Reflect.apply(call, this, [value, context]);
     } catch (error) {
-      if (outer !== "async") throw error;
+      if (outer !== "async" && !(isCheck && hasMembers(value) && awaitingPayloads.has(value))) throw error;
       result = Promise.reject(error);
     } finally {
       mode = outer;
@@ -56,6 +72,7 @@ function guard(holder: unknown, name: string): boolean {
     if (!(result instanceof Promise)) return result;
     // Of several checks on one value, Zod waits for the second only once the first has passed.
     result.catch(ignore);
+    if (isCheck && hasMembers(value)) awaitingPayloads.add(value);
     if (outer === "attempt") throw new Error("The schema is asynchronous.");
     return result;
   }
@@ -70,7 +87,7 @@ function isCustom(check: unknown): check is { readonly _zod: PlainObject } {
   return hasMembers(def) && /^(?:custom|property|properties)$/.test(String(def.check));
 }
 
-const guardTarget = /* @__PURE__ */ oncePerKey((target: object) => schemasIn([target], 0).forEach(guardOwn));
+const guardTarget = /* @__PURE__ */ oncePerKey((target: object) => guardAll(schemasIn([target], 0)));
 
 /** Zod 3 asks a lazy schema for its target each time, and may get a new one. */
 function guardGetter(def: PlainObject): boolean {
@@ -101,9 +118,41 @@ function guardOwn(schema: AnyZod): boolean {
   ].includes(true);
 }
 
+/** Zod 3 waits for the members of an object one by one, so nothing would handle a rejection of a later one. */
+export function handled(result: Zod3Result): Zod3Result {
+  if (result instanceof Promise) result.catch(ignore);
+  return result;
+}
+
+const guardResult = /* @__PURE__ */ oncePerKey((schema: Zod3Schema): boolean => {
+  const own = schema._parse;
+  return Reflect.set(schema, "_parse", function (this: Zod3Schema, input: Zod3Input): Zod3Result {
+    return handled(own.call(this, input));
+  });
+});
+
+/** In Zod 4, the second half of a pipe can start after an await, and so outside `startingAsync`. */
+const guardLateStart = /* @__PURE__ */ oncePerKey((schema: ZodSchema): void => {
+  // Compiled code calls no asynchronous function.
+  if (partsOf(schema).length === 0 || schema._zod.run.__originalRun || !schemasIn([schema]).some(guardOwn)) return;
+  const run = ownRunOf(schema);
+  schema._zod.run = (payload, context) =>
+    context?.async && mode === undefined ? startingAsync(() => run(payload, context)) : run(payload, context);
+});
+
+function guardAll(schemas: readonly AnyZod[]): boolean {
+  if (!schemas.map(guardOwn).includes(true)) return false;
+  for (const schema of schemas) {
+    const { type, out } = defOf(schema);
+    if (!("_zod" in schema) && partsOf(schema).length > 0) guardResult(schema);
+    else if (type === "pipe" && isZodSchema(out)) guardLateStart(out);
+  }
+  return true;
+}
+
 /** Puts a guard around each function of the user's in a schema, and says whether the schema may be asynchronous. */
 export const guardFunctions: (root: object) => boolean = /* @__PURE__ */ oncePerKey((root) =>
-  schemasIn([root]).map(guardOwn).includes(true),
+  guardAll(schemasIn([root])),
 );
 
 /** Runs a schema, with a promise only if it meets one. Unlike Standard Schema's `validate`, it takes Zod's options. */

@@ -14,7 +14,7 @@ import { isStep, type Step, stepOf, zodCalls } from "./calls.js";
 import { textGuardOf } from "./costly-text.js";
 import { defOf, isZod3Schema, partsOf, type Zod3Input, type Zod3Result, type Zod3Schema } from "./parts.js";
 import { beforeMerge, blankNote, limitIssues, type Note, roleOf, SKIPPED } from "./shared-meter.js";
-import { guardFunctions } from "./sync-attempt.js";
+import { guardFunctions, handled } from "./sync-attempt.js";
 
 const STEPS_PER_VALUE = 2;
 /** Zod 3 writes every message, also in a branch that is passed over. A valid body must be able to pay for that. */
@@ -124,8 +124,8 @@ function meter(schema: unknown): void {
     const { async, contextualErrorMap } = input.parent.common;
     const run = contextualErrorMap && runs.get(contextualErrorMap);
     if (run === undefined) return ownParse.call(schema, input);
-    if (run.budget.current !== undefined || !async) return parseOn(run, input);
-    return run.ahead.afterAwait(run.runner, schema, input.data, input.path, () => parseOn(run, input));
+    if (run.budget.current !== undefined || !async) return handled(parseOn(run, input));
+    return handled(run.ahead.afterAwait(run.runner, schema, input.data, input.path, () => parseOn(run, input)));
   };
   const parseOn = ({ budget, targets }: Run, input: Zod3Input): Zod3Result => {
     const { issues, async } = input.parent.common;
@@ -215,6 +215,7 @@ export function* prepareZod3(
       if (!(result instanceof Promise) && result.status === "valid" && issues.length === 0) return result.value;
       return Object.assign(new Failure(result), { issues });
     },
+    isValid: (result) => hasMembers(result) && result.status === "valid",
     blankNote,
     abortsEarly: () => false,
   };

@@ -14,8 +14,9 @@ import { isLongBytes, runOnLongList } from "../long-list.js";
 import type { Allowance } from "../vendor.js";
 import { isStep, type Step, zodCalls } from "./calls.js";
 import { textGuardOf } from "./costly-text.js";
-import { isZodSchema, type Payload, partsOf, type ZodSchema } from "./parts.js";
+import { isZodSchema, ownRunOf, type Payload, partsOf, type ZodSchema } from "./parts.js";
 import { beforeMerge, blankNote, isAboutKey, limitIssues, type Note, roleOf } from "./shared-meter.js";
+import { startingAsync } from "./sync-attempt.js";
 import { MEMO } from "./zod4-memo.js";
 import { callAhead, isInIntersection, replayed, runAfterAhead, skip } from "./zod4-replay.js";
 
@@ -83,10 +84,8 @@ const metered = /* @__PURE__ */ new WeakSet<ZodSchema>();
 function meter(schema: unknown): void {
   if (!isZodSchema(schema) || metered.has(schema)) return;
   metered.add(schema);
-  const { run: ownRun, parse: ownParse } = schema._zod;
-  // The newest Zod takes its search for cycles out of `parse` again, and out of `run` only where that is still its own.
-  let plainRun: typeof ownRun =
-    ownRun === ownParse ? (payload, context) => schema._zod.parse(payload, context) : ownRun;
+  const { run: ownRun } = schema._zod;
+  let plainRun = ownRunOf(schema);
   // Compiled code calls no parts, so nothing in it could be counted or paused.
   const { __originalRun } = ownRun;
   const run = __originalRun ?? plainRun;
@@ -188,6 +187,11 @@ export function* prepareZod4(
 ): Work<PlainObject> {
   meter(root);
   const seen = new WeakMap<object, Set<ZodSchema>>();
+  // After an await, the turns of a part go on outside the run's own `startingAsync`.
+  const runAhead = (part: ZodSchema | Step, value: unknown, isItem: boolean): unknown =>
+    context.async
+      ? startingAsync(() => callAhead(part, value, isItem, context, budget))
+      : callAhead(part, value, isItem, context, budget);
   const runner: Runner<ZodSchema | Step, Note> = {
     planOf(schema, value) {
       if (isStep(schema)) return undefined;
@@ -202,11 +206,12 @@ export function* prepareZod4(
       const calls = zodCalls(schema, value, isZodSchema);
       return calls && { role, calls, runner: schema._zod.def.type === "array" ? listRunner : runner };
     },
-    run: (part, value) => callAhead(part, value, false, context, budget),
+    run: (part, value) => runAhead(part, value, false),
+    isValid: (result) => hasMembers(result) && Array.isArray(result.issues) && result.issues.length === 0,
     blankNote,
     abortsEarly: () => given.abortEarly === true,
   };
-  const listRunner: typeof runner = { ...runner, run: (part, value) => callAhead(part, value, true, context, budget) };
+  const listRunner: typeof runner = { ...runner, run: (part, value) => runAhead(part, value, true) };
   const ahead = new Ahead(budget, allowance);
   const context: Context = { ...given, [RUN]: { root, budget, ahead, runner, remembering } };
   yield* ahead.prepare(runner, root, whole, []);
