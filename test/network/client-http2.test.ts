@@ -396,6 +396,22 @@ describe("connections", () => {
   });
 });
 
+describe("an answer that ends before the request", () => {
+  test("does not end an upload that has TE: trailers", async () => {
+    let count = 0;
+    const server = await start((stream) => answer(stream.on("data", ({ length }) => (count += length))));
+    const request = to(server, { method: "PUT", headers: { TE: "trailers" }, body: new Uint8Array(2_000_000) });
+    expect(await read(client2().send(request))).toBe("ok");
+    await until(() => count === 2_000_000);
+  });
+
+  test("ends a call of gRPC whose request stays open", async () => {
+    const server = await start((stream) => answer(stream.resume()));
+    const headers = { TE: "trailers", "Content-Type": "application/grpc+proto" };
+    expect(await read(client2().send(to(server, { method: "POST", headers, body: new ReadableStream() })))).toBe("ok");
+  });
+});
+
 // Node aborts if a closed session is collected while such a socket reads.
 describe("a socket with onread", () => {
   const hasOnread = (socket) =>

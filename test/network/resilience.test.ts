@@ -614,6 +614,35 @@ describe("a function of the user's that fails", () => {
     await expect(client.send(get(url))).rejects.toMatchObject({ code: "connection-failed" });
     expect([await (await client.send(get(url))).body.text(), errors.length]).toEqual(["hello", 1]);
   });
+
+  const mistake = () => JSON.parse("{");
+  test.each([mistake, async () => mistake()])("as SNICallback fails only that handshake, case %#", async (fail) => {
+    const answers = [fail, (_, done) => done(null)];
+    const SNICallback = (...given) => answers.shift()(...given);
+    const { url, errors } = await startServer(hello, { tls: { ...credentials, SNICallback } });
+    const client = startClient({ tls: { ...trusting.tls, servername: "localhost" } });
+    await expect(client.send(get(url))).rejects.toMatchObject({ code: "connection-failed" });
+    expect([await (await client.send(get(url))).body.text(), errors.length]).toEqual(["hello", 1]);
+  });
+
+  test("as checkServerIdentity refuses that server", async () => {
+    const { url } = await startServer(hello, { tls: credentials });
+    const client = startClient({ tls: { ...trusting.tls, checkServerIdentity: mistake } });
+    await expect(client.send(get(url))).rejects.toThrow(/checkServerIdentity threw/);
+  });
+
+  test.each(["server", "client"])("as the %s's pskCallback fails only that handshake", async (side) => {
+    const log = vi.spyOn(console, "error").mockImplementation(() => {});
+    onTestFinished(() => log.mockRestore());
+    const [psk, ciphers] = [Buffer.alloc(32, 1), "PSK+HIGH"];
+    const { url, errors } = await startServer(hello, {
+      tls: { ciphers, pskCallback: side === "server" ? mistake : () => psk },
+    });
+    const pskCallback = side === "client" ? mistake : () => ({ psk, identity: "a" });
+    const sending = startClient({ tls: { ciphers, pskCallback } }).send(get(url));
+    await expect(sending).rejects.toMatchObject({ code: "connection-failed" });
+    expect([...errors, ...log.mock.calls.flat()]).toContainEqual(expect.any(SyntaxError));
+  });
 });
 
 test.each([false, true])("connect runs in the context of the request that waits, with http2: %s", async (http2) => {

@@ -153,26 +153,30 @@ describe("messages", () => {
     expect((await answerOn(stream.end("x".repeat(300_000)))).text).toHaveLength(300_000);
   });
 
-  test.each(["client", "far end"])("a tunnel that its %s breaks is reset, and does not seem to end", async (who) => {
-    const target = net.createServer().listen(0, "127.0.0.1");
-    onTestFinished(() => void target.close());
-    await once(target, "listening");
-    const { session } = await connected(() => {
-      const response = new Response();
-      response.extensions.set(TUNNEL, net.connect(target.address().port, "127.0.0.1"));
-      return response;
-    });
-    const stream = open(session, { ":method": "CONNECT", ":authority": "a.test:1" });
-    const [[socket]] = await Promise.all([once(target, "connection"), once(stream, "response")]);
-    if (who === "client") {
-      stream.destroy(new Error("broken"));
-      await expect(once(socket.resume(), "end")).rejects.toMatchObject({ code: "ECONNRESET" });
-    } else {
-      socket.resetAndDestroy();
-      await closeOf(stream.resume());
-      expect(stream.rstCode).toBe(http2.constants.NGHTTP2_INTERNAL_ERROR);
-    }
-  });
+  test.each(["client", "far end", "far end, right behind data,"])(
+    "a tunnel that its %s breaks is reset, and does not seem to end",
+    async (who) => {
+      const target = net.createServer().listen(0, "127.0.0.1");
+      onTestFinished(() => void target.close());
+      await once(target, "listening");
+      const { session } = await connected(() => {
+        const response = new Response();
+        response.extensions.set(TUNNEL, net.connect(target.address().port, "127.0.0.1"));
+        return response;
+      });
+      const stream = open(session, { ":method": "CONNECT", ":authority": "a.test:1" });
+      const [[socket]] = await Promise.all([once(target, "connection"), once(stream, "response")]);
+      if (who === "client") {
+        stream.destroy(new Error("broken"));
+        await expect(once(socket.resume(), "end")).rejects.toMatchObject({ code: "ECONNRESET" });
+      } else {
+        if (who === "far end, right behind data,") socket.write("a");
+        socket.resetAndDestroy();
+        await closeOf(stream.resume());
+        expect(stream.rstCode).toBe(http2.constants.NGHTTP2_INTERNAL_ERROR);
+      }
+    },
+  );
 
   test.each(["stream", "connection"])("a client that drops its %s aborts the exchange", async (what) => {
     const source = endless();

@@ -6,12 +6,12 @@ import net from "node:net";
 import { Duplex, PassThrough } from "node:stream";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
-import { Response } from "hopwire";
+import { Extensions, Response } from "hopwire";
 import { serve, TUNNEL } from "hopwire/node";
 import { expect, test, vi } from "vitest";
 import { splice } from "../../src/node/transport/tunnel.js";
 import { get } from "../support/http2.js";
-import { until } from "../support/network.js";
+import { dial, listen, startServer, until } from "../support/network.js";
 
 const ignore = () => {};
 const delay = fc.constantFrom(0, 0, 1, 5);
@@ -96,4 +96,27 @@ test("a side that must send before it takes its last bytes still closes", async 
   expect(far.writableLength).toBeGreaterThan(0);
   near.destroy();
   await once(far, "close");
+});
+
+test("a client that still sends gets the last bytes of a far end that has closed", async () => {
+  const size = 2 ** 20;
+  const target = await listen(net.createServer((socket) => socket.resume().end(Buffer.alloc(size))));
+  const far = net.connect(target.port, "127.0.0.1").on("error", ignore);
+  const server = await startServer(() => new Response({ extensions: new Extensions().set(TUNNEL, far) }));
+  const peer = dial(server, "CONNECT a:1 HTTP/1.1\r\nHost: a:1\r\n\r\n");
+  // It reads only as much as the far end needs to finish.
+  const slowly = () => far.destroyed || setTimeout(() => far.destroyed || peer.socket.resume(), 5);
+  const pause = () => slowly(peer.socket.pause());
+  peer.socket.on("data", pause);
+  await until(() => far.destroyed);
+  for (const _ of [1, 2]) await sleep(30, peer.write("a"));
+  peer.socket.off("data", pause).resume();
+  expect([(await peer.closed).split("\r\n\r\n")[1].length, peer.error]).toEqual([size, undefined]);
+});
+
+test("a TUNNEL that is no stream gives 500", async () => {
+  const extensions = new Extensions().set(TUNNEL, Promise.resolve(new PassThrough()));
+  const server = await startServer(() => new Response({ extensions }));
+  await dial(server, "CONNECT a:1 HTTP/1.1\r\nHost: a:1\r\n\r\n").hears("HTTP/1.1 500");
+  expect(server.errors.map(String)).toEqual([expect.stringContaining("TUNNEL must be a Duplex stream")]);
 });

@@ -247,3 +247,18 @@ test.each([200_000, 2_000_000])("%i unread bytes before a close keep no place in
   const responses = [await get(), await get()];
   for (const { body } of responses) expect((await body.bytes()).length).toBe(size);
 });
+
+test("requests that wait for the pool do not make it read an unread body without end", async () => {
+  const source = endless();
+  const upstream = await startServer(() => new Response({ body: source.stream }));
+  const client = startClient({ maxConnections: 1 });
+  const get = () => client.send(new Request({ target: upstream.url }));
+  await get();
+  get().catch(() => {});
+  const taken = await plateau(() => source.taken);
+  for (let count = 0; count < 100; count++) {
+    get().catch(() => {});
+    await sleep(1);
+  }
+  expect((await plateau(() => source.taken)) - taken).toBeLessThan(4 * 2 ** 20);
+});

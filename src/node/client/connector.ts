@@ -7,13 +7,14 @@ import { onAbort } from "../../internal/abort.js";
 import { wrongType } from "../../internal/arguments.js";
 import { messageOf } from "../../internal/built-ins.js";
 import { ignore } from "../../internal/ignore.js";
-import { hasMembers } from "../../internal/plain-object.js";
+import { isDuplex } from "../transport/duplex.js";
 import { connectionFailure, type PeerRole } from "../transport/failures.js";
 import { tuneSocket } from "../transport/socket-options.js";
 import type { Origin } from "./destination.js";
 import type { ClientOptions } from "./options.js";
 import { connectPlainly } from "./plain-socket.js";
 import { openTunnel } from "./proxy-tunnel.js";
+import { withGuardedCallbacks } from "./tls-callbacks.js";
 
 /** What a connection is opened for. A tunnel starts with HTTP/1.1, and may then carry anything. */
 export type Purpose = "http1" | "http2" | "tunnel";
@@ -23,11 +24,6 @@ const MOST_SESSIONS = 100;
 
 /** Options of TLS that prove who we are or say who the origin is. A proxy gets only the others. */
 const FOR_ORIGIN_ONLY = ["servername", "checkServerIdentity", "ALPNProtocols", "session", "cert", "key", "pfx"];
-
-/** Streams of the readable-stream package are no instances of Node's class. */
-function isDuplex(given: unknown): given is Duplex {
-  return hasMembers(given) && ["on", "pipe", "write", "cork", "destroy"].every((name) => hasMembers(given[name]));
-}
 
 /** Node throws at once for options that it cannot use. */
 function blamingOptions<T>(open: () => T): T {
@@ -104,7 +100,7 @@ export class Connector {
 
   #secure({ key, hostname: host, port, isProxy }: Origin, offersHttp2: boolean, socket: Duplex | undefined): TLSSocket {
     const session = this.#sessions.get(key);
-    const options = Object.entries(this.#tls ?? {}).filter(
+    const options = Object.entries(withGuardedCallbacks(this.#tls ?? {})).filter(
       ([name, value]) => value !== undefined && !(isProxy && FOR_ORIGIN_ONLY.includes(name)),
     );
     const secured = connectSecurely({

@@ -1,8 +1,6 @@
 import type { Socket } from "node:net";
 import { setImmediate } from "node:timers";
 
-/** How long input is thrown away after the last response, so that a reset does not destroy it (RFC 9112 9.6). */
-export const LINGER_MS = 2000;
 /** How many turns of the event loop a closing server goes on reading requests for. */
 const MOST_CLOSING_TURNS = 16;
 

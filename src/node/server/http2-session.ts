@@ -3,10 +3,12 @@ import type { Socket } from "node:net";
 import { ignore } from "../../internal/ignore.js";
 import type { Peer } from "../../message/peer.js";
 import type { Http2Headers } from "../http2/from-http2.js";
+import { watchForLostWrite } from "../http2/lost-write.js";
 import { outsideCallbacks } from "../http2/reentrancy.js";
 import { Deadline } from "../transport/deadline.js";
 import { peerOf } from "../transport/peer.js";
-import { type Accepted, afterArrived, LINGER_MS } from "./accepted.js";
+import { LINGER_MS } from "../transport/socket-options.js";
+import { type Accepted, afterArrived } from "./accepted.js";
 import { http2Options } from "./http2-limits.js";
 import { Http2Watchdog } from "./http2-watchdog.js";
 import type { ServerSettings } from "./settings.js";
@@ -53,6 +55,7 @@ class Http2Session implements Accepted {
     session.on("stream", (stream, headers, _flags, raw: string[] = []) => this.#answer(stream, headers, raw));
     this.#deadline.set(settings.headTimeout);
     new Http2Watchdog(session, socket, this.#streams, settings.headTimeout, () => this.destroy());
+    watchForLostWrite(socket, () => this.destroy());
   }
 
   shutDown(): void {

@@ -11,6 +11,7 @@ import { hasMembers, isRecord } from "../../internal/plain-object.js";
 import { Acceptor } from "./acceptor.js";
 import { withServedProtocols } from "./alpn.js";
 import { type ServeOptions, type ServerSettings, serverSettings } from "./settings.js";
+import { withGuardedCallbacks } from "./tls-callbacks.js";
 
 /** Options for {@link Server.close}. */
 export interface CloseOptions {
@@ -87,7 +88,7 @@ function cannotStart(cause: unknown): HttpError {
 
 function tlsServer(given: TlsOptions, { http2, headTimeout, onError }: ServerSettings): TlsServer {
   if (!isRecord(given)) throw wrongType("tls", "an object with options of tls.createServer", given);
-  const options = withServedProtocols(given, http2, onError);
+  const options = withGuardedCallbacks(withServedProtocols(given, http2, onError), onError);
   // Node would start without one, and then fail every handshake.
   if (!(options.cert || options.pfx || options.SNICallback || options.pskCallback))
     throw invalidArgument("tls has no certificate. Give it key and cert, pfx, or SNICallback.");

@@ -15,7 +15,7 @@ import { afterWrites } from "../transport/batch.js";
 import { IncomingBody, readWholeBody } from "../transport/incoming-body.js";
 import { isSmall, sendSmall, sendStream } from "../transport/outgoing-body.js";
 import type { SocketTransport } from "../transport/socket-transport.js";
-import { TUNNEL } from "../transport/tunnel.js";
+import { discardTunnel, tunnelOf } from "../transport/tunnel.js";
 import { dateLine } from "./date-line.js";
 import { Handover } from "./handover.js";
 import type { ServerSettings } from "./settings.js";
@@ -100,11 +100,12 @@ export class SocketSender implements ResponseSender {
     const { kind, response, length, content } = plan;
     const host = this.#host;
     const { transport } = host;
+    const tunnel = kind === "switch" ? tunnelOf(response) : undefined;
     if (this.#isLast(plan)) transport.connection.disableKeepAlive();
     transport.writer.head(response, length, response.headers.has("date") ? "" : dateLine());
     if (kind === "switch") {
       transport.send();
-      this.#handOver(response.extensions.get(TUNNEL));
+      this.#handOver(tunnel);
     } else if (isSmall(content)) {
       sendSmall(transport, content, response.trailers);
       this.#complete();
@@ -120,7 +121,7 @@ export class SocketSender implements ResponseSender {
   }
 
   discard(response: Response<unknown>): void {
-    response.extensions.get(TUNNEL)?.destroy();
+    discardTunnel(response);
   }
 
   #inviteBody(): void {

@@ -14,8 +14,8 @@ import type { Http2Headers } from "../http2/from-http2.js";
 import { outsideCallbacks } from "../http2/reentrancy.js";
 import { BodyPace } from "../transport/body-pace.js";
 import { Deadline } from "../transport/deadline.js";
-import { TUNNEL } from "../transport/tunnel.js";
-import { LINGER_MS } from "./accepted.js";
+import { LINGER_MS } from "../transport/socket-options.js";
+import { discardTunnel, tunnelOf } from "../transport/tunnel.js";
 import { Handover } from "./handover.js";
 import { checkSection } from "./http2-limits.js";
 import type { ServerSettings } from "./settings.js";
@@ -60,7 +60,7 @@ export class StreamSender extends Http2Sender {
   override send(plan: ResponsePlan): Promise<void> | undefined {
     if (plan.kind !== "switch") return super.send(plan);
     // RFC 9113 8.5: after a 2xx to CONNECT, the stream is the tunnel.
-    const tunnel = plan.response.extensions.get(TUNNEL);
+    const tunnel = tunnelOf(plan.response);
     this.sendHead(plan, {});
     this.#isSwitched = true;
     if (this.state.isOver) tunnel?.destroy();
@@ -69,7 +69,7 @@ export class StreamSender extends Http2Sender {
   }
 
   discard(response: Response<unknown>): void {
-    response.extensions.get(TUNNEL)?.destroy();
+    discardTunnel(response);
   }
 
   protected override onBlocked(isBlocked: boolean): void {

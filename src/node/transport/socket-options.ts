@@ -2,6 +2,8 @@ import { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 
 const KEEP_ALIVE_DELAY_MS = 60_000;
+/** How long input is thrown away after the last response, so that a reset does not destroy it (RFC 9112 9.6). */
+export const LINGER_MS = 2000;
 
 /** Makes small writes go out at once, and lets TCP find a peer that has vanished. */
 export function tuneSocket(socket: Socket): void {

@@ -135,7 +135,7 @@ export class SocketTransport<
   /** Takes in what waits in the kernel, with any close behind it, though nobody reads. `false` restores the bound. */
   readFarAhead(isOn: boolean): void {
     this.#readAhead = isOn ? FAR_AHEAD_BYTES : READ_AHEAD_BYTES;
-    if (isOn && this.#isPaused) this.#resume();
+    if (this.#isPaused && this.connection.unreadBytes < this.#readAhead) this.#resume();
   }
 
   /** Why the socket is gone, once it is. An error is dear, and nobody asks after most closes, so it is made here. */

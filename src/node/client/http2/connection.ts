@@ -4,6 +4,7 @@ import { setImmediate } from "node:timers";
 import { HttpError } from "../../../error/http-error.js";
 import { messageOf } from "../../../internal/built-ins.js";
 import { ignore } from "../../../internal/ignore.js";
+import { watchForLostWrite } from "../../http2/lost-write.js";
 import { outsideCallbacks } from "../../http2/reentrancy.js";
 import { Deadline } from "../../transport/deadline.js";
 import { connectionFailure, timedOut } from "../../transport/failures.js";
@@ -82,6 +83,8 @@ export class Http2Connection {
       })
       .on("error", (error) => this.#end(this.#failureFor(error)))
       .on("close", () => this.#end(this.#failureFor(undefined)));
+    // The requests then fail, or are sent again, as on any connection that is lost.
+    watchForLostWrite(socket, () => this.#end(this.#failureFor(undefined)));
     // This starts a stream from the connect option that was paused.
     socket.read(0);
     this.#deadline.set(settings.connectTimeout);

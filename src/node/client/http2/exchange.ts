@@ -4,6 +4,7 @@ import { HttpError } from "../../../error/http-error.js";
 import { withForeignFields } from "../../../error/origin.js";
 import { blamingPeer } from "../../../handler/failure.js";
 import { declaredLength } from "../../../handler/outgoing-content.js";
+import type { HeaderMap } from "../../../header/header-map.js";
 import { endsWithHead } from "../../../http1/framing-fields.js";
 import { ignore } from "../../../internal/ignore.js";
 import type { Response } from "../../../message/response.js";
@@ -18,6 +19,10 @@ import { cancelStream, openStream } from "./request-stream.js";
 import { checkSection } from "./section-limits.js";
 import { isResetForFault, streamFailure } from "./stream-failure.js";
 import { StreamReader } from "./stream-reader.js";
+
+function isGrpc(headers: HeaderMap): boolean {
+  return /^application\/grpc/i.test(String(headers.get("content-type")));
+}
 
 export interface Carriers {
   findPool(): Http2Pool;
@@ -144,8 +149,8 @@ export class Http2Exchange extends ClientExchange implements PendingStream {
     this.onFinalHead(head);
     if (this.#connection !== undefined) this.#connection.isReused = true;
     this.upload.forget();
-    // Whoever asks for trailers, as gRPC does, may keep the request open until they have come.
-    if (this.isUploading && head.status.isSuccess && !request.headers.has("te"))
+    // A caller of gRPC may keep the request open until the trailers have come.
+    if (this.isUploading && head.status.isSuccess && !isGrpc(request.headers) && !isGrpc(head.headers))
       body = this.endingWithUpload(body, () => length !== undefined || this.phase === "uploading");
     this.#response = withForeignFields(head.with({ body: markAsResponse(body) }));
     this.resolve(this.#response);
