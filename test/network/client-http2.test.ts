@@ -1,11 +1,14 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
+import { mkdtemp, rm } from "node:fs/promises";
 import http from "node:http";
 import http2 from "node:http2";
 import https from "node:https";
 import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { text } from "node:stream/consumers";
-import { Extensions, HeaderMap, HeaderValue, Request } from "hopwire";
+import { Extensions, HeaderMap, HeaderValue, Request, Response } from "hopwire";
 import { Body, SEND_INTERIM } from "hopwire/body";
 import { TUNNEL } from "hopwire/node";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
@@ -13,7 +16,7 @@ import { sentNothing } from "../../src/error/unsent.js";
 import { lines } from "../support/bytes.js";
 import { startForwardProxy } from "../support/forward-proxy.js";
 import { connectHttp2, get } from "../support/http2.js";
-import { endless, flood, listen, plateau, startClient, startProxy, until } from "../support/network.js";
+import { endless, flood, listen, plateau, startClient, startProxy, startServer, until } from "../support/network.js";
 import { credentials } from "../support/tls.js";
 
 const { NGHTTP2_CANCEL, NGHTTP2_REFUSED_STREAM, NGHTTP2_INTERNAL_ERROR } = http2.constants;
@@ -397,19 +400,39 @@ describe("connections", () => {
 });
 
 describe("an answer that ends before the request", () => {
-  test("does not end an upload that has TE: trailers", async () => {
-    let count = 0;
-    const server = await start((stream) => answer(stream.on("data", ({ length }) => (count += length))));
-    const request = to(server, { method: "PUT", headers: { TE: "trailers" }, body: new Uint8Array(2_000_000) });
-    expect(await read(client2().send(request))).toBe("ok");
-    await until(() => count === 2_000_000);
-  });
+  test.each([{ TE: "trailers" }, { "Content-Type": "application/grpc-web" }])(
+    "waits for an upload with %j",
+    async (headers) => {
+      let count = 0;
+      const server = await start((stream) => answer(stream.on("data", ({ length }) => (count += length))));
+      const request = to(server, { method: "PUT", headers, body: new Uint8Array(2_000_000) });
+      const client = client2();
+      expect(await read(client.send(request))).toBe("ok");
+      await client.close();
+      await until(() => count === 2_000_000);
+    },
+  );
 
   test("ends a call of gRPC whose request stays open", async () => {
     const server = await start((stream) => answer(stream.resume()));
     const headers = { TE: "trailers", "Content-Type": "application/grpc+proto" };
     expect(await read(client2().send(to(server, { method: "POST", headers, body: new ReadableStream() })))).toBe("ok");
   });
+});
+
+test("large bodies go both ways at once on a Unix socket", async () => {
+  const folder = await mkdtemp(join(tmpdir(), "hopwire-"));
+  onTestFinished(() => rm(folder, { recursive: true }));
+  const [socketPath, content] = [join(folder, "socket"), new Uint8Array(2 ** 20)];
+  const listener = createServer().listen(socketPath);
+  const handler = async ({ body }) => (await body.bytes()) && new Response({ body: content });
+  await startServer(handler, { http2: true, listener });
+  const client = client2({ socketPath });
+  const request = new Request({ method: "PUT", target: "http://a/", body: new Uint8Array(3 * 2 ** 20) });
+  const loop = async () => {
+    for (let round = 0; round < 6; round++) expect((await read(client.send(request))).length).toBe(content.length);
+  };
+  await Promise.all(Array.from({ length: 8 }, loop));
 });
 
 // Node aborts if a closed session is collected while such a socket reads.

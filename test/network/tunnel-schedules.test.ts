@@ -9,8 +9,8 @@ import fc from "fast-check";
 import { Extensions, Response } from "hopwire";
 import { serve, TUNNEL } from "hopwire/node";
 import { expect, test, vi } from "vitest";
-import { splice } from "../../src/node/transport/tunnel.js";
-import { get } from "../support/http2.js";
+import { splice } from "../../src/node/transport/splice.js";
+import { connectHttp2, get, open } from "../support/http2.js";
 import { dial, listen, startServer, until } from "../support/network.js";
 
 const ignore = () => {};
@@ -119,4 +119,36 @@ test("a TUNNEL that is no stream gives 500", async () => {
   const server = await startServer(() => new Response({ extensions }));
   await dial(server, "CONNECT a:1 HTTP/1.1\r\nHost: a:1\r\n\r\n").hears("HTTP/1.1 500");
   expect(server.errors.map(String)).toEqual([expect.stringContaining("TUNNEL must be a Duplex stream")]);
+});
+
+test("a far end that has closed properly ends an HTTP/2 tunnel whole, though the client still sends", async () => {
+  const content = Buffer.alloc(100_000);
+  const target = await listen(net.createServer((socket) => socket.end(content, () => socket.destroy())));
+  const far = net.connect({ port: target.port, host: "127.0.0.1", allowHalfOpen: true }).on("error", ignore);
+  await until(() => target.accepted === 1 && target.sockets.size === 0);
+  const server = await startServer(() => new Response({ extensions: new Extensions().set(TUNNEL, far) }), {
+    http2: true,
+  });
+  const stream = open(connectHttp2(server), { ":method": "CONNECT", ":authority": "a.test:1" });
+  await once(stream, "response");
+  await sleep(50, stream.write("a"));
+  let length = 0;
+  await once(
+    stream.on("data", (chunk) => (length += chunk.length)),
+    "end",
+  );
+  expect([length, stream.rstCode]).toEqual([content.length, 0]);
+});
+
+test("a far end that goes on sending after the client has left is closed soon", async () => {
+  const [near, far] = [
+    new Duplex({ read: ignore, write: (_, __, done) => done() }),
+    new Duplex({ read: ignore, write: ignore }),
+  ];
+  const feeding = setInterval(() => far.push("a"), 20);
+  splice(near, far);
+  near.push(null);
+  await once(near, "end");
+  near.destroy();
+  await until(() => far.destroyed).finally(() => clearInterval(feeding));
 });

@@ -17,7 +17,7 @@ export function withGuardedCallbacks(tls: ConnectionOptions): ConnectionOptions 
   if (typeof findKey === "function")
     guarded.pskCallback = (hint) => {
       try {
-        return findKey(hint);
+        return unawaited(findKey(hint));
       } catch (error) {
         reportError(error, undefined, undefined);
         return null;

@@ -3,7 +3,8 @@ import type { ExchangeState } from "../../handler/exchange-state.js";
 import { invalidState } from "../../internal/arguments.js";
 import { ignore } from "../../internal/ignore.js";
 import type { Extensions } from "../../message/extensions.js";
-import { closeAfterWrites, RAW_CONNECTION, splice } from "../transport/tunnel.js";
+import { closeAfterWrites, splice } from "../transport/splice.js";
+import { RAW_CONNECTION } from "../transport/tunnel.js";
 
 /** Gives a connection that has switched protocols to the response's `TUNNEL`, or else to whoever took `RAW_CONNECTION`. */
 export class Handover {

@@ -5,6 +5,7 @@ import type { Peer } from "../../message/peer.js";
 import type { Http2Headers } from "../http2/from-http2.js";
 import { watchForLostWrite } from "../http2/lost-write.js";
 import { outsideCallbacks } from "../http2/reentrancy.js";
+import { widenWindow } from "../http2/window.js";
 import { Deadline } from "../transport/deadline.js";
 import { peerOf } from "../transport/peer.js";
 import { LINGER_MS } from "../transport/socket-options.js";
@@ -50,7 +51,8 @@ class Http2Session implements Accepted {
     socket.once("finish", () => this.#deadline.set(LINGER_MS));
     socket.once("close", () => this.#deadline.dispose());
     // A fault of the client's ends its connection, and is no failure of the server.
-    session.on("error", ignore).setLocalWindowSize(CONNECTION_WINDOW);
+    session.on("error", ignore);
+    widenWindow(session, socket, CONNECTION_WINDOW);
     session.once("goaway", () => this.#close());
     session.on("stream", (stream, headers, _flags, raw: string[] = []) => this.#answer(stream, headers, raw));
     this.#deadline.set(settings.headTimeout);

@@ -1,5 +1,5 @@
 import type { TlsOptions } from "node:tls";
-import { type ErrorListener, reportError } from "../../handler/failure.js";
+import { type ErrorListener, reportError, unawaited } from "../../handler/failure.js";
 
 /** Node lets the failure of one of these functions end the process. With this, it fails only that handshake. */
 export function withGuardedCallbacks(tls: TlsOptions, onError: ErrorListener | undefined): TlsOptions {
@@ -22,7 +22,7 @@ export function withGuardedCallbacks(tls: TlsOptions, onError: ErrorListener | u
   if (typeof findKey === "function")
     guarded.pskCallback = function (socket, identity) {
       try {
-        return findKey.call(this, socket, identity);
+        return unawaited(findKey.call(this, socket, identity));
       } catch (error) {
         reportError(error, undefined, onError);
         return null;

@@ -6,6 +6,7 @@ import { messageOf } from "../../../internal/built-ins.js";
 import { ignore } from "../../../internal/ignore.js";
 import { watchForLostWrite } from "../../http2/lost-write.js";
 import { outsideCallbacks } from "../../http2/reentrancy.js";
+import { widenWindow } from "../../http2/window.js";
 import { Deadline } from "../../transport/deadline.js";
 import { connectionFailure, timedOut } from "../../transport/failures.js";
 import { addressOf, type Origin } from "../destination.js";
@@ -158,7 +159,7 @@ export class Http2Connection {
     const opens = this.phase === "opening" && !this.session.closed;
     if (opens) {
       this.phase = "open";
-      this.session.setLocalWindowSize(CONNECTION_WINDOW);
+      widenWindow(this.session, this.#socket, CONNECTION_WINDOW);
       this.#deadline.clear();
     }
     this.#listener.onChange(this);

@@ -21,7 +21,7 @@ import { isResetForFault, streamFailure } from "./stream-failure.js";
 import { StreamReader } from "./stream-reader.js";
 
 function isGrpc(headers: HeaderMap): boolean {
-  return /^application\/grpc/i.test(String(headers.get("content-type")));
+  return /^application\/grpc\s*(?:$|[+;])/i.test(String(headers.get("content-type")));
 }
 
 export interface Carriers {
