@@ -102,6 +102,7 @@ const BODIES = {
   idsField: () => `ids=${repeated("1", 2_000_000)}`,
   emptiesFile: () =>
     `--b\r\nContent-Disposition: form-data; name="f"; filename="f"\r\nContent-Type: a/b\r\n\r\n${BODIES.empties()}\r\n--b--`,
+  rows: () => repeated(repeated("1", 50), 50_000),
   count: () => "500000",
   lines: () => `${repeated("{}", 300_000)}\n`,
 };
@@ -303,6 +304,19 @@ const TABLE = {
     "someIds",
     z.array(z.object({ id: z.int().refine(async () => true) })),
     v.arrayAsync(v.objectAsync({ id: v.number() })),
+  ],
+  "dates that asynchronous checks make in rows": [
+    413,
+    "rows",
+    z.array(z.array(z.coerce.date().refine(async () => true))),
+    v.arrayAsync(
+      v.arrayAsync(
+        v.pipeAsync(
+          v.number(),
+          v.transformAsync(async (each) => new Date(each)),
+        ),
+      ),
+    ),
   ],
   "an asynchronous whole": [
     422,

@@ -130,10 +130,10 @@ export class Ahead<Note> {
         budget.throwRefusal();
         const { pendingChecks } = budget;
         const outcome = runner.run(called, input, path, key);
-        // Once a call has passed, only its one result is still held.
+        // Once a call has passed, only its result is still held.
         const passing = budget.pendingChecks - pendingChecks - (runner.countsMembers ? 0 : 1);
         if (passing > 0 && outcome instanceof Unpassed && outcome.result instanceof Promise)
-          outcome.result.then((result) => runner.isValid(result) && budget.wait(-passing), ignore);
+          outcome.result.then((result) => runner.isValid(result) && budget.settleChecks(passing), ignore);
         const held = replay.record(input, outcome);
         if (held > 0) budget.keep(held * BYTES_PER_SLOT);
         hasFailed ||= outcome instanceof Unpassed && !(outcome.result instanceof Promise);

@@ -26,6 +26,7 @@ const STEPS_AFTER_AWAIT = 60;
 const MOST_HELD_ISSUES = 50 * MOST_ISSUES;
 /** What Zod or Valibot holds for each check that it waits for, with its issue. */
 const BYTES_PER_PENDING = 1400;
+const BYTES_PER_SETTLED = 240;
 /** The second side of an intersection, the merged value, and the room that it needs while it grows. */
 const COPIES_TO_MERGE = 4;
 const BYTES_PER_OBJECT = 56;
@@ -133,6 +134,11 @@ export class Budget<Note = undefined> {
     if (this.#hasRoom()) return;
     this.refusal ??=
       "The body has too many values for an asynchronous schema to check at once. Send fewer, or raise maxContainers.";
+  }
+
+  /** Hears that some counted checks have passed. What each has made, such as a date, is still held. */
+  settleChecks(checks: number): void {
+    this.pendingChecks -= checks * (1 - BYTES_PER_SETTLED / BYTES_PER_PENDING);
   }
 
   /** Counts memory that is held until the visit in progress ends. */

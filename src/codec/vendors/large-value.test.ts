@@ -243,6 +243,17 @@ describe("what a transform makes", () => {
     expect([error.issues.length, error.isTruncated]).toEqual([1000, true]);
   });
 
+  test("leaves a short body of ArkType all its issues", async () => {
+    const schema = type({
+      tags: type("string")
+        .pipe((all) => all.split(","))
+        .to("('a' | 'b')[]"),
+      email: "string.email",
+    });
+    const error = await decode(form(schema), "tags=a,c&email=x").catch((thrown) => thrown);
+    expect(error.issues.map(({ path }) => path).sort()).toEqual(["email", "tags[1]"]);
+  });
+
   test("earns steps by its own size", async () => {
     const grid = z.string().transform((side) => Array(+side).fill(Array(+side).fill(1)));
     expect(await decode(text(grid.pipe(z.array(z.array(z.number())))), "1200")).toHaveLength(1200);

@@ -94,12 +94,15 @@ function forgetIssues(schema: StandardSchema): void {
   });
 }
 
-/** How ArkType 2 fails on a type that a value is piped to, which `allows` does not look at. */
-const OWN_FAULTS = /^Cannot use 'in' operator|\bto\.push is not a function/;
-
-/** In a branch of a union, ArkType 2 goes on after a member of a record has failed, and takes the next for an object. */
+/**
+ * In a branch of a union, ArkType 2 goes on after a member of a record has failed, and takes the next for an object. It
+ * also fails to group errors under a key such as `valueOf`, even in a type that a value is piped to.
+ */
 function threwOnRefusal(schema: StandardSchema, value: unknown, message: string): boolean {
-  return "rawIn" in schema && (OWN_FAULTS.test(message) || attempt(() => call(schema, "allows", value)) === false);
+  if (!("rawIn" in schema)) return false;
+  if (/\bto\.push is not a function/.test(message)) return true;
+  const hasRecord = selected(schema, "structure").some(({ index }) => index !== undefined);
+  return hasRecord && attempt(() => call(schema, "allows", value)) === false;
 }
 
 export const arktype: Vendor = {

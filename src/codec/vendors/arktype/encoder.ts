@@ -5,8 +5,9 @@ import { andThen } from "../../../internal/eventual.js";
 import { hasMembers, type PlainObject } from "../../../internal/plain-object.js";
 import { isSchema, type SchemaSide, type StandardSchema } from "../../standard-schema.js";
 import { type Encoder, standardVendor, unknownVersion } from "../vendor.js";
-import { call, KNOWN_VERSIONS, limitsKeys, published, selected } from "./nodes.js";
-import { plainInput } from "./plain-input.js";
+import { withDeclaredKeys } from "./declared-keys.js";
+import { alters, call, KNOWN_VERSIONS, partOf, published, selected } from "./nodes.js";
+import { thawed } from "./v2/thawed.js";
 
 /** A type has an inverse where `arktype/codecs` is loaded and each of its morphs goes both ways. */
 export function inverseOf(schema: StandardSchema): StandardSchema | undefined {
@@ -92,8 +93,11 @@ function withDeletions(out: StandardSchema, schema: StandardSchema): StandardSch
 }
 
 function encoderOf(type: StandardSchema): Encoder {
-  const isLimited = selected(type, "structure").some(limitsKeys) || selected(type, "alias").length > 0;
-  return (value) => type["~standard"].validate(isLimited ? plainInput(type, value) : value);
+  const mustThaw = "rawIn" in type && alters(type);
+  return (value) =>
+    andThen(type["~standard"].validate(mustThaw ? thawed(value) : value), (result) =>
+      result.issues ? result : { value: withDeclaredKeys(type, result.value, value) },
+    );
 }
 
 /** Takes an output of `schema` and gives its wire form. A mere wrapper around a type has no way of its own. */
@@ -114,8 +118,13 @@ export function encoder(schema: StandardSchema): Encoder {
   if (!isPiped(schema)) return byOut;
   // `out` knows nothing of the keys that are dropped before a pipe. A value that also fits the input shows them.
   const byInput = standardVendor.encoder(schema);
+  const first: unknown = partOf(schema, "inner").in ?? [Reflect.get(schema, "morphs")].flat()[0];
   return (value) =>
     andThen(byOut(value), (result) =>
-      result.issues ? result : andThen(byInput(result.value), (kept) => (kept.issues ? result : kept)),
+      result.issues
+        ? result
+        : andThen(byInput("rawIn" in schema ? thawed(result.value) : result.value), (kept) =>
+            kept.issues ? result : { value: withDeclaredKeys(first, kept.value, result.value) },
+          ),
     );
 }

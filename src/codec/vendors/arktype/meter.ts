@@ -96,7 +96,9 @@ export const runMetered: Vendor["runMetered"] = function* (schema, value, option
   if (traversal !== undefined) return yield* withErrorLimit(schema, new QueuedRun(schema, traversal, allowance));
   // Even without turns, a plain run could take too much memory. A value without limits is the caller's, and may hold itself.
   const isBody = allowance.inTurns || allowance.spareBytes < Number.POSITIVE_INFINITY;
-  if (isBody && "alters" in schema && isCostly(schema))
-    return yield* withErrorLimit(schema, new PiecewiseRun(schema, value, options, allowance.breadth));
+  if (isBody && "alters" in schema && isCostly(schema)) {
+    const run = new PiecewiseRun(schema, value, options, allowance.breadth);
+    if (run.pace.isHeavy(value, false)) return yield* withErrorLimit(schema, run);
+  }
   return yield* withErrorLimit(schema, { issues: [], check, noteError: ({ root }) => root === value });
 };

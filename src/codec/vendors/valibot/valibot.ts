@@ -14,6 +14,7 @@ import { encoder, expand, unwrap } from "./encoder.js";
 import { countsSegments } from "./long-text.js";
 import { runMetered } from "./metered-run.js";
 import { partsOf } from "./parts.js";
+import { guardRejections } from "./rejections.js";
 
 /** Every schema in a schema, and whether a value can have any number of it. A lazy one is asked for its schema once. */
 function nodesIn(root: unknown): Map<PlainObject, boolean> {
@@ -33,6 +34,11 @@ function nodesIn(root: unknown): Map<PlainObject, boolean> {
 const outermostOf = /* @__PURE__ */ oncePerKey((schema: StandardSchema): PlainObject | undefined => {
   const outermost = attempt(() => unwrap(schema)[0]);
   return hasMembers(outermost) && !Object.isFrozen(outermost) ? outermost : undefined;
+});
+
+const guard = /* @__PURE__ */ oncePerKey((schema: StandardSchema): void => {
+  if (Reflect.get(schema, "async") !== false)
+    for (const node of nodesIn(outermostOf(schema)).keys()) guardRejections(node);
 });
 
 function transformPart(node: unknown): TransformPart {
@@ -130,8 +136,12 @@ const JSON_SCHEMA_OPTIONS = {
 };
 
 export const valibot: Vendor = {
-  run: standardVendor.run,
+  run(schema, value, options) {
+    guard(schema);
+    return standardVendor.run(schema, value, options);
+  },
   *runMetered(schema, value, options, allowance) {
+    guard(schema);
     const validate = () => standardVendor.run(schema, value, options);
     const outermost = outermostOf(schema);
     return outermost === undefined ? validate() : yield* runMetered(outermost, validate, value, allowance);

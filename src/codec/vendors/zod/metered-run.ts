@@ -15,7 +15,7 @@ import {
   type ZodSchema,
 } from "./parts.js";
 import { type Note, SKIPPED } from "./shared-meter.js";
-import { attempting, guardFunctions, startingAsync } from "./sync-attempt.js";
+import { attempting, guardFunctions, OWN_RUN, startingAsync } from "./sync-attempt.js";
 import { prepareZod3 } from "./zod3-meter.js";
 import { forgetLastRun } from "./zod4-memo.js";
 import { prepareZod4 } from "./zod4-meter.js";
@@ -37,7 +37,14 @@ export const runMetered: Vendor["runMetered"] = function* (given, value, options
   /** The context for the whole schema, once all that can be done ahead of it is done. */
   const prepare = (async: boolean): Work<PlainObject> =>
     "_zod" in known
-      ? prepareZod4(known, value, { ...options, async }, budget, allowance, remembering)
+      ? prepareZod4(
+          known,
+          value,
+          { ...options, async, ...(async && { [OWN_RUN]: true }) },
+          budget,
+          allowance,
+          remembering,
+        )
       : prepareZod3(known, value, { ...options, async }, budget, allowance);
   const settle = <T>(parsed: ZodResult<T>) => {
     // The error of a result is made only when it is read.

@@ -49,6 +49,8 @@ describe.each(Object.entries({ Zod: zod, "Zod 4.0": z40, "Zod 3": z3 }))("in %s"
     ["the members of a record", () => z.record(z.string(), z.any().refine(fail))],
     ["a member behind a slow one", () => z.object({ a: z.any().refine(slow), b: z.any().refine(fail) })],
     ["members after an await", () => later().pipe(z.object({ a: z.any().refine(fail), b: z.any().refine(broken) }))],
+    ["a member and a catch", () => z.object({ a: z.any().refine(fail), b: z.never().catch(broken) })],
+    ["those after an await", () => later().pipe(z.object({ a: z.any().refine(fail), b: z.never().catch(broken) }))],
     ["checks after an await", () => later().refine(fail).refine(broken)],
   ])("so do several failures among %s", async (_, make) => {
     for (const b of [1, Array(30_000).fill(1)]) {
@@ -56,6 +58,19 @@ describe.each(Object.entries({ Zod: zod, "Zod 4.0": z40, "Zod 3": z3 }))("in %s"
       const request = new Request({ method: "POST", target: "/", headers, body: JSON.stringify({ a: 1, b }) });
       await expect(decodeBody(request, json(make()))).rejects.toThrow(/query failed|JSON/);
     }
+  });
+
+  test("the user's own run still stops at the first throw", async () => {
+    const second = vi.fn();
+    const schema = later().pipe(z.object({ a: z.any().transform(broken), b: z.any().transform(second) }));
+    const callsInOwnRun = async () => {
+      await expect(schema.parseAsync({ a: 1, b: 1 })).rejects.toThrow(SyntaxError);
+      return second.mock.calls.splice(0).length;
+    };
+    const before = await callsInOwnRun();
+    await expect(validate({ a: 1, b: 1 }, schema)).rejects.toThrow(SyntaxError);
+    second.mockClear();
+    expect(await callsInOwnRun()).toBe(before);
   });
 
   test("so does one in encoding", async () => {

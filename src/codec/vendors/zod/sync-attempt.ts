@@ -3,7 +3,7 @@
  * ends that attempt, and if the promise then rejects, as a failed query does, Node ends the process.
  */
 
-import type { Eventual } from "../../../internal/eventual.js";
+import { type Eventual, handled } from "../../../internal/eventual.js";
 import { ignore } from "../../../internal/ignore.js";
 import { oncePerKey } from "../../../internal/once-per-key.js";
 import { hasMembers, type PlainObject } from "../../../internal/plain-object.js";
@@ -23,9 +23,17 @@ import {
   type ZodSchema,
 } from "./parts.js";
 
+/** The synchronous start of an asynchronous run, or of a part of it. */
+interface Start {
+  hasFailed: boolean;
+}
+
 /** Which of hopwire's two runs is in progress. In a run of the user's own, a guard changes no result. */
-type Mode = "attempt" | "async";
+type Mode = "attempt" | Start;
 let mode: Mode | undefined;
+
+/** In the context of an asynchronous run of hopwire's. */
+export const OWN_RUN = /* @__PURE__ */ Symbol("own run");
 
 function inMode<T>(chosen: Mode | undefined, run: () => T): T {
   const outer = mode;
@@ -42,9 +50,28 @@ export function attempting<T>(run: () => T): T {
   return inMode("attempt", run);
 }
 
-/** Starts an asynchronous run. A function that throws then rejects, since a throw would make Zod drop the promises so far. */
+/** Starts an asynchronous run. A throw makes Zod drop the promises so far, so after one they no longer reject. */
 export function startingAsync<T>(run: () => T): T {
-  return inMode("async", run);
+  const start: Start = { hasFailed: false };
+  const fail = (): boolean => (start.hasFailed = true);
+  try {
+    const result = inMode(start, run);
+    if (result instanceof Promise) result.catch(fail);
+    return result;
+  } catch (error) {
+    fail();
+    throw error;
+  }
+}
+
+/** `safeParseAsync` gives a throw as a rejection, through async functions that each take up to three microtasks. */
+const TICKS_TO_HEAR = 12;
+
+/** Rejects, unless the run has failed already. */
+async function rejectIn(start: Start, error: unknown): Promise<never> {
+  for (let tick = 0; tick < TICKS_TO_HEAR; tick++) await undefined;
+  if (start.hasFailed) await new Promise(ignore);
+  throw error;
 }
 
 const guards = /* @__PURE__ */ new WeakSet<object>();
@@ -64,7 +91,7 @@ function guard(holder: unknown, name: string): boolean {
     try {
       result = Reflect.apply(call, this, [value, context]);
     } catch (error) {
-      if (outer !== "async" && !(isCheck && hasMembers(value) && awaitingPayloads.has(value))) throw error;
+      if (typeof outer !== "object" && !(isCheck && hasMembers(value) && awaitingPayloads.has(value))) throw error;
       result = Promise.reject(error);
     } finally {
       mode = outer;
@@ -74,7 +101,7 @@ function guard(holder: unknown, name: string): boolean {
     result.catch(ignore);
     if (isCheck && hasMembers(value)) awaitingPayloads.add(value);
     if (outer === "attempt") throw new Error("The schema is asynchronous.");
-    return result;
+    return outer === undefined ? result : handled(result.catch((error: unknown) => rejectIn(outer, error)));
   }
   const call = own;
   guards.add(guarded);
@@ -119,11 +146,6 @@ function guardOwn(schema: AnyZod): boolean {
 }
 
 /** Zod 3 waits for the members of an object one by one, so nothing would handle a rejection of a later one. */
-export function handled(result: Zod3Result): Zod3Result {
-  if (result instanceof Promise) result.catch(ignore);
-  return result;
-}
-
 const guardResult = /* @__PURE__ */ oncePerKey((schema: Zod3Schema): boolean => {
   const own = schema._parse;
   return Reflect.set(schema, "_parse", function (this: Zod3Schema, input: Zod3Input): Zod3Result {
@@ -137,7 +159,9 @@ const guardLateStart = /* @__PURE__ */ oncePerKey((schema: ZodSchema): void => {
   if (partsOf(schema).length === 0 || schema._zod.run.__originalRun || !schemasIn([schema]).some(guardOwn)) return;
   const run = ownRunOf(schema);
   schema._zod.run = (payload, context) =>
-    context?.async && mode === undefined ? startingAsync(() => run(payload, context)) : run(payload, context);
+    mode === undefined && context && OWN_RUN in context
+      ? startingAsync(() => run(payload, context))
+      : run(payload, context);
 });
 
 function guardAll(schemas: readonly AnyZod[]): boolean {
@@ -162,6 +186,6 @@ export function parse<T>(schema: Parser<T>, value: unknown, context: LibraryOpti
     return standardResult(attempting(() => schema.safeParse(value, context)));
   } catch {
     // Any error but that about a promise is thrown again by this run.
-    return startingAsync(() => schema.safeParseAsync(value, context)).then(standardResult);
+    return startingAsync(() => schema.safeParseAsync(value, { ...context, [OWN_RUN]: true })).then(standardResult);
   }
 }

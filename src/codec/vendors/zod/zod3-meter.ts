@@ -1,6 +1,6 @@
 /** Runs Zod 3 on a budget, with a meter around the `_parse` of each part. It works as that of Zod 4 does. */
 
-import { andThen } from "../../../internal/eventual.js";
+import { andThen, handled } from "../../../internal/eventual.js";
 import { hasMembers, isPlainObject, type PlainObject } from "../../../internal/plain-object.js";
 import type { Work } from "../../../internal/work.js";
 import { Ahead, type Path, type Runner } from "../ahead.js";
@@ -14,7 +14,7 @@ import { isStep, type Step, stepOf, zodCalls } from "./calls.js";
 import { textGuardOf } from "./costly-text.js";
 import { defOf, isZod3Schema, partsOf, type Zod3Input, type Zod3Result, type Zod3Schema } from "./parts.js";
 import { beforeMerge, blankNote, limitIssues, type Note, roleOf, SKIPPED } from "./shared-meter.js";
-import { guardFunctions, handled } from "./sync-attempt.js";
+import { guardFunctions } from "./sync-attempt.js";
 
 const STEPS_PER_VALUE = 2;
 /** Zod 3 writes every message, also in a branch that is passed over. A valid body must be able to pay for that. */

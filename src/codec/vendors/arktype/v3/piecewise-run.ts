@@ -43,8 +43,9 @@ export class PiecewiseRun<T> implements TypeRun<T>, Pieces {
     this.pace = new Pace(breadth);
   }
 
+  /** Ask `pace` first whether the value is heavy. */
   *check(): Work<LargeResult<T>> {
-    const output = yield* this.checkValue(this.#type, this.#root, [], false);
+    const output = yield* this.checkValue(this.#type, this.#root, [], true);
     const { issues } = this;
     // The output is that of the type's own nodes.
     return issues.length === 0 ? { value: output as T } : { issues, isTruncated: this.isFull };

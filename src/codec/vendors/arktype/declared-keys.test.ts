@@ -29,6 +29,7 @@ describe.each(Object.entries({ "ArkType 3": type3, "ArkType 2": type2 }))("in %s
   const sent = async (schema, value) => JSON.parse((await json(schema).encode(value)).content);
   const places = [
     [User, (user) => user],
+    [User.narrow(() => true), (user) => user],
     [User.array(), (user) => Object.freeze([user])],
     [type([User, "number"]), (user) => [user, 1]],
     [type({ "[string]": User }), (user) => Object.freeze({ a: user })],
@@ -49,8 +50,49 @@ describe.each(Object.entries({ "ArkType 3": type3, "ArkType 2": type2 }))("in %s
     for (const [schema, around] of places) expect(await sent(schema, around(make()))).toEqual(around({ name: "Ada" }));
   });
 
+  test("so is an instance in a pipe, or under a name and an index", async () => {
+    expect(await sent(type({ name: "string" }).to(User), new WithPrivateField())).toEqual({ name: "Ada" });
+    for (const user of [new WithPrivateField(), Object.freeze(row())])
+      expect(
+        await sent(
+          User.pipe((same) => same),
+          user,
+        ),
+      ).toEqual({ name: "Ada" });
+    const both = type({ "[string]": User, a: { name: "string" } });
+    expect(await sent(both, { a: new WithPrivateField() })).toEqual({ a: { name: "Ada" } });
+  });
+
   test("toJSON adds no key to a type that rejects others", async () => {
     expect(await sent(type({ "+": "reject", name: "string" }), new WithPrivateField())).toEqual({ name: "Ada" });
+  });
+
+  test("the toJSON of an object that takes any key is obeyed, and its members keep to their types", async () => {
+    const post = new (class {
+      #values = { title: "a", by: row(), draft: "secret" };
+      get by() {
+        return this.#values.by;
+      }
+      toJSON() {
+        return { title: this.#values.title, by: this.by };
+      }
+    })();
+    const Named = type({ "+": "reject", name: "string" });
+    const holder = new (class {
+      by = new WithPrivateField();
+      #id = 1;
+      toJSON() {
+        return { id: this.#id, by: this.by };
+      }
+    })();
+    expect(await sent(type({ by: Named }), holder)).toEqual({ id: 1, by: { name: "Ada" } });
+    if (type === type3) expect(await sent(type({ by: User }), post)).toEqual({ title: "a", by: { name: "Ada" } });
+  });
+
+  test("a branch that asks for a class keeps its instance", async () => {
+    expect(await sent(type({ "+": "reject", "a?": "string" }).or("Date"), new Date(0))).toBe(
+      "1970-01-01T00:00:00.000Z",
+    );
   });
 
   test("toJSON still serves where the type takes any key", async () => {
