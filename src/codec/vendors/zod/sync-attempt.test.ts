@@ -87,3 +87,13 @@ describe.each(Object.entries({ Zod: zod, "Zod 4.0": z40, "Zod 3": z3 }))("in %s"
     expect(validate({}, z.object({ name: z.string().refine(fail).optional() }))).toEqual({});
   });
 });
+
+test("a lazy schema of Zod 3 that makes new ones is asked only for those that a value reaches", () => {
+  const made = vi.fn();
+  const link = () => z3.lazy(() => made() ?? z3.object({ next: link().optional() }));
+  const schema = link();
+  validate({}, schema);
+  made.mockClear();
+  validate({ next: {} }, schema);
+  expect(made.mock.calls.length).toBeLessThan(10);
+});

@@ -168,7 +168,8 @@ function guardAll(schemas: readonly AnyZod[]): boolean {
   if (!schemas.map(guardOwn).includes(true)) return false;
   for (const schema of schemas) {
     const { type, out } = defOf(schema);
-    if (!("_zod" in schema) && partsOf(schema).length > 0) guardResult(schema);
+    // A lazy schema is not asked for its target, which could be a new one without end.
+    if (!("_zod" in schema) && (type === "lazy" || partsOf(schema).length > 0)) guardResult(schema);
     else if (type === "pipe" && isZodSchema(out)) guardLateStart(out);
   }
   return true;
