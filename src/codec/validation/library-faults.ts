@@ -58,7 +58,9 @@ const FAULTS: readonly Fault[] = [
   },
   {
     // Early Zod 4 reads `constructor.prototype` to tell a record.
-    isError: /* @__PURE__ */ typeError(/null.*prototype|prototype.*null/),
+    isError: /* @__PURE__ */ typeError(
+      /^(?:Cannot read properties of null|null is not an object|can't access property).{0,40}prototype/,
+    ),
     isCause: (member, key) => key === "constructor" && member === null,
     message: "Invalid input: null under this key",
   },
