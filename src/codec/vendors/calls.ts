@@ -1,6 +1,6 @@
 /** The calls that one part of a schema makes to other parts, in words that every library can be put in. */
 
-import { ignore } from "../../internal/ignore.js";
+import { handled } from "../../internal/eventual.js";
 import type { PlainObject } from "../../internal/plain-object.js";
 
 /** The outcome of a call that has issues or is still pending. Any other outcome is the call's output itself. */
@@ -8,9 +8,8 @@ export class Unpassed<Result = unknown> {
   result: Result;
 
   constructor(result: Result) {
-    this.result = result;
     // It may fail during a pause, before the library has come to wait for it.
-    if (result instanceof Promise) result.catch(ignore);
+    this.result = handled(result);
   }
 }
 

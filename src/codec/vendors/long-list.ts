@@ -46,7 +46,7 @@ export function runOnLongList<Result, Note>(
   list: List,
   budget: Budget<Note>,
   run: (start: List) => Eventual<Result>,
-  hasPassed: (result: Result) => boolean,
+  hasPassed: (result: unknown) => boolean,
 ): Eventual<Result> {
   return andThen(run(startOf(list)), (result) => {
     budget.isTruncated = true;

@@ -11,7 +11,7 @@ import { parsedMembersOf, type TransformPart } from "../parsed-members.js";
 import { standardVendor, type Vendor } from "../vendor.js";
 import { encoder, inverseOf } from "./encoder.js";
 import { runMetered } from "./meter.js";
-import { call, listsKeys, published, selected } from "./nodes.js";
+import { call, isVersion2, listsKeys, published, selected } from "./nodes.js";
 
 /** What ArkType's own keywords make of a string. */
 const BYTES_BY_OUTPUT: ReadonlyMap<unknown, number> = /* @__PURE__ */ new Map(
@@ -99,7 +99,7 @@ function forgetIssues(schema: StandardSchema): void {
  * also fails to group errors under a key such as `valueOf`, even in a type that a value is piped to.
  */
 function threwOnRefusal(schema: StandardSchema, value: unknown, message: string): boolean {
-  if (!("rawIn" in schema)) return false;
+  if (!isVersion2(schema)) return false;
   if (/\bto\.push is not a function/.test(message)) return true;
   const hasRecord = selected(schema, "structure").some(({ index }) => index !== undefined);
   return hasRecord && attempt(() => call(schema, "allows", value)) === false;

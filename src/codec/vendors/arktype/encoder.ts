@@ -6,7 +6,7 @@ import { hasMembers, type PlainObject } from "../../../internal/plain-object.js"
 import { isSchema, type SchemaSide, type StandardSchema } from "../../standard-schema.js";
 import { type Encoder, standardVendor, unknownVersion } from "../vendor.js";
 import { withDeclaredKeys } from "./declared-keys.js";
-import { alters, call, KNOWN_VERSIONS, partOf, published, selected } from "./nodes.js";
+import { alters, call, isVersion2, KNOWN_VERSIONS, partOf, published, selected } from "./nodes.js";
 import { thawed } from "./v2/thawed.js";
 
 /** A type has an inverse where `arktype/codecs` is loaded and each of its morphs goes both ways. */
@@ -93,7 +93,7 @@ function withDeletions(out: StandardSchema, schema: StandardSchema): StandardSch
 }
 
 function encoderOf(type: StandardSchema): Encoder {
-  const mustThaw = "rawIn" in type && alters(type);
+  const mustThaw = isVersion2(type) && alters(type);
   return (value) =>
     andThen(type["~standard"].validate(mustThaw ? thawed(value) : value), (result) =>
       result.issues ? result : { value: withDeclaredKeys(type, result.value, value) },
@@ -123,7 +123,7 @@ export function encoder(schema: StandardSchema): Encoder {
     andThen(byOut(value), (result) =>
       result.issues
         ? result
-        : andThen(byInput("rawIn" in schema ? thawed(result.value) : result.value), (kept) =>
+        : andThen(byInput(isVersion2(schema) ? thawed(result.value) : result.value), (kept) =>
             kept.issues ? result : { value: withDeclaredKeys(first, kept.value, result.value) },
           ),
     );

@@ -13,6 +13,10 @@ const JSON_SCHEMA_OPTIONS = {
   },
 };
 
+export function isVersion2(type: object): boolean {
+  return "rawIn" in type;
+}
+
 export function call(target: unknown, name: string, ...given: unknown[]): unknown {
   return hasMembers(target) && typeof target[name] === "function" ? target[name](...given) : undefined;
 }

@@ -54,7 +54,7 @@ function skipped({ value }: Dataset): Dataset {
   return { value, typed: false, issues: [{ message: "Skipped" }] };
 }
 
-const isValid = ({ issues }: Dataset): boolean => issues === undefined;
+const isValid = (result: unknown): boolean => hasMembers(result) && result.issues === undefined;
 
 class Failure extends Unpassed<Eventual<Dataset>> {}
 
@@ -174,7 +174,7 @@ export function runnerOf(config: Config, budget: Budget): Runner<PlainObject, un
       const result = runPart(node, node.kind === "schema" ? { value } : { value, typed: true }, config);
       return result instanceof Promise || result.issues !== undefined ? new Failure(result) : result.value;
     },
-    isValid: (result) => hasMembers(result) && result.issues === undefined,
+    isValid,
     countsMembers: true,
     blankNote: () => undefined,
     abortsEarly: () => Boolean(config.abortEarly),

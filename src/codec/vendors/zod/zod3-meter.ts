@@ -108,7 +108,7 @@ function allowsLength({ type, rest, minLength, maxLength, exactLength }: PlainOb
 }
 
 const withData = ({ path, parent }: Zod3Input, data: unknown): Zod3Input => ({ data, path, parent });
-const isValid = ({ status }: Awaited<Zod3Result>): boolean => status === "valid";
+const isValid = (result: unknown): boolean => hasMembers(result) && result.status === "valid";
 
 const metered = /* @__PURE__ */ new WeakSet<Zod3Schema>();
 
@@ -215,7 +215,7 @@ export function* prepareZod3(
       if (!(result instanceof Promise) && result.status === "valid" && issues.length === 0) return result.value;
       return Object.assign(new Failure(result), { issues });
     },
-    isValid: (result) => hasMembers(result) && result.status === "valid",
+    isValid,
     blankNote,
     abortsEarly: () => false,
   };

@@ -77,7 +77,8 @@ function meterSoleBranch({ _zod: internals }: ZodSchema): void {
   internals.parse = new internals.constr(internals.def)._zod.parse;
 }
 
-const isValid = ({ issues }: Payload): boolean => issues.length === 0;
+const isValid = (result: unknown): boolean =>
+  hasMembers(result) && Array.isArray(result.issues) && result.issues.length === 0;
 
 const metered = /* @__PURE__ */ new WeakSet<ZodSchema>();
 
@@ -207,7 +208,7 @@ export function* prepareZod4(
       return calls && { role, calls, runner: schema._zod.def.type === "array" ? listRunner : runner };
     },
     run: (part, value) => runAhead(part, value, false),
-    isValid: (result) => hasMembers(result) && Array.isArray(result.issues) && result.issues.length === 0,
+    isValid,
     blankNote,
     abortsEarly: () => given.abortEarly === true,
   };

@@ -4,7 +4,7 @@ import { oncePerKey } from "../../../../internal/once-per-key.js";
 import type { PlainObject } from "../../../../internal/plain-object.js";
 import type { StandardIssue } from "../../../standard-schema.js";
 import { isMany } from "../../large-value.js";
-import { call, nodesOf, partOf } from "../nodes.js";
+import { call, isVersion2, nodesOf, partOf } from "../nodes.js";
 
 export type Key = string | number;
 
@@ -63,6 +63,6 @@ const settingsOf = /* @__PURE__ */ oncePerKey((own: PlainObject): PlainObject =>
 
 /** A new traversal of a value, or `undefined` in another version of ArkType. `prototype` is that of the type's traversals. */
 export function newTraversal(type: object, prototype: PlainObject, value: unknown): Traversal | undefined {
-  if (!("applyMorphsAtPath" in prototype) || !("rawIn" in type)) return undefined;
+  if (!("applyMorphsAtPath" in prototype) || !isVersion2(type)) return undefined;
   return Reflect.construct(prototype.constructor, [value, settingsOf(partOf(partOf(type, "$"), "resolvedConfig"))]);
 }
