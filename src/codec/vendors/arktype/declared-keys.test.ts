@@ -13,6 +13,12 @@ class WithPrivateField {
   }
 }
 
+class WithTag extends WithPrivateField {
+  get [Symbol.toStringTag]() {
+    return "Model";
+  }
+}
+
 class WithGetters {
   #row = row();
   isNew = false;
@@ -45,6 +51,7 @@ describe.each(Object.entries({ "ArkType 3": type3, "ArkType 2": type2 }))("in %s
     ["a frozen object", () => Object.freeze(row())],
     ["a sealed object", () => Object.seal(row())],
     ["an instance with a private field", () => new WithPrivateField()],
+    ["an instance that names its class", () => new WithTag()],
     ["a model with getters", () => new WithGetters()],
   ])("%s is sent with its declared keys alone", async (_, make) => {
     for (const [schema, around] of places) expect(await sent(schema, around(make()))).toEqual(around({ name: "Ada" }));

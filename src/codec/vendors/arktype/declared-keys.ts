@@ -4,7 +4,7 @@
  * such object is made again from the keys that its type declares.
  */
 
-import { builtInTypeOf } from "../../../internal/built-ins.js";
+import { builtInTypeOf, isDate } from "../../../internal/built-ins.js";
 import { oncePerKey } from "../../../internal/once-per-key.js";
 import { hasMembers, isPlainObject, type PlainObject, setMember } from "../../../internal/plain-object.js";
 import { isSchema } from "../../standard-schema.js";
@@ -78,8 +78,9 @@ const limitOf: (node: PlainObject) => Limit = /* @__PURE__ */ oncePerKey((node: 
 
 /** Whether ArkType's deleting may not decide which of an object's keys are sent. A date or a file has none. */
 function isOdd(object: PlainObject): boolean {
-  if (!isPlainObject(object)) return !Array.isArray(object) && builtInTypeOf(object) === "Object";
-  return !Object.isExtensible(object) || typeof object.toJSON === "function";
+  if (Array.isArray(object) || isDate(object)) return false;
+  if (typeof object.toJSON === "function") return true;
+  return isPlainObject(object) ? !Object.isExtensible(object) : builtInTypeOf(object) === "Object";
 }
 
 /** To choose a branch calls its predicates again, so that is done only where it can matter. */
